@@ -1,0 +1,20 @@
+package io.xastore;
+
+import org.jspecify.annotations.Nullable;
+
+/** The errors that this package raises for bad arguments. */
+final class Arguments {
+    private Arguments() {}
+
+    static <T> T required(@Nullable T argument, String what) {
+        if (argument == null) {
+            throw new StoreException(what + " cannot be null.", 1048, "23000");
+        }
+        return argument;
+    }
+
+    /** The message must not quote the value: exceptions end up in logs. */
+    static StoreException incorrectValue(String message) {
+        return new StoreException(message, 1366, "22007");
+    }
+}

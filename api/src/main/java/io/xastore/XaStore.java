@@ -1,0 +1,42 @@
+package io.xastore;
+
+import io.xastore.spi.StoreProvider;
+import jakarta.transaction.TransactionManager;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.ServiceLoader;
+
+/** A store opened outside an application server. Safe for use by many threads. */
+public interface XaStore extends AutoCloseable {
+    /** Opens the store in a directory with the default settings, creating it if it is missing. */
+    static XaStore open(Path directory) {
+        return open(directory, Map.of());
+    }
+
+    /**
+     * Opens the store in a directory, creating it if it is missing. Recovery is complete when this returns.
+     *
+     * @param settings named as the resource adapter's properties
+     * @throws StoreException if a setting is wrong, or the directory is in use or damaged
+     */
+    static XaStore open(Path directory, Map<String, String> settings) {
+        return ServiceLoader.load(StoreProvider.class, XaStore.class.getClassLoader())
+                .findFirst()
+                .orElseThrow(() -> new StoreException(
+                        "The xastore engine is missing. Put io.xastore:xastore-impl on the class path.", 1286, "42000"))
+                .open(directory, settings);
+    }
+
+    /** Opens a session whose transactions the caller drives. */
+    Session connect();
+
+    /**
+     * Returns a factory whose connections do each call's work in the calling thread's JTA transaction, if it has one.
+     * For crash recovery, also give the manager the {@link Session#xaResource()} of a session that stays open.
+     */
+    StoreConnectionFactory connectionFactory(TransactionManager transactionManager);
+
+    /** Rolls back unprepared work and closes the store. Prepared branches stay prepared. Can be repeated. */
+    @Override
+    void close();
+}

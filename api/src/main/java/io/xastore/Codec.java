@@ -32,7 +32,15 @@ public interface Codec<T> {
 
     /** Type {@code JSON}, through JSON-B, for values only. Cheap to call again for the same class. */
     static <T> Codec<T> json(Class<T> type) {
-        return new JsonCodec<>(Arguments.required(type, "The class of a JSON codec"));
+        try {
+            return new JsonCodec<>(Arguments.required(type, "The class of a JSON codec"));
+        } catch (NoClassDefFoundError e) {
+            throw new StoreException(
+                    "Codec.json needs JSON-B. Outside a server, put an implementation such as org.eclipse:yasson on the class path.",
+                    9002,
+                    "42804",
+                    e);
+        }
     }
 
     /**

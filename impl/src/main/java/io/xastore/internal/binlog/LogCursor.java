@@ -1,0 +1,56 @@
+package io.xastore.internal.binlog;
+
+import io.xastore.StoreException;
+import io.xastore.internal.bytes.MalformedException;
+import java.io.Closeable;
+import java.io.IOException;
+
+/** Reads events in order, across segments. For one thread; the log may be written meanwhile. */
+public final class LogCursor implements Closeable {
+    private final Segments segments;
+    private final long firstSequence;
+    private SegmentReader reader;
+
+    public LogCursor(Segments segments, long firstSequence) throws IOException {
+        this.segments = segments;
+        this.firstSequence = firstSequence;
+        this.reader = new SegmentReader(segments.disk(), segments.containing(firstSequence));
+    }
+
+    /** Returns the next event, which the caller knows to be durable. If it cannot be read, that is damage. */
+    public Frame next() throws IOException {
+        while (true) {
+            Frame frame = reader.next();
+            if (frame == null) {
+                openNextSegment();
+            } else if (frame.sequence() >= firstSequence) {
+                return frame;
+            }
+        }
+    }
+
+    /** Returns the segment of the event that was read last. */
+    public Segment segment() {
+        return reader.segment();
+    }
+
+    /** Returns the error for an event that is sound as a frame, but makes no sense. */
+    public StoreException damaged(Frame frame, MalformedException problem) {
+        return segments.disk().damaged(segment().name(), frame.offset(), String.valueOf(problem.getMessage()));
+    }
+
+    private void openNextSegment() throws IOException {
+        Segment next = segments.after(segment());
+        if (next == null || next.firstSequence() != reader.nextSequence()) {
+            throw segments.disk()
+                    .damaged(segment().name(), reader.offset(), "event " + reader.nextSequence() + " cannot be read");
+        }
+        reader.close();
+        reader = new SegmentReader(segments.disk(), next);
+    }
+
+    @Override
+    public void close() throws IOException {
+        reader.close();
+    }
+}

@@ -1,0 +1,132 @@
+package io.xastore.internal.binlog;
+
+import io.xastore.internal.disk.Disk;
+import io.xastore.internal.disk.DiskFile;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the frames of one segment in order, as far as they are sound. For one thread. */
+final class SegmentReader implements Closeable {
+    private static final int WINDOW_SIZE = 64 << 10;
+
+    private final Segment segment;
+    private final DiskFile file;
+    private final ByteBuffer window = ByteBuffer.allocate(WINDOW_SIZE).limit(0);
+    private long windowOffset;
+    private long offset = Segment.HEADER_SIZE;
+    private long nextSequence;
+    private long lastGroupOffset = Segment.HEADER_SIZE;
+    private Frame.@Nullable Kind endMark;
+
+    SegmentReader(Disk disk, Segment segment) throws IOException {
+        this.segment = segment;
+        this.file = disk.open(segment.name(), Disk.Access.READ);
+        this.nextSequence = segment.firstSequence();
+    }
+
+    /** Returns the next event, or null at an end mark or at bytes that are not the next frame. */
+    @Nullable
+    Frame next() throws IOException {
+        Frame frame = frameAtOffset();
+        if (frame == null) {
+            // The window may be older than the frame.
+            window.limit(0);
+            frame = frameAtOffset();
+        }
+        if (frame == null || frame.sequence() != nextSequence) {
+            return null;
+        }
+        if (frame.kind() != Frame.Kind.EVENT) {
+            endMark = frame.kind();
+            return null;
+        }
+        lastGroupOffset = Math.max(Segment.HEADER_SIZE, Math.min(frame.durableOffset(), offset));
+        offset = frame.end();
+        nextSequence++;
+        return frame;
+    }
+
+    Segment segment() {
+        return segment;
+    }
+
+    /** Returns where the events read so far end. */
+    long offset() {
+        return offset;
+    }
+
+    long nextSequence() {
+        return nextSequence;
+    }
+
+    /** Returns where the group of the last event begins. All before it is known to be durable. */
+    long lastGroupOffset() {
+        return lastGroupOffset;
+    }
+
+    /** Returns the mark at which reading stopped, if it stopped at one. */
+    Frame.@Nullable Kind endMark() {
+        return endMark;
+    }
+
+    /** What lies beyond the last sound frame. */
+    enum Tail {
+        /** Only the zeros that are written ahead. */
+        BLANK,
+        /** Parts of a group whose flush never finished, so that nobody was told of it. */
+        TORN,
+        /** A later frame, written after the unreadable bytes had become durable. */
+        DAMAGED
+    }
+
+    /** Looks at everything after the point at which reading stopped. */
+    Tail examineTail() throws IOException {
+        Tail tail = Tail.BLANK;
+        for (long at = offset; load(at, Frame.HEADER_SIZE); at++) {
+            int start = (int) (at - windowOffset);
+            if (Frame.payloadLength(window, start, at, segment.salt()) >= 0
+                    && Frame.durableOffset(window, start) > offset) {
+                return Tail.DAMAGED;
+            }
+            if (window.get(start) != 0) {
+                tail = Tail.TORN;
+            }
+        }
+        return tail;
+    }
+
+    private @Nullable Frame frameAtOffset() throws IOException {
+        if (!load(offset, Frame.HEADER_SIZE)) {
+            return null;
+        }
+        int start = (int) (offset - windowOffset);
+        int length = Frame.payloadLength(window, start, offset, segment.salt());
+        boolean inWindow = length <= window.limit() - start - Frame.HEADER_SIZE;
+        if (length < 0 || (!inWindow && length > file.size() - offset - Frame.HEADER_SIZE)) {
+            return null;
+        }
+        byte[] payload = new byte[length];
+        if (inWindow) {
+            window.get(start + Frame.HEADER_SIZE, payload);
+        } else {
+            file.read(offset + Frame.HEADER_SIZE, payload, 0, length);
+        }
+        return Frame.of(window, start, offset, ByteBuffer.wrap(payload));
+    }
+
+    /** Brings bytes into the window, and returns whether the file has them. */
+    private boolean load(long position, int length) throws IOException {
+        if (position < windowOffset || position + length > windowOffset + window.limit()) {
+            window.limit(file.read(position, window.array(), 0, WINDOW_SIZE));
+            windowOffset = position;
+        }
+        return position + length <= windowOffset + window.limit();
+    }
+
+    @Override
+    public void close() throws IOException {
+        file.close();
+    }
+}

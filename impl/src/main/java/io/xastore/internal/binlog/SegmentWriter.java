@@ -1,0 +1,94 @@
+package io.xastore.internal.binlog;
+
+import io.xastore.internal.disk.Disk;
+import io.xastore.internal.disk.DiskFile;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+
+/**
+ * Appends groups of frames to one segment. For one thread at a time.
+ *
+ * <p>A flush that lengthens a file must also commit the file system's journal, which can double its time. So the file
+ * is lengthened with zeros, in steps, and nearly every group lands on blocks that exist.
+ */
+final class SegmentWriter implements Closeable {
+    private static final int STEP = 1 << 20;
+    private static final int FIRST_STEP = 16 << 10;
+    private static final byte[] ZEROS = new byte[STEP];
+    private static final int BUFFER_SIZE = 256 << 10;
+
+    private final Segment segment;
+    private final DiskFile file;
+    private final long sizeLimit;
+    private final ByteBuffer buffer = ByteBuffer.allocate(BUFFER_SIZE);
+    private long durableOffset;
+    private long bufferOffset;
+    private long fileSize;
+
+    SegmentWriter(Disk disk, Segment segment, long offset, long sizeLimit) throws IOException {
+        this.segment = segment;
+        this.file = disk.open(segment.name(), Disk.Access.WRITE_THROUGH);
+        this.sizeLimit = sizeLimit;
+        this.durableOffset = offset;
+        this.bufferOffset = offset;
+        this.fileSize = offset;
+    }
+
+    Segment segment() {
+        return segment;
+    }
+
+    long durableOffset() {
+        return durableOffset;
+    }
+
+    /** Adds a frame to the group. The payload must be at position zero. */
+    void add(Frame.Kind kind, long sequence, long timeMillis, ByteBuffer payload) throws IOException {
+        if (buffer.remaining() < Frame.HEADER_SIZE) {
+            drain();
+        }
+        new Frame(kind, bufferOffset + buffer.position(), durableOffset, sequence, timeMillis, payload)
+                .putHeader(buffer, segment.salt());
+        int done = 0;
+        while (done < payload.limit()) {
+            if (!buffer.hasRemaining()) {
+                drain();
+            }
+            int length = Math.min(buffer.remaining(), payload.limit() - done);
+            buffer.put(payload.array(), payload.arrayOffset() + done, length);
+            done += length;
+        }
+    }
+
+    /** Makes the group durable. */
+    void flush() throws IOException {
+        long end = bufferOffset + buffer.position();
+        if (end > fileSize && end < sizeLimit) {
+            long step = Math.min(Math.min(STEP, Math.max(FIRST_STEP, end)), sizeLimit - end);
+            file.write(end, ZEROS, 0, (int) step);
+            fileSize = end + step;
+        }
+        drain();
+        durableOffset = end;
+    }
+
+    /** Durably ends the segment with a mark, and gives back the space after it. */
+    void seal(Frame.Kind mark, long nextSequence, long timeMillis) throws IOException {
+        add(mark, nextSequence, timeMillis, ByteBuffer.allocate(0));
+        drain();
+        durableOffset = bufferOffset;
+        file.truncate(durableOffset);
+    }
+
+    private void drain() throws IOException {
+        file.write(bufferOffset, buffer.array(), 0, buffer.position());
+        bufferOffset += buffer.position();
+        buffer.clear();
+    }
+
+    @Override
+    public void close() throws IOException {
+        file.close();
+    }
+}

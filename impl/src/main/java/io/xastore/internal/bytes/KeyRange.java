@@ -1,0 +1,42 @@
+package io.xastore.internal.bytes;
+
+import java.util.NavigableMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The keys from one bound up to, but without, another.
+ *
+ * @param to null if the range is open at the top
+ */
+public record KeyRange(Key from, @Nullable Key to) {
+    public static final KeyRange ALL = new KeyRange(Key.LOWEST, null);
+
+    public boolean isEmpty() {
+        return !endsAbove(from);
+    }
+
+    public boolean contains(Key key) {
+        return from.compareTo(key) <= 0 && endsAbove(key);
+    }
+
+    public boolean endsAbove(Key key) {
+        return to == null || key.compareTo(to) < 0;
+    }
+
+    /** Returns what a scan has covered once it has read this key. */
+    public KeyRange through(Key key, boolean descending) {
+        return descending ? new KeyRange(key, to) : new KeyRange(from, key.successor());
+    }
+
+    /** Returns what a scan has left once it has read this key. */
+    public KeyRange beyond(Key key, boolean descending) {
+        return descending ? new KeyRange(from, key) : new KeyRange(key.successor(), to);
+    }
+
+    /** Returns a live view of the part of a map that lies in this range. */
+    public <V> NavigableMap<Key, V> of(NavigableMap<Key, V> map, boolean descending) {
+        NavigableMap<Key, V> part =
+                to == null ? map.tailMap(from, true) : map.subMap(from, true, isEmpty() ? from : to, false);
+        return descending ? part.descendingMap() : part;
+    }
+}

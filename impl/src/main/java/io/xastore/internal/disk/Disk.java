@@ -1,0 +1,61 @@
+package io.xastore.internal.disk;
+
+import io.xastore.StoreException;
+import io.xastore.internal.error.ErrorCode;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.List;
+
+/**
+ * The files of one directory. Safe for use by many threads, and unmoved by interrupts.
+ *
+ * <p>A power cut may undo any write that was not flushed, and any creation, renaming or deletion since the last {@link
+ * #flushDirectory}. After a failure nothing is known of the bytes concerned, even if they can be read back.
+ */
+public interface Disk {
+    enum Access {
+        READ,
+        WRITE,
+        /** Each write is durable when it returns, at the cost of one system call instead of two. */
+        WRITE_THROUGH
+    }
+
+    /** Creates an empty file for its owner alone, in place of any that has the name, and opens it to write. */
+    DiskFile create(String name) throws IOException;
+
+    DiskFile open(String name, Access access) throws IOException;
+
+    List<String> list() throws IOException;
+
+    /** Renames atomically, in place of any file that has the new name. */
+    void rename(String from, String to) throws IOException;
+
+    /** Deletes a file, if it exists. */
+    void delete(String name) throws IOException;
+
+    void flushDirectory() throws IOException;
+
+    /** Returns the full name of a file, for a message. */
+    String pathOf(String name);
+
+    /** Writes a whole file, so that after a power cut there is either all of it or what was there before. */
+    default void replace(String name, ByteBuffer... parts) throws IOException {
+        String draft = "draft." + name.replaceAll("\\..*", "");
+        try (DiskFile file = create(draft)) {
+            long position = 0;
+            for (ByteBuffer part : parts) {
+                file.write(position, part.array(), part.arrayOffset() + part.position(), part.remaining());
+                position += part.remaining();
+            }
+            file.flush();
+        }
+        rename(draft, name);
+        flushDirectory();
+    }
+
+    /** Returns the error for a file whose bytes are not what was once durable. */
+    default StoreException damaged(String name, long offset, String problem) {
+        return ErrorCode.DAMAGED.exception(pathOf(name) + " is damaged at offset " + offset + ": " + problem
+                + ". Keep a copy of the directory, then put back the right file or restore the store from a backup.");
+    }
+}

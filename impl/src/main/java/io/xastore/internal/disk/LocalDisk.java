@@ -1,0 +1,164 @@
+package io.xastore.internal.disk;
+
+import io.xastore.internal.transaction.Access;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.channels.AsynchronousFileChannel;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * A real directory.
+ *
+ * <p>It avoids {@code FileChannel}, which closes for everybody when one of its threads is interrupted, and servers do
+ * interrupt their threads.
+ */
+public final class LocalDisk implements Disk {
+    private final Path directory;
+
+    public LocalDisk(Path directory) {
+        this.directory = directory;
+    }
+
+    /** Durably creates a directory and its missing parents, for their owner alone, and returns its real path. */
+    public static Path createDirectory(Path directory) throws IOException {
+        Path absolute = directory.toAbsolutePath();
+        Path parent = absolute.getParent();
+        if (parent != null && !Files.isDirectory(absolute)) {
+            createDirectory(parent);
+            try {
+                Files.createDirectory(absolute, permissions(absolute, "rwx------"));
+            } catch (FileAlreadyExistsException e) {
+                if (!Files.isDirectory(absolute)) {
+                    throw new IOException(absolute + " is not a directory", e);
+                }
+            }
+            new LocalDisk(parent).flushDirectory();
+        }
+        return absolute.toRealPath();
+    }
+
+    static FileAttribute<?>[] permissions(Path path, String permissions) {
+        return isPosix(path)
+                ? new FileAttribute<?>[] {
+                    PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString(permissions))
+                }
+                : new FileAttribute<?>[0];
+    }
+
+    private static boolean isPosix(Path path) {
+        return path.getFileSystem().supportedFileAttributeViews().contains("posix");
+    }
+
+    @Override
+    public DiskFile create(String name) throws IOException {
+        delete(name);
+        Files.createFile(directory.resolve(name), permissions(directory, "rw-------"));
+        return open(name, Access.WRITE);
+    }
+
+    @Override
+    public DiskFile open(String name, Access access) throws IOException {
+        Path path = directory.resolve(name);
+        if (Files.notExists(path)) {
+            throw new NoSuchFileException(path.toString());
+        }
+        String mode =
+                switch (access) {
+                    case READ -> "r";
+                    case WRITE -> "rw";
+                    case WRITE_THROUGH -> "rwd";
+                };
+        return new LocalFile(new RandomAccessFile(path.toFile(), mode));
+    }
+
+    @Override
+    public List<String> list() throws IOException {
+        try (Stream<Path> files = Files.list(directory)) {
+            return files.map(file -> String.valueOf(file.getFileName()))
+                    .sorted()
+                    .toList();
+        }
+    }
+
+    @Override
+    public void rename(String from, String to) throws IOException {
+        Files.move(directory.resolve(from), directory.resolve(to), StandardCopyOption.ATOMIC_MOVE);
+    }
+
+    @Override
+    public void delete(String name) throws IOException {
+        Files.deleteIfExists(directory.resolve(name));
+    }
+
+    @Override
+    public void flushDirectory() throws IOException {
+        // Windows cannot open a directory. Despite its name, this channel forces synchronously; it ignores interrupts.
+        if (isPosix(directory)) {
+            try (AsynchronousFileChannel channel = AsynchronousFileChannel.open(directory, StandardOpenOption.READ)) {
+                channel.force(true);
+            }
+        }
+    }
+
+    @Override
+    public String pathOf(String name) {
+        return directory.resolve(name).toString();
+    }
+
+    private static final class LocalFile implements DiskFile {
+        private final RandomAccessFile file;
+
+        LocalFile(RandomAccessFile file) {
+            this.file = file;
+        }
+
+        @Override
+        public synchronized long size() throws IOException {
+            return file.length();
+        }
+
+        @Override
+        public synchronized int read(long position, byte[] bytes, int offset, int length) throws IOException {
+            file.seek(position);
+            int done = 0;
+            while (done < length) {
+                int count = file.read(bytes, offset + done, length - done);
+                if (count < 0) {
+                    break;
+                }
+                done += count;
+            }
+            return done;
+        }
+
+        @Override
+        public synchronized void write(long position, byte[] bytes, int offset, int length) throws IOException {
+            file.seek(position);
+            file.write(bytes, offset, length);
+        }
+
+        @Override
+        public synchronized void truncate(long size) throws IOException {
+            file.setLength(size);
+        }
+
+        @Override
+        public synchronized void flush() throws IOException {
+            file.getFD().sync();
+        }
+
+        @Override
+        public synchronized void close() throws IOException {
+            file.close();
+        }
+    }
+}

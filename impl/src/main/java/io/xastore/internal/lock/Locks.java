@@ -1,0 +1,225 @@
+package io.xastore.internal.lock;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.ReentrantLock;
+
+/**
+ * All locks of a store. Safe for use by many threads.
+ *
+ * <p>One mutex guards everything. Each visit is short beside a flush, and in return ranges and deadlock detection see a
+ * consistent picture; striping by key would make both far harder.
+ *
+ * <p>Conflicting requests are served in order of arrival. A deadlock is found by the request that would complete it,
+ * and that request loses, so the victim is never a prepared branch: those do not wait.
+ */
+public final class Locks {
+    /** How a request ended. */
+    public sealed interface Outcome {}
+
+    public enum Granted implements Outcome {
+        /** The owner holds one more row or range than before. */
+        AS_NEW,
+        AS_PART_OF_ANOTHER
+    }
+
+    public enum Refused implements Outcome {
+        DEADLOCK,
+        INTERRUPTED,
+        /** The owner was retired or released. */
+        OWNER_ENDED
+    }
+
+    public record TimedOut(Owner blocker) implements Outcome {}
+
+    private final ReentrantLock mutex = new ReentrantLock();
+    private final Map<String, TableLocks> tables = new HashMap<>();
+    private final AtomicLong waits = new AtomicLong();
+    private final AtomicLong deadlocks = new AtomicLong();
+
+    /** Takes a lock, waiting for it up to a timeout. It is held until {@link #release}. */
+    public Outcome acquire(Owner owner, Lock lock, long timeoutMillis) {
+        mutex.lock();
+        try {
+            if (owner.retired) {
+                return Refused.OWNER_ENDED;
+            }
+            TableLocks table = tables.computeIfAbsent(lock.table(), TableLocks::new);
+            if (table.isHeld(owner, lock)) {
+                return Granted.AS_PART_OF_ANOTHER;
+            }
+            if (table.queue.isEmpty() && table.holdersAgainst(owner, lock).isEmpty()) {
+                return grant(table, owner, lock);
+            }
+            return await(new Request(owner, lock, table, mutex.newCondition()), timeoutMillis);
+        } finally {
+            mutex.unlock();
+        }
+    }
+
+    private Outcome await(Request request, long timeoutMillis) {
+        request.table.queue.add(request);
+        request.owner.requests.add(request);
+        grantIfFree(request);
+        if (request.outcome == null && isDeadlocked(request) && timeoutMillis > 0) {
+            sacrifice(request);
+        }
+        if (request.outcome == null) {
+            waits.incrementAndGet();
+        }
+        long nanos = TimeUnit.MILLISECONDS.toNanos(timeoutMillis);
+        while (request.outcome == null) {
+            try {
+                if (nanos > 0) {
+                    nanos = request.decided.awaitNanos(nanos);
+                } else {
+                    refuse(request, new TimedOut(blockersOf(request).get(0)));
+                }
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+                refuse(request, Refused.INTERRUPTED);
+            }
+        }
+        return request.outcome;
+    }
+
+    private boolean isDeadlocked(Request request) {
+        List<TableLocks> reordered = new ArrayList<>(0);
+        boolean deadlocked = WaitGraph.isDeadlocked(request, reordered);
+        reordered.forEach(this::serveQueue);
+        return deadlocked;
+    }
+
+    private void sacrifice(Request request) {
+        deadlocks.incrementAndGet();
+        refuse(request, Refused.DEADLOCK);
+    }
+
+    private Granted grant(TableLocks table, Owner owner, Lock lock) {
+        boolean added = table.grant(owner, lock);
+        // If another thread of this owner is waiting, the new lock may have completed a cycle through it.
+        if (!owner.requests.isEmpty()) {
+            for (Request other : List.copyOf(owner.requests)) {
+                if (other.outcome == null && isDeadlocked(other)) {
+                    sacrifice(other);
+                }
+            }
+        }
+        return added ? Granted.AS_NEW : Granted.AS_PART_OF_ANOTHER;
+    }
+
+    private void grantIfFree(Request request) {
+        if (request.outcome == null
+                && request.holdersInTheWay().isEmpty()
+                && request.waitersInTheWay().isEmpty()) {
+            dequeue(request);
+            request.outcome = grant(request.table, request.owner, request.lock);
+        }
+    }
+
+    private void refuse(Request request, Outcome outcome) {
+        if (request.outcome == null) {
+            dequeue(request);
+            request.outcome = outcome;
+            serveQueue(request.table);
+        }
+    }
+
+    private static void dequeue(Request request) {
+        request.table.queue.remove(request);
+        request.owner.requests.remove(request);
+        request.decided.signal();
+    }
+
+    private void serveQueue(TableLocks table) {
+        if (!table.queue.isEmpty()) {
+            List.copyOf(table.queue).forEach(this::grantIfFree);
+        }
+        if (table.isUnused()) {
+            tables.remove(table.name, table);
+        }
+    }
+
+    private static List<Owner> blockersOf(Request request) {
+        List<Owner> holders = request.holdersInTheWay();
+        return holders.isEmpty() ? request.waitersInTheWay() : holders;
+    }
+
+    private void endWaits(Owner owner) {
+        owner.retired = true;
+        while (!owner.requests.isEmpty()) {
+            refuse(owner.requests.get(0), Refused.OWNER_ENDED);
+        }
+    }
+
+    /** Ends an owner's waits and refuses it more locks. Returns all that it holds, in a form that can be taken again. */
+    public List<Lock> retire(Owner owner) {
+        mutex.lock();
+        try {
+            endWaits(owner);
+            List<Lock> held = new ArrayList<>();
+            for (Holding holding : owner.holdings) {
+                String table = holding.table.name;
+                holding.rows.forEach(row -> held.add(new Lock.OnRow(table, row.key, row.exclusive)));
+                holding.ranges().forEach(range -> held.add(new Lock.OnRange(table, range)));
+                if (holding.rows.isEmpty() && holding.ranges().isEmpty()) {
+                    held.add(new Lock.OnTable(table, false));
+                }
+            }
+            return held;
+        } finally {
+            mutex.unlock();
+        }
+    }
+
+    /** Retires an owner and frees its locks. Can be repeated. */
+    public void release(Owner owner) {
+        mutex.lock();
+        try {
+            endWaits(owner);
+            while (!owner.holdings.isEmpty()) {
+                Holding holding = owner.holdings.remove(owner.holdings.size() - 1);
+                holding.table.release(holding);
+                serveQueue(holding.table);
+            }
+        } finally {
+            mutex.unlock();
+        }
+    }
+
+    /** Returns whether taking a lock would add to the rows and ranges that an owner holds. */
+    public boolean wouldAdd(Owner owner, Lock lock) {
+        mutex.lock();
+        try {
+            return tables.getOrDefault(lock.table(), new TableLocks(lock.table()))
+                    .wouldAdd(owner, lock);
+        } finally {
+            mutex.unlock();
+        }
+    }
+
+    /** Returns those for whom an owner is waiting now. */
+    public List<Owner> blockersOf(Owner owner) {
+        mutex.lock();
+        try {
+            return owner.requests.stream()
+                    .flatMap(request -> blockersOf(request).stream())
+                    .distinct()
+                    .toList();
+        } finally {
+            mutex.unlock();
+        }
+    }
+
+    public long waits() {
+        return waits.get();
+    }
+
+    public long deadlocks() {
+        return deadlocks.get();
+    }
+}

@@ -1,0 +1,37 @@
+package io.xastore.internal.lock;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The holder of locks: one transaction. Its state is guarded by the {@link Locks} that it is used with. */
+public final class Owner {
+    final List<Holding> holdings = new ArrayList<>(2);
+
+    /** More than one only when several connections work in one branch at once. */
+    final List<Request> requests = new ArrayList<>(0);
+
+    boolean retired;
+
+    private final Object name;
+
+    /** @param name what messages call the owner */
+    public Owner(Object name) {
+        this.name = name;
+    }
+
+    @Nullable
+    Holding holdingIn(TableLocks table) {
+        for (Holding holding : holdings) {
+            if (holding.table == table) {
+                return holding;
+            }
+        }
+        return null;
+    }
+
+    @Override
+    public String toString() {
+        return name.toString();
+    }
+}

@@ -1,0 +1,86 @@
+package io.xastore.internal.settings;
+
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Every setting, with its default and its bounds. Each value is held as a number: a size, a count, a duration in the
+ * unit that ends the name, or the index of a choice.
+ */
+public enum Setting {
+    /** The isolation level of new connections. */
+    ISOLATION("isolation", Scope.CONNECTION, Syntax.isolation(), 0),
+
+    /** How long a call waits for a lock before it fails; 0 fails at once. */
+    LOCK_WAIT_TIMEOUT_MILLIS(
+            "lockWaitTimeoutMillis", Scope.CONNECTION, Syntax.duration(TimeUnit.MILLISECONDS, 0), 50_000),
+
+    /** When an unprepared transaction is rolled back, unless its manager sets another timeout. */
+    TRANSACTION_TIMEOUT_SECONDS(
+            "transactionTimeoutSeconds", Scope.CONNECTION, Syntax.duration(TimeUnit.SECONDS, 1), 3600),
+
+    /** How long a branch stays prepared before a warning names it. */
+    IN_DOUBT_WARNING_SECONDS("inDoubtWarningSeconds", Scope.STORE, Syntax.duration(TimeUnit.SECONDS, 1), 300),
+
+    /** Memory for table pages. */
+    CACHE_SIZE("cacheSize", Scope.STORE, Syntax.size("1MB", "1024GB"), shareOfHeap(8, 256)),
+
+    /** How much is committed between checkpoints. Up to twice this is held in memory, and replayed after a crash. */
+    WRITE_BUFFER_SIZE("writeBufferSize", Scope.STORE, Syntax.size("1KB", "16GB"), shareOfHeap(16, 64)),
+
+    /** The size at which the log goes on in a new file. */
+    LOG_FILE_SIZE("logFileSize", Scope.STORE, Syntax.size("1KB", "1GB"), 32L << 20),
+
+    /** How much log is kept, unless more is still needed. */
+    LOG_RETENTION_SIZE("logRetentionSize", Scope.STORE, Syntax.size("0", "1048576GB"), 512L << 20),
+
+    /** How long log files are kept, unless they are still needed. */
+    LOG_RETENTION_HOURS("logRetentionHours", Scope.STORE, Syntax.duration(TimeUnit.HOURS, 0), 168),
+
+    /** The longest encoded key. */
+    MAX_KEY_SIZE("maxKeySize", Scope.STORE, Syntax.size("16", "64KB"), 4L << 10),
+
+    /** The longest encoded value. */
+    MAX_VALUE_SIZE("maxValueSize", Scope.STORE, Syntax.size("16", "64MB"), shareOfHeap(32, 16)),
+
+    /** The most that one transaction may write. */
+    MAX_TRANSACTION_SIZE("maxTransactionSize", Scope.STORE, Syntax.size("1KB", "1GB"), shareOfHeap(8, 256)),
+
+    /** The most rows and ranges that one transaction may lock. */
+    MAX_TRANSACTION_LOCKS("maxTransactionLocks", Scope.STORE, Syntax.count(1), 1_000_000),
+
+    /** Memory for the writes and locks of all open and prepared transactions together. */
+    TRANSACTION_MEMORY_SIZE("transactionMemorySize", Scope.STORE, Syntax.size("1KB", "1GB"), shareOfHeap(4, 1024)),
+
+    /** How much may be written to table files while an old snapshot keeps their space from being reused. */
+    SNAPSHOT_RETENTION_SIZE("snapshotRetentionSize", Scope.STORE, Syntax.size("0", "1048576GB"), 4L << 30);
+
+    /** Whether connection factories that share a store may differ in a setting. */
+    enum Scope {
+        CONNECTION,
+        STORE
+    }
+
+    final String key;
+    final Scope scope;
+    final long byDefault;
+
+    @SuppressWarnings("ImmutableEnumChecker") // Every Syntax is immutable.
+    final Syntax syntax;
+
+    Setting(String key, Scope scope, Syntax syntax, long byDefault) {
+        this.key = key;
+        this.scope = scope;
+        this.syntax = syntax;
+        this.byDefault = byDefault;
+    }
+
+    /** Returns the name that people write. */
+    public String key() {
+        return key;
+    }
+
+    private static long shareOfHeap(int divisor, long mostMegabytes) {
+        long megabytes = (Runtime.getRuntime().maxMemory() / divisor) >> 20;
+        return Math.max(1, Math.min(megabytes, mostMegabytes)) << 20;
+    }
+}

@@ -1,0 +1,93 @@
+package io.xastore.internal.settings;
+
+import io.xastore.Isolation;
+import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.error.ErrorCode;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A checked value for every {@link Setting}. Immutable. */
+public final class Settings {
+    private final Map<Setting, Long> values = new EnumMap<>(Setting.class);
+
+    private Settings() {}
+
+    /** Reads settings as people type them. A blank value stands for the default. */
+    public static Settings parse(Map<String, String> given) {
+        Settings settings = new Settings();
+        for (Map.Entry<String, String> entry : given.entrySet()) {
+            Setting setting = named(ErrorCode.required(entry.getKey(), "The name of a setting"));
+            String text = ErrorCode.required(entry.getValue(), "The value of " + setting.key);
+            if (!text.isBlank() && settings.values.put(setting, parse(setting, text)) != null) {
+                throw ErrorCode.BAD_SETTING.exception(setting.key + " is given twice. Keep one.");
+            }
+        }
+        for (Setting setting : Setting.values()) {
+            settings.values.putIfAbsent(setting, setting.byDefault);
+        }
+        return settings;
+    }
+
+    private static long parse(Setting setting, String text) {
+        return setting.syntax
+                .parse(text)
+                .orElseThrow(() -> ErrorCode.BAD_SETTING.exception(setting.key + " cannot be " + Literals.text(text)
+                        + ". Use " + setting.syntax.expected() + "."));
+    }
+
+    private static Setting named(String name) {
+        for (Setting setting : Setting.values()) {
+            if (Syntax.fold(setting.key).equals(Syntax.fold(name))) {
+                return setting;
+            }
+        }
+        throw ErrorCode.UNKNOWN_SETTING.exception("There is no setting " + Literals.text(name) + ". The settings are "
+                + Stream.of(Setting.values()).map(Setting::key).collect(Collectors.joining(", ")) + ".");
+    }
+
+    /** Returns these settings with one changed. */
+    public Settings with(Setting setting, String text) {
+        Settings changed = new Settings();
+        changed.values.putAll(values);
+        changed.values.put(setting, parse(setting, text));
+        return changed;
+    }
+
+    public long get(Setting setting) {
+        return values.getOrDefault(setting, setting.byDefault);
+    }
+
+    public String text(Setting setting) {
+        return setting.syntax.format(get(setting));
+    }
+
+    /** Returns the setting with its value, for a message. */
+    public String describe(Setting setting) {
+        return setting.key + " (" + text(setting) + ")";
+    }
+
+    public Isolation isolation() {
+        return get(Setting.ISOLATION) == 0 ? Isolation.SERIALIZABLE : Isolation.REPEATABLE_READ;
+    }
+
+    /** Returns a setting of the store as a whole in which the others differ, if there is one. */
+    public Optional<Setting> storeWideDifference(Settings others) {
+        return Stream.of(Setting.values())
+                .filter(setting -> setting.scope == Setting.Scope.STORE && get(setting) != others.get(setting))
+                .findFirst();
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Settings settings && values.equals(settings.values);
+    }
+
+    @Override
+    public int hashCode() {
+        return values.hashCode();
+    }
+}

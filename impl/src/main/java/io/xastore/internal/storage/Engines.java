@@ -1,0 +1,95 @@
+package io.xastore.internal.storage;
+
+import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.disk.Disk;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.settings.Settings;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** The storage engines of one store, each opened when it is first needed. For the thread that checkpoints. */
+public final class Engines implements Closeable {
+    private final Disk disk;
+    private final Settings settings;
+    private final Map<String, StorageEngine.Provider> providers = new TreeMap<>();
+    private final Map<String, StorageEngine> open = new TreeMap<>();
+
+    public Engines(Disk disk, Settings settings, List<StorageEngine.Provider> available) {
+        this.disk = disk;
+        this.settings = settings;
+        available.forEach(provider -> providers.put(provider.name(), provider));
+    }
+
+    /** Opens the engines at the states that a checkpoint recorded. */
+    public void restore(Map<String, byte[]> states) throws IOException {
+        states.keySet().forEach(this::provider);
+        for (Map.Entry<String, byte[]> state : states.entrySet()) {
+            open.put(state.getKey(), provider(state.getKey()).open(disk, state.getValue(), settings));
+        }
+    }
+
+    /** Returns the provider of an engine, or says how to get it. Any thread may ask. */
+    public StorageEngine.Provider provider(String name) {
+        StorageEngine.Provider provider = providers.get(name);
+        if (provider == null) {
+            throw ErrorCode.UNKNOWN_ENGINE.exception(
+                    "The storage engine " + Literals.text(name) + " is not among " + providers.keySet() + ".");
+        }
+        return provider;
+    }
+
+    StorageEngine get(String name) throws IOException {
+        StorageEngine engine = open.get(name);
+        if (engine == null) {
+            engine = provider(name).open(disk, null, settings);
+            open.put(name, engine);
+        }
+        return engine;
+    }
+
+    Map<String, StorageEngine.Reader> snapshot() throws IOException {
+        Map<String, StorageEngine.Reader> readers = new HashMap<>();
+        for (Map.Entry<String, StorageEngine> engine : open.entrySet()) {
+            readers.put(engine.getKey(), engine.getValue().snapshot());
+        }
+        return readers;
+    }
+
+    boolean compact() throws IOException {
+        boolean any = false;
+        for (StorageEngine engine : open.values()) {
+            any |= engine.compact();
+        }
+        return any;
+    }
+
+    /** Makes every engine durable, and returns their states by name. */
+    public Map<String, byte[]> flush() throws IOException {
+        Map<String, byte[]> states = new TreeMap<>();
+        for (Map.Entry<String, StorageEngine> engine : open.entrySet()) {
+            states.put(engine.getKey(), engine.getValue().flush());
+        }
+        return states;
+    }
+
+    public void reclaim() throws IOException {
+        for (StorageEngine engine : open.values()) {
+            engine.reclaim();
+        }
+    }
+
+    long bytesWritten() {
+        return open.values().stream().mapToLong(StorageEngine::bytesWritten).sum();
+    }
+
+    @Override
+    public void close() throws IOException {
+        for (StorageEngine engine : open.values()) {
+            engine.close();
+        }
+    }
+}

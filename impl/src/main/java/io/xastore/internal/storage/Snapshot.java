@@ -1,0 +1,75 @@
+package io.xastore.internal.storage;
+
+import io.xastore.internal.bytes.Key;
+import io.xastore.internal.bytes.KeyRange;
+import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.settings.Setting;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** All tables as they were after one event. Reading it never waits for a writer. Safe for use by many threads. */
+public final class Snapshot implements AutoCloseable {
+    private final Views views;
+    private final View view;
+    private final Object holder;
+    private final long sequence;
+    private final Map<String, TableDefinition> catalogue;
+    private final AtomicBoolean closed = new AtomicBoolean();
+
+    Snapshot(Views views, Object holder, long sequence, Map<String, TableDefinition> catalogue) {
+        this.views = views;
+        this.view = views.hold(holder);
+        this.holder = holder;
+        this.sequence = sequence;
+        this.catalogue = catalogue;
+    }
+
+    public long sequence() {
+        return sequence;
+    }
+
+    public Map<String, TableDefinition> catalogue() {
+        return catalogue;
+    }
+
+    public Version get(TableDefinition table, Key key) {
+        Layers layers = enter(table);
+        try {
+            return layers.get(table, key, sequence);
+        } finally {
+            view.exit();
+        }
+    }
+
+    public Page page(TableDefinition table, KeyRange range, boolean descending, int maxRows) {
+        Layers layers = enter(table);
+        try {
+            return layers.page(table, range, descending, maxRows, sequence, sequence);
+        } finally {
+            view.exit();
+        }
+    }
+
+    private Layers enter(TableDefinition table) {
+        if (catalogue.getOrDefault(table.name(), table).id() != table.id()) {
+            throw ErrorCode.SNAPSHOT_TOO_OLD.exception("Table " + Literals.text(table.name())
+                    + " was truncated or replaced after this snapshot was taken. Start again.");
+        }
+        Layers layers = view.enter();
+        if (layers == null) {
+            throw ErrorCode.SNAPSHOT_TOO_OLD.exception("This snapshot was given up, because too much has been written"
+                    + " since it was taken. Start again and read sooner, or raise " + Setting.WRITE_BUFFER_SIZE.key()
+                    + " and " + Setting.SNAPSHOT_RETENTION_SIZE.key() + ".");
+        }
+        view.lastUsedNanos = System.nanoTime();
+        return layers;
+    }
+
+    @Override
+    public void close() {
+        if (!closed.getAndSet(true)) {
+            views.release(view, holder);
+        }
+    }
+}

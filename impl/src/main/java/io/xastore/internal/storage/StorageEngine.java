@@ -1,0 +1,61 @@
+package io.xastore.internal.storage;
+
+import io.xastore.internal.bytes.Key;
+import io.xastore.internal.bytes.KeyRange;
+import io.xastore.internal.disk.Disk;
+import io.xastore.internal.settings.Settings;
+import java.io.Closeable;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps rows on disk. One thread at a time writes to it, during a checkpoint; any number read its snapshots.
+ *
+ * <p>It needs no log of its own. After a crash it must open with all that it held at the last {@link #flush} whose state
+ * the store recorded. It may hold later rows too: the log is replayed over them before anybody reads.
+ */
+public interface StorageEngine extends Closeable {
+    /** Opens one kind of engine. */
+    interface Provider {
+        /** Returns the name that table definitions use, in upper case. */
+        String name();
+
+        /** Opens at a state that {@link #flush} returned, or empty if the store has not used this engine yet. */
+        StorageEngine open(Disk disk, byte @Nullable [] state, Settings settings) throws IOException;
+    }
+
+    /** The rows at one moment, whatever is written later. */
+    interface Reader extends AutoCloseable {
+        Version get(long tableId, Key key);
+
+        /** The cursor must be closed before this reader is. */
+        RowCursor scan(long tableId, KeyRange range, boolean descending);
+
+        @Override
+        void close();
+    }
+
+    /** Stores the newest version of each row, or removes the row. The rows come in key order. */
+    void write(long tableId, RowCursor rows) throws IOException;
+
+    void drop(long tableId) throws IOException;
+
+    /** Called between writes only. */
+    Reader snapshot() throws IOException;
+
+    /** Rewrites what wastes space, and returns whether a new snapshot would let go of some. */
+    boolean compact() throws IOException;
+
+    /** Makes all writes durable, and returns the state from which to open. */
+    byte[] flush() throws IOException;
+
+    /** Frees what only older states needed. Called once the newest state is durably recorded. */
+    void reclaim() throws IOException;
+
+    /** Returns how much was written since opening, which bounds the space that old snapshots keep in use. */
+    long bytesWritten();
+
+    /** Closes without writing anything. */
+    @Override
+    void close() throws IOException;
+}

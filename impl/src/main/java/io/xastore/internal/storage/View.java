@@ -1,0 +1,44 @@
+package io.xastore.internal.storage;
+
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/** Keeps one set of {@link Layers} readable, from when it becomes current until nobody needs it any longer. */
+final class View {
+    /** How many open snapshots each holder has here. Guarded by {@link Views}. */
+    final Map<Object, Integer> holders = new HashMap<>();
+
+    final long bytesWrittenBefore;
+    volatile long lastUsedNanos = System.nanoTime();
+
+    /** One for each read in progress, and one until the view is given up. At zero it is gone for good. */
+    private final AtomicInteger references = new AtomicInteger(1);
+
+    private volatile @Nullable Layers layers;
+
+    View(Layers layers, long bytesWrittenBefore) {
+        this.layers = layers;
+        this.bytesWrittenBefore = bytesWrittenBefore;
+    }
+
+    /** Begins a read, which must end with {@link #exit}. Returns null if the view is gone. */
+    @Nullable
+    Layers enter() {
+        return references.getAndUpdate(count -> count == 0 ? 0 : count + 1) == 0 ? null : layers;
+    }
+
+    /** Returns the layers of a view that is known not to be gone. */
+    Layers layers() {
+        return Objects.requireNonNull(layers);
+    }
+
+    void exit() {
+        if (references.decrementAndGet() == 0) {
+            layers().engines().values().forEach(StorageEngine.Reader::close);
+            layers = null;
+        }
+    }
+}

@@ -1,0 +1,85 @@
+package io.xastore.internal.storage;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.function.Predicate;
+
+/**
+ * The current view, and the older ones that snapshots still read.
+ *
+ * <p>An old view keeps write buffers in memory and dead pages on disk. Both are bounded here, by giving up views: their
+ * snapshots then fail, which is better than one forgotten reader filling the heap or the disk.
+ */
+final class Views {
+    private static final int MAX_OLD_BUFFERS = 3;
+    private static final int MAX_OLD_VIEWS = 64;
+
+    private final long retentionSize;
+    private final List<View> old = new ArrayList<>();
+    private volatile View current;
+    private boolean closed;
+
+    Views(Layers first, long retentionSize) {
+        this.current = new View(first, 0);
+        this.retentionSize = retentionSize;
+    }
+
+    View current() {
+        return current;
+    }
+
+    synchronized void publish(Layers layers, long bytesWritten) {
+        old.add(current);
+        current = new View(layers, bytesWritten);
+        giveUp(view -> view.holders.isEmpty() || bytesWritten - view.bytesWrittenBefore > retentionSize);
+        while (old.size() > MAX_OLD_VIEWS || countOldBuffers() > MAX_OLD_BUFFERS) {
+            View idlest = Collections.min(old, Comparator.comparingLong(view -> view.lastUsedNanos));
+            giveUp(view -> view == idlest);
+        }
+    }
+
+    private long countOldBuffers() {
+        return old.stream()
+                .flatMap(view -> view.layers().buffers())
+                .filter(buffer -> current.layers().buffers().noneMatch(buffer::equals))
+                .distinct()
+                .count();
+    }
+
+    synchronized View hold(Object holder) {
+        current.holders.merge(holder, 1, Integer::sum);
+        return current;
+    }
+
+    synchronized void release(View view, Object holder) {
+        view.holders.computeIfPresent(holder, (unused, count) -> count == 1 ? null : count - 1);
+        giveUp(candidate -> candidate.holders.isEmpty());
+    }
+
+    synchronized void releaseAll(Object holder) {
+        current.holders.remove(holder);
+        old.forEach(view -> view.holders.remove(holder));
+        giveUp(view -> view.holders.isEmpty());
+    }
+
+    private void giveUp(Predicate<View> unwanted) {
+        for (Iterator<View> views = old.iterator(); views.hasNext(); ) {
+            View view = views.next();
+            if (unwanted.test(view)) {
+                views.remove();
+                view.exit();
+            }
+        }
+    }
+
+    synchronized void close() {
+        if (!closed) {
+            closed = true;
+            giveUp(view -> true);
+            current.exit();
+        }
+    }
+}

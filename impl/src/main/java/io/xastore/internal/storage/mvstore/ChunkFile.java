@@ -1,0 +1,107 @@
+package io.xastore.internal.storage.mvstore;
+
+import io.xastore.internal.bytes.Decoder;
+import io.xastore.internal.bytes.Encoder;
+import io.xastore.internal.disk.Disk;
+import io.xastore.internal.disk.DiskFile;
+import io.xastore.internal.disk.FileFormat;
+import io.xastore.internal.disk.FileSeries;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.zip.CRC32C;
+
+/**
+ * One immutable file that holds one MVStore chunk: a header, then blocks that each end with a checksum.
+ *
+ * @param address where MVStore believes the chunk to be, in the one large file that it imagines
+ * @param length of the chunk, a multiple of the block size
+ * @param salt mixed into every checksum, so that no other file's block passes for one of these
+ */
+record ChunkFile(long number, long address, int length, long salt) {
+    static final FileSeries FILES = new FileSeries("tables");
+
+    private static final int BLOCK = 1024;
+    private static final int STORED_BLOCK = BLOCK + Integer.BYTES;
+    private static final int BLOCKS_PER_WRITE = 256;
+    private static final int HEADER_SIZE = FileFormat.OVERHEAD + Long.BYTES;
+
+    String name() {
+        return FILES.name(number);
+    }
+
+    long fileSize() {
+        return offsetOf(length / BLOCK);
+    }
+
+    /** Writes and flushes the file, but not its directory. */
+    void write(Disk disk, ByteBuffer chunk) throws IOException {
+        try (DiskFile file = disk.create(name())) {
+            int blocks = length / BLOCK;
+            ByteBuffer buffer = ByteBuffer.allocate(HEADER_SIZE + Math.min(blocks, BLOCKS_PER_WRITE) * STORED_BLOCK);
+            for (ByteBuffer part :
+                    FileFormat.TABLES.header(ByteBuffer.allocate(Long.BYTES).putLong(0, salt))) {
+                buffer.put(part);
+            }
+            long position = 0;
+            for (int block = 0; block < blocks; block++) {
+                int start = buffer.position();
+                chunk.get(buffer.array(), start, BLOCK);
+                buffer.position(start + BLOCK).putInt(checksum(buffer.array(), start, block));
+                if (buffer.remaining() < STORED_BLOCK || block == blocks - 1) {
+                    file.write(position, buffer.array(), 0, buffer.position());
+                    position += buffer.position();
+                    buffer.clear();
+                }
+            }
+            file.flush();
+        }
+    }
+
+    /** Checks that this is the right file, and whole. Its blocks are checked as they are read. */
+    void check(Disk disk) throws IOException {
+        if (!FileFormat.TABLES.read(
+                disk, name(), fields -> fields.remaining() == Long.BYTES && fields.getLong() == salt)) {
+            throw disk.damaged(name(), 0, "it is not the file that the checkpoint names");
+        }
+        try (DiskFile file = disk.open(name(), Disk.Access.READ)) {
+            if (file.size() < fileSize()) {
+                throw disk.damaged(name(), file.size(), "it is cut short");
+            }
+        }
+    }
+
+    /** Returns checked bytes of the chunk. */
+    ByteBuffer read(Disk disk, DiskFile file, int offset, int count) throws IOException {
+        int first = offset / BLOCK;
+        int blocks = (offset + count - 1) / BLOCK - first + 1;
+        ByteBuffer stored = ByteBuffer.allocate(blocks * STORED_BLOCK);
+        byte[] bytes = stored.array();
+        int read = file.read(offsetOf(first), bytes, 0, bytes.length);
+        for (int index = 0; index < blocks; index++) {
+            int start = index * STORED_BLOCK;
+            if (start + STORED_BLOCK > read || stored.getInt(start + BLOCK) != checksum(bytes, start, first + index)) {
+                throw disk.damaged(name(), offsetOf(first + index), "a block's checksum is wrong");
+            }
+            System.arraycopy(bytes, start, bytes, index * BLOCK, BLOCK);
+        }
+        return stored.slice(offset % BLOCK, count);
+    }
+
+    private static long offsetOf(int block) {
+        return HEADER_SIZE + (long) block * STORED_BLOCK;
+    }
+
+    private int checksum(byte[] bytes, int start, int block) {
+        CRC32C checksum = new CRC32C();
+        checksum.update(bytes, start, BLOCK);
+        return (int) checksum.getValue() ^ Long.hashCode(salt + block);
+    }
+
+    void encode(Encoder out) {
+        out.number(number).number(address).number(length).number(salt);
+    }
+
+    static ChunkFile decode(Decoder in) {
+        return new ChunkFile(in.number(), in.number(), in.number(Integer.MAX_VALUE), in.number());
+    }
+}

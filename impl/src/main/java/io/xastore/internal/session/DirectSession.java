@@ -1,0 +1,54 @@
+package io.xastore.internal.session;
+
+import io.xastore.Session;
+import io.xastore.internal.transaction.Access;
+import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.Participant;
+import javax.transaction.xa.XAResource;
+
+/** The api's session: a connection with a participant of its own. */
+public final class DirectSession extends Connection implements Session {
+    private final Participant participant;
+    private final XAResource xaResource;
+
+    public DirectSession(Participant participant, XAResource xaResource) {
+        super(Access.of(participant.settings()));
+        this.participant = participant;
+        this.xaResource = xaResource;
+    }
+
+    @Override
+    protected Participant enlisted() {
+        return participant;
+    }
+
+    @Override
+    protected Engine engine() {
+        return participant.engine();
+    }
+
+    @Override
+    protected void closed() {
+        participant.close();
+    }
+
+    @Override
+    public XAResource xaResource() {
+        return xaResource;
+    }
+
+    @Override
+    public void begin() {
+        participant.begin();
+    }
+
+    @Override
+    public void commit() {
+        participant.commit();
+    }
+
+    @Override
+    public void rollback() {
+        participant.rollback();
+    }
+}

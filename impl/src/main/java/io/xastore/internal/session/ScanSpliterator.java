@@ -1,0 +1,60 @@
+package io.xastore.internal.session;
+
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.storage.Row;
+import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.Scan;
+import java.util.Spliterator;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** A scan as the source of a stream. It never splits, since that would read and lock ahead of its consumer. */
+final class ScanSpliterator<T> implements Spliterator<T> {
+    private final Connection connection;
+    private final Engine engine;
+    private final Scan scan;
+    private final Function<Row, T> decoder;
+    private boolean closed;
+
+    ScanSpliterator(Connection connection, Engine engine, Scan scan, Function<Row, T> decoder) {
+        this.connection = connection;
+        this.engine = engine;
+        this.scan = scan;
+        this.decoder = decoder;
+    }
+
+    @Override
+    public boolean tryAdvance(Consumer<? super T> action) {
+        connection.checkOpen();
+        engine.checkRunning();
+        if (closed) {
+            throw ErrorCode.SCAN_ENDED.exception("This scan is closed. Read it before closing it.");
+        }
+        Row row = scan.next();
+        if (row != null) {
+            action.accept(decoder.apply(row));
+        }
+        return row != null;
+    }
+
+    void close() {
+        closed = true;
+        scan.close();
+    }
+
+    @Override
+    public @Nullable Spliterator<T> trySplit() {
+        return null;
+    }
+
+    @Override
+    public long estimateSize() {
+        return Long.MAX_VALUE;
+    }
+
+    @Override
+    public int characteristics() {
+        return ORDERED | NONNULL;
+    }
+}

@@ -1,0 +1,46 @@
+package io.xastore.internal.store;
+
+import io.xastore.internal.settings.Setting;
+import io.xastore.internal.transaction.BranchState;
+import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.InDoubt;
+import java.lang.System.Logger.Level;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+
+/** Warns once of each branch that stays prepared, since no server recovers a resource adapter unless it is told to. */
+final class InDoubtWarnings {
+    private static final System.Logger LOGGER = System.getLogger("io.xastore");
+
+    private final String storeName;
+    private Set<Long> warned = Set.of();
+
+    InDoubtWarnings(String storeName) {
+        this.storeName = storeName;
+    }
+
+    void check(Engine engine) {
+        long limitSeconds = engine.settings().get(Setting.IN_DOUBT_WARNING_SECONDS);
+        Set<Long> overdue = new HashSet<>();
+        for (InDoubt branch : engine.state().inDoubt()) {
+            long seconds = TimeUnit.MILLISECONDS.toSeconds(engine.clock().millis() - branch.timeMillis());
+            if (branch.state() == BranchState.PREPARED && seconds >= limitSeconds) {
+                overdue.add(branch.sequence());
+                if (!warned.contains(branch.sequence())) {
+                    LOGGER.log(Level.WARNING, warning(branch, seconds));
+                }
+            }
+        }
+        warned = overdue;
+    }
+
+    private String warning(InDoubt branch, long seconds) {
+        return "Branch " + branch.xid() + " in " + storeName + " has been in doubt for " + seconds
+                + " s, and keeps its locks until it is decided. Its transaction manager is probably not recovering"
+                + " this store. On WildFly, give a connection definition for it a <recovery> element with a"
+                + " <recover-credential>. On Payara, create an explicit connector pool for it and set"
+                + " server.transaction-service.automatic-recovery=true. Elsewhere, register a session's XAResource"
+                + " with the manager's recovery.";
+    }
+}

@@ -1,0 +1,206 @@
+package io.xastore.internal.store;
+
+import io.xastore.Session;
+import io.xastore.StoreException;
+import io.xastore.internal.disk.DirectoryLock;
+import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.session.DirectSession;
+import io.xastore.internal.session.StoreXaResource;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.storage.mvstore.MvStoreEngine;
+import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.Environment;
+import io.xastore.internal.transaction.Participant;
+import java.io.Closeable;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.List;
+import java.util.function.Consumer;
+import javax.transaction.xa.XAResource;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An open directory. It holds the directory's lock throughout, runs the background work, and replaces an engine that
+ * has failed, so connections outlive a full or faulty disk. Safe for use by many threads.
+ */
+public final class Store implements AutoCloseable {
+    private static final System.Logger LOGGER = System.getLogger("io.xastore");
+    private static final long TIMEOUT_CHECK_MILLIS = 100;
+    private static final long HOUSEKEEPING_MILLIS = 1000;
+    private static final long PURGE_MILLIS = 60_000;
+    private static final long FIRST_RETRY_MILLIS = 50;
+    private static final long LAST_RETRY_MILLIS = 2000;
+
+    private final String name;
+    private final Environment environment;
+    private final Closeable lock;
+    private final Background background;
+    private final Engine.Supervisor supervisor = new Supervisor();
+    private final InDoubtWarnings warnings;
+    private volatile Engine engine;
+    private volatile @Nullable Throwable reopeningFailure;
+    private volatile boolean closed;
+
+    private Store(String name, Environment environment, Closeable lock) throws IOException {
+        this.name = name;
+        this.environment = environment;
+        this.lock = lock;
+        this.background = new Background("xastore " + name);
+        this.warnings = new InDoubtWarnings(name);
+        this.engine = Engine.open(environment, supervisor);
+    }
+
+    /** Opens or creates the store in a directory. */
+    public static Store open(Path directory, Settings settings) {
+        try {
+            Path real = LocalDisk.createDirectory(directory);
+            Environment environment = new Environment(
+                    new LocalDisk(real), settings, Clock.systemUTC(), List.of(MvStoreEngine.provider()));
+            return open(real.toString(), environment, DirectoryLock.acquire(real));
+        } catch (IOException e) {
+            throw cannotOpen(directory, e);
+        }
+    }
+
+    /** Opens a store on any disk, and takes over its lock even if that fails. */
+    public static Store open(String name, Environment environment, Closeable lock) throws IOException {
+        Store store;
+        try {
+            store = new Store(name, environment, lock);
+        } catch (IOException | RuntimeException | Error e) {
+            lock.close();
+            throw e;
+        }
+        store.every(TIMEOUT_CHECK_MILLIS, running -> running.transactions().expire());
+        store.every(HOUSEKEEPING_MILLIS, running -> running.branches().sweep());
+        store.every(HOUSEKEEPING_MILLIS, store.warnings::check);
+        store.every(PURGE_MILLIS, Engine::purge);
+        return store;
+    }
+
+    static StoreException cannotOpen(Path directory, IOException cause) {
+        return ErrorCode.DISK_FAILED.exception(
+                "Cannot open a store in " + directory + ". Check that it is a directory which this user may write, on"
+                        + " a disk with room. The cause: " + cause,
+                cause);
+    }
+
+    private void every(long periodMillis, Consumer<Engine> task) {
+        background.repeat(periodMillis, () -> {
+            Engine current = engine;
+            if (current.isRunning()) {
+                task.accept(current);
+            }
+        });
+    }
+
+    public String name() {
+        return name;
+    }
+
+    public Settings settings() {
+        return environment.settings();
+    }
+
+    public boolean isClosed() {
+        return closed;
+    }
+
+    /** Returns the running engine, or says why there is none. */
+    public Engine engine() {
+        Engine current = engine;
+        if (!current.isRunning()) {
+            Throwable failure = reopeningFailure;
+            if (closed) {
+                throw ErrorCode.STOPPED.exception("The store in " + name + " is closed.");
+            } else if (failure != null) {
+                throw ErrorCode.STOPPED.exception(
+                        "The store in " + name + " has stopped, and keeps trying to reopen. What prevents it: "
+                                + failure,
+                        failure);
+            }
+            current.checkRunning();
+        }
+        return current;
+    }
+
+    /** Returns the state of a new connection, which takes from these settings those that it may have to itself. */
+    public Participant newParticipant(Settings connectionSettings) {
+        return new Participant(this::engine, connectionSettings);
+    }
+
+    public XAResource xaResourceOf(Participant participant, Runnable onStart) {
+        return new StoreXaResource(this, participant, onStart);
+    }
+
+    public Session connect() {
+        if (closed) {
+            engine();
+        }
+        Participant participant = newParticipant(settings());
+        return new DirectSession(participant, xaResourceOf(participant, () -> {}));
+    }
+
+    private synchronized void reopen(long retryMillis) {
+        if (closed) {
+            return;
+        }
+        closeEngine();
+        try {
+            engine = Engine.open(environment, supervisor);
+            reopeningFailure = null;
+            LOGGER.log(Level.INFO, "The store in " + name + " has reopened.");
+        } catch (IOException | RuntimeException | Error e) {
+            if (!String.valueOf(reopeningFailure).equals(e.toString())) {
+                LOGGER.log(Level.ERROR, "The store in " + name + " cannot reopen yet, and will keep trying.", e);
+            }
+            reopeningFailure = e;
+            background.later(retryMillis, () -> reopen(Math.min(2 * retryMillis, LAST_RETRY_MILLIS)));
+        }
+    }
+
+    private void closeEngine() {
+        try {
+            engine.close();
+        } catch (IOException | RuntimeException e) {
+            LOGGER.log(
+                    Level.WARNING, "The store in " + name + " did not close cleanly. It will recover from its log.", e);
+        }
+    }
+
+    /** Returns once no thread, file or lock is left. Can be repeated. */
+    @Override
+    public void close() {
+        synchronized (this) {
+            if (closed) {
+                return;
+            }
+            closed = true;
+            closeEngine();
+        }
+        background.close();
+        try {
+            lock.close();
+        } catch (IOException e) {
+            LOGGER.log(Level.WARNING, "Cannot unlock " + name + ". The lock ends with this process.", e);
+        }
+    }
+
+    private final class Supervisor implements Engine.Supervisor {
+        @Override
+        public void checkpointDue(Engine due) {
+            background.later(0, due::checkpointIfDue);
+        }
+
+        @Override
+        public void failed(Engine stopped, Throwable cause) {
+            background.later(FIRST_RETRY_MILLIS, () -> {
+                LOGGER.log(Level.ERROR, "The store in " + name + " has stopped. Nothing acknowledged is lost.", cause);
+                reopen(FIRST_RETRY_MILLIS);
+            });
+        }
+    }
+}

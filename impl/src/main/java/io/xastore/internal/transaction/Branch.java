@@ -1,0 +1,309 @@
+package io.xastore.internal.transaction;
+
+import io.xastore.StoreException;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.storage.TableWrites;
+import io.xastore.internal.transaction.Association.Status;
+import io.xastore.internal.transaction.BranchState.Call;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An XA branch: a transaction, the connections that work in it, and its way through {@link BranchState}.
+ *
+ * <p>It belongs to the store, so any thread may call it. Each call holds the monitor until its event is durable, and
+ * of two racing decisions the second finds the branch finished.
+ */
+public final class Branch {
+    private final Engine engine;
+    private final BranchId xid;
+    private final Transaction transaction;
+
+    // Written under the monitor.
+    private final List<Association> associations = new CopyOnWriteArrayList<>();
+    private Event.@Nullable Prepare prepare;
+    private long prepareSequence;
+
+    /** Null until the branch is prepared or finished. Before that, its state follows from its parts. */
+    private volatile @Nullable BranchState settled;
+
+    private volatile long rolledBackByThread = -1;
+
+    Branch(Engine engine, BranchId xid, Transaction transaction) {
+        this.engine = engine;
+        this.xid = xid;
+        this.transaction = transaction;
+    }
+
+    synchronized void restore(InDoubt found) {
+        transaction.restore(found.prepare());
+        prepare = found.prepare();
+        prepareSequence = found.sequence();
+        settled = found.state();
+        if (settled != BranchState.PREPARED) {
+            transaction.finish(settled == BranchState.HEURISTICALLY_COMMITTED);
+        }
+    }
+
+    public BranchId xid() {
+        return xid;
+    }
+
+    Engine engine() {
+        return engine;
+    }
+
+    Transaction transaction() {
+        return transaction;
+    }
+
+    public BranchState state() {
+        BranchState known = settled;
+        if (known != null) {
+            return known;
+        } else if (transaction.abortReason() != null) {
+            return BranchState.ROLLBACK_ONLY;
+        }
+        return has(Status.LIVE) ? BranchState.ACTIVE : has(Status.SUSPENDED) ? BranchState.SUSPENDED : BranchState.IDLE;
+    }
+
+    private boolean has(Status status) {
+        return find(association -> association.status == status) != null;
+    }
+
+    private @Nullable Association find(Predicate<Association> wanted) {
+        for (Association association : associations) {
+            if (wanted.test(association)) {
+                return association;
+            }
+        }
+        return null;
+    }
+
+    private @Nullable Association of(Participant participant) {
+        return find(association -> association.participant == participant);
+    }
+
+    synchronized Association join(Participant participant) {
+        expect(Call.JOIN);
+        checkNotRolledBack();
+        Association association = of(participant);
+        if (association == null) {
+            association = new Association(this, participant);
+            associations.add(association);
+        }
+        association.status = Status.LIVE;
+        return association;
+    }
+
+    /** Goes on with suspended work, which may be another connection's. */
+    synchronized Association resume(Participant participant) {
+        expect(Call.RESUME);
+        Association suspended = suspended(participant);
+        if (suspended != null) {
+            suspended.status = Status.ENDED;
+        } else if (state() != BranchState.ROLLBACK_ONLY) {
+            throw wrongState("resumed");
+        }
+        return join(participant);
+    }
+
+    private @Nullable Association suspended(Participant preferred) {
+        Association own = of(preferred);
+        return own != null && own.status == Status.SUSPENDED ? own : find(other -> other.status == Status.SUSPENDED);
+    }
+
+    synchronized void suspend(Participant participant) {
+        expect(Call.END);
+        Association own = of(participant);
+        if (own == null || own.status != Status.LIVE) {
+            throw wrongState("suspended by a connection that is not working in it");
+        }
+        own.status = Status.SUSPENDED;
+    }
+
+    /** Ends a connection's work, or suspended work. Repeating a successful end is harmless. */
+    synchronized void end(Participant participant, boolean success) {
+        BranchState state = expect(Call.END);
+        Association own = of(participant);
+        Association ending = own != null ? own : suspended(participant);
+        if (ending == null ? state == BranchState.ACTIVE : state == BranchState.IDLE && !success) {
+            throw wrongState("ended by a connection that is not working in it");
+        }
+        if (!success) {
+            transaction.rollback();
+        }
+        if (ending != null) {
+            ending.status = Status.ENDED;
+        }
+    }
+
+    /**
+     * Makes the branch's promise durable, and returns true. A manager's branch without writes is finished instead.
+     *
+     * <p>If writing fails the engine stops, and the next one finds out from the log whether the branch is prepared.
+     */
+    public synchronized boolean prepare(Event.Origin origin) {
+        expect(Call.PREPARE);
+        try {
+            List<TableWrites> writes = transaction.seal();
+            if (writes.isEmpty() && origin == Event.Origin.MANAGER) {
+                transaction.finish(true);
+                return false;
+            }
+            Event.Prepare event = new Event.Prepare(xid, origin, writes, transaction.otherLocks());
+            prepareSequence = engine.append(event);
+            prepare = event;
+            settled = BranchState.PREPARED;
+            return true;
+        } catch (StoreException e) {
+            throw asAnswer(e);
+        } finally {
+            if (settled == null) {
+                finish(false);
+            }
+        }
+    }
+
+    public synchronized void commitOnePhase() {
+        expect(Call.COMMIT_ONE_PHASE);
+        try {
+            transaction.commit();
+        } catch (StoreException e) {
+            throw asAnswer(e);
+        } finally {
+            finish(false);
+        }
+    }
+
+    public synchronized void commit(Event.Origin origin) {
+        expect(Call.COMMIT);
+        checkNotDecided();
+        boolean heuristic = isHeuristic(origin);
+        engine.append(
+                new Event.CommitPrepared(xid, heuristic, List.of()),
+                prepareSequence,
+                new Event.CommitPrepared(
+                        xid, heuristic, Objects.requireNonNull(prepare).writes()));
+        conclude(true, heuristic);
+    }
+
+    public synchronized void rollback(Event.Origin origin) {
+        BranchState state = expect(Call.ROLLBACK);
+        checkNotDecided();
+        if (state == BranchState.ACTIVE && find(Branch::isWorkOfThisThread) != null) {
+            throw wrongState("rolled back before its work is ended");
+        }
+        rolledBackByThread = Thread.currentThread().getId();
+        if (state == BranchState.PREPARED) {
+            boolean heuristic = isHeuristic(origin);
+            engine.append(new Event.RollbackPrepared(xid, heuristic));
+            conclude(false, heuristic);
+        } else {
+
+            transaction.rollback();
+            finish(false);
+        }
+    }
+
+    public synchronized void forget() {
+        expect(Call.FORGET);
+        engine.append(new Event.Forget(xid));
+        finish(false);
+    }
+
+    private static boolean isWorkOfThisThread(Association association) {
+        return association.status == Status.LIVE && association.participant.isWorkerThread();
+    }
+
+    boolean wasRolledBackBy(long threadId) {
+        return rolledBackByThread == threadId;
+    }
+
+    /** Rolls back unprepared work that a connection leaves unfinished, or that no open connection has a part in. */
+    void abandon(Association association) {
+        if (association.status != Status.ENDED || find(other -> !other.participant.isClosed()) == null) {
+            transaction.abort(ErrorCode.ROLLED_BACK.exception(
+                    "The transaction was rolled back, because its connection was closed. Run it again."));
+        }
+    }
+
+    /** Forgets a branch that was rolled back, and that its manager never asked about. */
+    synchronized void discardIfRolledBack() {
+        if (state() == BranchState.ROLLBACK_ONLY) {
+            finish(false);
+        }
+    }
+
+    private boolean isHeuristic(Event.Origin decider) {
+        return decider == Event.Origin.STATEMENT
+                && Objects.requireNonNull(prepare).origin() == Event.Origin.MANAGER;
+    }
+
+    private void conclude(boolean committed, boolean heuristic) {
+        if (heuristic) {
+            transaction.finish(committed);
+            prepare = null;
+            settled = committed ? BranchState.HEURISTICALLY_COMMITTED : BranchState.HEURISTICALLY_ROLLED_BACK;
+        } else {
+            finish(committed);
+        }
+    }
+
+    private void finish(boolean committed) {
+        transaction.finish(committed);
+        prepare = null;
+        settled = BranchState.FINISHED;
+        engine.branches().remove(this);
+    }
+
+    private BranchState expect(Call call) {
+        BranchState state = state();
+        if (state == BranchState.FINISHED) {
+            // If that was a failed write, the next engine may well know the branch.
+            engine.checkRunning();
+            throw Branches.unknown(xid);
+        } else if (!state.takes(call)) {
+            throw wrongState("given " + call.name().replace('_', ' '));
+        }
+        return state;
+    }
+
+    private StoreException wrongState(String attempt) {
+        return ErrorCode.XA_WRONG_STATE.exception(
+                "Branch " + xid + " is in the " + state().label() + " state, and cannot be " + attempt + ".");
+    }
+
+    private void checkNotRolledBack() {
+        StoreException reason = transaction.abortReason();
+        if (reason != null) {
+            throw asAnswer(reason);
+        }
+    }
+
+    /** Words a rollback as XA does: by timeout, by deadlock, or for any other reason. */
+    private StoreException asAnswer(StoreException failure) {
+        if (!failure.retryable()) {
+            return failure;
+        }
+        // Whoever hears this answer knows of the rollback as surely as if it had asked for it.
+        rolledBackByThread = Thread.currentThread().getId();
+        ErrorCode code = ErrorCode.TIMED_OUT.matches(failure)
+                ? ErrorCode.TIMED_OUT
+                : ErrorCode.DEADLOCK.matches(failure) ? ErrorCode.DEADLOCK_VICTIM : ErrorCode.ROLLED_BACK;
+        return code.exception(String.valueOf(failure.getMessage()), failure);
+    }
+
+    private void checkNotDecided() {
+        if (settled == BranchState.HEURISTICALLY_COMMITTED || settled == BranchState.HEURISTICALLY_ROLLED_BACK) {
+            ErrorCode code = settled == BranchState.HEURISTICALLY_COMMITTED
+                    ? ErrorCode.HEURISTICALLY_COMMITTED
+                    : ErrorCode.HEURISTICALLY_ROLLED_BACK;
+            throw code.exception("Branch " + xid + " is in the " + state().label() + " state, by an operator's"
+                    + " decision. Check that the other resources agree, then forget the branch.");
+        }
+    }
+}

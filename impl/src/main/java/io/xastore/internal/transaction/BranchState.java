@@ -1,0 +1,66 @@
+package io.xastore.internal.transaction;
+
+import static io.xastore.internal.transaction.BranchState.Call.COMMIT;
+import static io.xastore.internal.transaction.BranchState.Call.COMMIT_ONE_PHASE;
+import static io.xastore.internal.transaction.BranchState.Call.END;
+import static io.xastore.internal.transaction.BranchState.Call.FORGET;
+import static io.xastore.internal.transaction.BranchState.Call.JOIN;
+import static io.xastore.internal.transaction.BranchState.Call.PREPARE;
+import static io.xastore.internal.transaction.BranchState.Call.RESUME;
+import static io.xastore.internal.transaction.BranchState.Call.ROLLBACK;
+
+import java.util.stream.Stream;
+
+/** The states of an XA branch, each with the calls that it takes. Any other call is a protocol error. */
+public enum BranchState {
+    /** A connection is working in it. Only a thread that is not doing that work may roll it back. */
+    ACTIVE(JOIN, RESUME, END, ROLLBACK),
+
+    /** No connection is working in it, but one means to go on. */
+    SUSPENDED(JOIN, RESUME, END, ROLLBACK),
+
+    /** Its work is complete. */
+    IDLE(JOIN, END, PREPARE, COMMIT_ONE_PHASE, ROLLBACK),
+
+    /** It has been rolled back, and waits for its manager to hear so. All calls but the last two answer with why. */
+    ROLLBACK_ONLY(JOIN, RESUME, PREPARE, COMMIT_ONE_PHASE, END, ROLLBACK),
+
+    /** It has promised to commit if asked, and nothing but a decision ends it. */
+    PREPARED(COMMIT, ROLLBACK),
+
+    /** An operator has decided it. Its manager's decision is answered with the operator's. */
+    HEURISTICALLY_COMMITTED(COMMIT, ROLLBACK, FORGET),
+
+    HEURISTICALLY_ROLLED_BACK(COMMIT, ROLLBACK, FORGET),
+
+    /** Its xid is unknown again. */
+    FINISHED;
+
+    enum Call {
+        JOIN,
+        RESUME,
+        END,
+        PREPARE,
+        COMMIT_ONE_PHASE,
+        COMMIT,
+        ROLLBACK,
+        FORGET
+    }
+
+    private final int calls;
+
+    BranchState(Call... calls) {
+        this.calls =
+                Stream.of(calls).mapToInt(Enum::ordinal).map(bit -> 1 << bit).sum();
+    }
+
+    @SuppressWarnings("EnumOrdinal") // The bits are never stored.
+    boolean takes(Call call) {
+        return (calls & (1 << call.ordinal())) != 0;
+    }
+
+    /** Returns the state as messages and statements show it. */
+    public String label() {
+        return name().replace('_', ' ');
+    }
+}

@@ -1,0 +1,88 @@
+package io.xastore.internal.transaction;
+
+import io.xastore.StoreException;
+import io.xastore.internal.bytes.Key;
+import io.xastore.internal.error.ErrorCode;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** The XA branches of an engine, by xid. Safe for use by many threads. */
+public final class Branches {
+    /** How long a branch that was rolled back remembers why, if its manager never asks. */
+    private static final long MEMORY_MILLIS = TimeUnit.HOURS.toMillis(1);
+
+    private final Engine engine;
+    private final Map<Key, Branch> byName = new ConcurrentHashMap<>();
+    private final Map<Branch, Long> rolledBackSince = new ConcurrentHashMap<>();
+
+    Branches(Engine engine) {
+        this.engine = engine;
+    }
+
+    Association start(BranchId xid, long timeoutSeconds, Participant participant) {
+        checkUnused(byName.get(xid.name()));
+        Transaction transaction =
+                engine.transactions().begin(xid, timeoutSeconds, engine.clock().millis());
+        Branch branch = new Branch(engine, xid, transaction);
+        Association association = branch.join(participant);
+        Branch rival = byName.putIfAbsent(xid.name(), branch);
+        if (rival != null) {
+            transaction.rollback();
+        }
+        checkUnused(rival);
+        return association;
+    }
+
+    private static void checkUnused(@Nullable Branch existing) {
+        if (existing != null) {
+            throw ErrorCode.XA_DUPLICATE_XID.exception("XAER_DUPID: The xid is in use by branch " + existing.xid()
+                    + ", which is in the " + existing.state().label() + " state. Finish that, or choose another xid.");
+        }
+    }
+
+    void restore(InDoubt found) {
+        Branch branch =
+                new Branch(engine, found.xid(), engine.transactions().begin(found.xid(), 0, found.timeMillis()));
+        branch.restore(found);
+        byName.put(found.xid().name(), branch);
+    }
+
+    /** Returns the branch whose xid is equal in all three parts, if there is one. */
+    public @Nullable Branch find(BranchId xid) {
+        Branch branch = byName.get(xid.name());
+        // Checked afterwards: a stopped engine drops branches that the next one may find in the log.
+        engine.checkRunning();
+        return branch != null && branch.xid().equals(xid) ? branch : null;
+    }
+
+    public Branch get(BranchId xid) {
+        Branch branch = find(xid);
+        if (branch == null) {
+            throw unknown(xid);
+        }
+        return branch;
+    }
+
+    static StoreException unknown(BranchId xid) {
+        return ErrorCode.XA_UNKNOWN_XID.exception(
+                "XAER_NOTA: Unknown xid " + xid + ". The branch has finished, or was never started in this store.");
+    }
+
+    void remove(Branch branch) {
+        byName.remove(branch.xid().name(), branch);
+    }
+
+    /** Forgets the branches that were rolled back long ago. */
+    public void sweep() {
+        long now = engine.clock().millis();
+        rolledBackSince.keySet().removeIf(branch -> branch.state() == BranchState.FINISHED);
+        for (Branch branch : byName.values()) {
+            if (branch.state() == BranchState.ROLLBACK_ONLY
+                    && now - rolledBackSince.computeIfAbsent(branch, unused -> now) >= MEMORY_MILLIS) {
+                branch.discardIfRolledBack();
+            }
+        }
+    }
+}

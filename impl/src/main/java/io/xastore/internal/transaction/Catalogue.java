@@ -1,0 +1,68 @@
+package io.xastore.internal.transaction;
+
+import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.lock.Lock;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.storage.Engines;
+import io.xastore.internal.storage.TableDefinition;
+import java.util.Map;
+
+/** Creates, drops and truncates tables. Each change commits at once, outside any transaction. */
+public final class Catalogue {
+    private static final int MAX_TABLES = 10_000;
+
+    private final Engine engine;
+    private final Engines engines;
+
+    Catalogue(Engine engine, Engines engines) {
+        this.engine = engine;
+        this.engines = engines;
+    }
+
+    /** Returns the table with the draft's name, after creating it if there is none. Waits for no transaction. */
+    public synchronized TableDefinition createIfAbsent(TableDefinition draft) {
+        if (!engine.tables().catalogue().containsKey(draft.name())) {
+            create(draft);
+        }
+        return engine.tables().require(draft.name());
+    }
+
+    public synchronized void create(TableDefinition draft) {
+        Map<String, TableDefinition> tables = engine.tables().catalogue();
+        if (tables.containsKey(draft.name())) {
+            throw ErrorCode.TABLE_EXISTS.exception(
+                    "Table " + Literals.text(draft.name()) + " already exists. Drop it first, or choose another name.");
+        }
+        if (tables.size() >= MAX_TABLES) {
+            throw ErrorCode.TOO_MANY_TABLES.exception("The store has " + MAX_TABLES
+                    + " tables, which is a fixed limit. Drop some, or keep like data in one table under pair keys.");
+        }
+        engines.provider(draft.engine());
+        engine.append(new Event.CreateTable(draft));
+    }
+
+    public void drop(String name, Settings connection) {
+        change(name, new Event.DropTable(name), connection);
+    }
+
+    public void truncate(String name, Settings connection) {
+        change(name, new Event.TruncateTable(name), connection);
+    }
+
+    /** Waits until no transaction, open or prepared, uses the table. */
+    private void change(String name, Event event, Settings connection) {
+        Transaction transaction = engine.transactions().begin(null, connection);
+        try {
+            transaction.lock(new Lock.OnTable(name, true), Access.of(connection));
+            // From here on no timeout can take the lock away.
+            transaction.seal();
+            synchronized (this) {
+                engine.tables().require(name);
+                engine.append(event);
+            }
+        } finally {
+            transaction.finish(true);
+        }
+    }
+}

@@ -1,0 +1,59 @@
+package io.xastore.internal.transaction;
+
+import io.xastore.internal.disk.Disk;
+import io.xastore.internal.storage.Engines;
+import java.io.IOException;
+import java.util.UUID;
+
+/**
+ * Moves committed rows into the storage engines, so that memory is freed and old log files are no longer needed.
+ *
+ * <p>The order is the whole argument for its safety: the engines' new files are made durable, then the checkpoint file
+ * is replaced, and only then is anything deleted. A crash at any point finds one checkpoint with all that it needs.
+ */
+final class Checkpointer {
+    private final Disk disk;
+    private final UUID storeId;
+    private final CommittedState state;
+    private final Engines engines;
+    private volatile long sequence;
+
+    /** Guarded by this. Stays set after a failure, since a flush is never tried again. */
+    private boolean unusable;
+
+    Checkpointer(Disk disk, Checkpoint last, CommittedState state, Engines engines) {
+        this.disk = disk;
+        this.storeId = last.storeId();
+        this.sequence = last.sequence();
+        this.state = state;
+        this.engines = engines;
+    }
+
+    /** Returns the last event that the durable checkpoint covers. */
+    long sequence() {
+        return sequence;
+    }
+
+    /** Waits for any checkpoint in progress, then takes one if the backlog is at least this large. */
+    synchronized void checkpoint(long leastBacklog) throws IOException {
+        if (unusable) {
+            throw new IOException("An earlier checkpoint failed, or the store is closed");
+        }
+        if (state.backlog() < leastBacklog) {
+            return;
+        }
+        unusable = true;
+        CommittedState.Cut cut = state.cut();
+        state.tables().store(cut.rows());
+        new Checkpoint(storeId, cut.sequence(), cut.rows().tables(), cut.branches(), engines.flush()).write(disk);
+        sequence = cut.sequence();
+        engines.reclaim();
+        unusable = false;
+    }
+
+    synchronized void close() throws IOException {
+        unusable = true;
+        state.tables().close();
+        engines.close();
+    }
+}

@@ -1,0 +1,112 @@
+package io.xastore.internal.transaction;
+
+import io.xastore.internal.bytes.MalformedException;
+import io.xastore.internal.storage.TableWrites;
+import io.xastore.internal.storage.Tables;
+import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the log amounts to so far: the tables and the branches in doubt. It changes only through {@link #apply}, which
+ * serves live commits and recovery alike, so the two cannot drift apart.
+ */
+public final class CommittedState {
+    /** About what the write buffer spends on a row besides its bytes. */
+    private static final int ROW_OVERHEAD = 224;
+
+    private static final int EVENT_OVERHEAD = 64;
+
+    private final Tables tables;
+    private volatile long sequence;
+
+    /** Grows with both the write buffer and the log that recovery would replay. */
+    private volatile long backlog;
+
+    // Guarded by this.
+    private final Map<BranchId, InDoubt> inDoubt = new LinkedHashMap<>();
+
+    /** The state after one event, with the rows that are not in the engines yet. */
+    record Cut(long sequence, Tables.Frozen rows, List<InDoubt> branches) {}
+
+    CommittedState(Tables tables, Checkpoint checkpoint) {
+        this.tables = tables;
+        this.sequence = checkpoint.sequence();
+        checkpoint.branches().forEach(branch -> inDoubt.put(branch.xid(), branch));
+    }
+
+    public Tables tables() {
+        return tables;
+    }
+
+    /** Returns the sequence of the last event applied. All up to it are durable. */
+    public long sequence() {
+        return sequence;
+    }
+
+    long backlog() {
+        return backlog;
+    }
+
+    /** Returns the branches in doubt, oldest first. */
+    public synchronized List<InDoubt> inDoubt() {
+        return List.copyOf(inDoubt.values());
+    }
+
+    /**
+     * Applies the next event.
+     *
+     * @param size of the event in the log
+     * @throws MalformedException if the event cannot follow those before it
+     */
+    synchronized void apply(long eventSequence, long timeMillis, Event event, int size) {
+        long weight = (long) EVENT_OVERHEAD + size;
+        if (event instanceof Event.Commit commit) {
+            weight += write(eventSequence, commit.writes());
+        } else if (event instanceof Event.Prepare prepare) {
+            inDoubt.put(prepare.xid(), new InDoubt(prepare, eventSequence, timeMillis, BranchState.PREPARED));
+        } else if (event instanceof Event.CommitPrepared commit) {
+            InDoubt branch = finish(commit.xid(), commit.heuristic() ? BranchState.HEURISTICALLY_COMMITTED : null);
+            weight += write(eventSequence, branch.prepare().writes());
+        } else if (event instanceof Event.RollbackPrepared rollback) {
+            finish(rollback.xid(), rollback.heuristic() ? BranchState.HEURISTICALLY_ROLLED_BACK : null);
+        } else if (event instanceof Event.Forget forget) {
+            finish(forget.xid(), null);
+        } else if (event instanceof Event.CreateTable create) {
+            tables.define(create.table().name(), create.table().withId(eventSequence));
+        } else if (event instanceof Event.DropTable drop) {
+            tables.define(drop.name(), null);
+        } else if (event instanceof Event.TruncateTable truncate) {
+            tables.define(truncate.name(), tables.require(truncate.name()).withId(eventSequence));
+        }
+        backlog = backlog + weight;
+        sequence = eventSequence;
+    }
+
+    private long write(long eventSequence, List<TableWrites> writes) {
+        tables.apply(eventSequence, writes);
+        long weight = 0;
+        for (TableWrites table : writes) {
+            weight += (long) ROW_OVERHEAD * table.rows().size();
+        }
+        return weight;
+    }
+
+    private InDoubt finish(BranchId xid, @Nullable BranchState heuristicOutcome) {
+        InDoubt branch = inDoubt.remove(xid);
+        if (branch == null) {
+            throw new MalformedException("an event decides branch " + xid + ", which is not in doubt");
+        }
+        if (heuristicOutcome != null) {
+            inDoubt.put(xid, branch.decided(heuristicOutcome));
+        }
+        return branch;
+    }
+
+    synchronized Cut cut() throws IOException {
+        backlog = 0;
+        return new Cut(sequence, tables.freeze(), inDoubt());
+    }
+}

@@ -1,0 +1,205 @@
+package io.xastore.internal.transaction;
+
+import io.xastore.StoreException;
+import io.xastore.internal.binlog.GroupCommit;
+import io.xastore.internal.binlog.Segments;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.lock.Locks;
+import io.xastore.internal.settings.Setting;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.storage.Tables;
+import java.io.IOException;
+import java.time.Clock;
+import java.util.UUID;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One run of a store, from recovery until it is closed or fails. Safe for use by many threads.
+ *
+ * <p>After a failed write nothing in memory can be trusted to match the disk, so nothing is repaired: the engine stops
+ * for good, and the store recovers a new one from the files, exactly as after a crash.
+ */
+public final class Engine {
+    /** Who runs the background work. Its methods are called on committing threads, and must return at once. */
+    public interface Supervisor {
+        /** Asks for a call of {@link #checkpointIfDue}. Without one, the next writer does the work. */
+        void checkpointDue(Engine engine);
+
+        /** The engine has stopped, and must be {@linkplain #close closed}. */
+        void failed(Engine engine, Throwable cause);
+    }
+
+    private final Environment environment;
+    private final Supervisor supervisor;
+    private final Recovery parts;
+    private final GroupCommit log;
+    private final long writeBufferSize;
+    private final Locks locks = new Locks();
+    private final Transactions transactions;
+    private final Branches branches;
+    private final Catalogue catalogue;
+    private final AtomicBoolean closed = new AtomicBoolean();
+    private final AtomicBoolean checkpointRequested = new AtomicBoolean();
+    private final AtomicReference<@Nullable StoreException> stopReason = new AtomicReference<>();
+
+    private Engine(Environment environment, Supervisor supervisor, Recovery parts) {
+        this.environment = environment;
+        this.supervisor = supervisor;
+        this.parts = parts;
+        this.log = new GroupCommit(parts.writer(), environment.clock(), this::fail);
+        this.writeBufferSize = environment.settings().get(Setting.WRITE_BUFFER_SIZE);
+        this.transactions = new Transactions(this, environment.settings());
+        this.branches = new Branches(this);
+        this.catalogue = new Catalogue(this, parts.engines());
+    }
+
+    /** Recovers the store on a disk, or creates one. The branches in doubt hold their locks when this returns. */
+    public static Engine open(Environment environment, Supervisor supervisor) throws IOException {
+        Engine engine = new Engine(environment, supervisor, Recovery.run(environment));
+        engine.state().inDoubt().forEach(engine.branches::restore);
+        return engine;
+    }
+
+    public UUID storeId() {
+        return parts.storeId();
+    }
+
+    public Settings settings() {
+        return environment.settings();
+    }
+
+    public Clock clock() {
+        return environment.clock();
+    }
+
+    public CommittedState state() {
+        return parts.state();
+    }
+
+    public Tables tables() {
+        return parts.state().tables();
+    }
+
+    public Segments segments() {
+        return parts.segments();
+    }
+
+    public Locks locks() {
+        return locks;
+    }
+
+    public Transactions transactions() {
+        return transactions;
+    }
+
+    public Branches branches() {
+        return branches;
+    }
+
+    public Catalogue catalogue() {
+        return catalogue;
+    }
+
+    public long flushes() {
+        return log.flushes();
+    }
+
+    /** Logs an event, and returns its sequence once it is durable and applied. */
+    long append(Event event) {
+        return append(event, 0, event);
+    }
+
+    /** As {@link #append(Event)}, but logs the fuller form unless the file also has the given earlier event. */
+    long append(Event event, long earlierSequence, Event fullerForm) {
+        checkRunning();
+        // A writer that finds the buffer well over its size waits for a checkpoint, which is what bounds memory.
+        if (state().backlog() >= writeBufferSize + writeBufferSize / 8) {
+            checkpointIfDue();
+        }
+        long sequence = log.append(new LoggedEvent(state(), event, earlierSequence, fullerForm));
+        if (state().backlog() >= writeBufferSize && !checkpointRequested.getAndSet(true)) {
+            supervisor.checkpointDue(this);
+        }
+        return sequence;
+    }
+
+    public void checkpointIfDue() {
+        checkpointRequested.set(false);
+        checkpoint(writeBufferSize);
+    }
+
+    /** Takes a checkpoint of everything committed so far, and returns the last event that it covers. */
+    public long checkpoint() {
+        checkpoint(0);
+        return parts.checkpointer().sequence();
+    }
+
+    private void checkpoint(long leastBacklog) {
+        orStop(() -> parts.checkpointer().checkpoint(leastBacklog));
+        purge();
+    }
+
+    /** Deletes the log files that neither recovery nor the retention settings need. */
+    public void purge() {
+        long age = TimeUnit.HOURS.toMillis(settings().get(Setting.LOG_RETENTION_HOURS));
+        long size = settings().get(Setting.LOG_RETENTION_SIZE);
+        orStop(() -> segments().purge(parts.checkpointer().sequence() + 1, size, clock().millis() - age));
+    }
+
+    private void orStop(FileAction action) {
+        checkRunning();
+        try {
+            action.run();
+        } catch (IOException | RuntimeException | Error e) {
+            fail(e);
+            checkRunning();
+        }
+    }
+
+    public boolean isRunning() {
+        return stopReason.get() == null;
+    }
+
+    public void checkRunning() {
+        StoreException reason = stopReason.get();
+        if (reason != null) {
+            throw ErrorCode.again(reason);
+        }
+    }
+
+    private void fail(Throwable cause) {
+        String message = "The store has stopped after a failure. It reopens by itself once the disk works and has room."
+                + " The cause: " + cause;
+        if (stop(ErrorCode.STOPPED.exception(message, cause))) {
+            supervisor.failed(this, cause);
+        }
+    }
+
+    private boolean stop(StoreException reason) {
+        boolean first = stopReason.compareAndSet(null, reason);
+        if (first) {
+            transactions.abortAll(reason);
+        }
+        return first;
+    }
+
+    /** Rolls back unprepared work and closes the files. Unless the engine had failed, it leaves nothing to replay. */
+    public void close() throws IOException {
+        boolean clean = stop(ErrorCode.STOPPED.exception("The store is closed."));
+        if (closed.getAndSet(true)) {
+            return;
+        }
+        try {
+            log.close(clean);
+            if (clean) {
+                parts.checkpointer().checkpoint(1);
+            }
+        } finally {
+            segments().close();
+            parts.checkpointer().close();
+        }
+    }
+}

@@ -1,0 +1,45 @@
+package io.xastore.internal.transaction;
+
+import io.xastore.internal.lock.Lock;
+import io.xastore.internal.storage.TableDefinition;
+import io.xastore.internal.storage.TableWrites;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What the log records. Each event has its own sequence, and so its own GTID. */
+public sealed interface Event {
+    /** Who prepared a branch. Finishing a manager's branch by statement is a heuristic decision. */
+    enum Origin {
+        MANAGER,
+        STATEMENT
+    }
+
+    /**
+     * A one-phase commit.
+     *
+     * @param xid null for a local transaction
+     */
+    record Commit(@Nullable BranchId xid, List<TableWrites> writes) implements Event {}
+
+    /** A branch's promise, with the locks that its writes do not imply. */
+    record Prepare(BranchId xid, Origin origin, List<TableWrites> writes, List<Lock> otherLocks) implements Event {}
+
+    /**
+     * The decision to commit a prepared branch.
+     *
+     * @param repeatedWrites empty if the prepare is in the same log file, so that each file can be read on its own
+     */
+    record CommitPrepared(BranchId xid, boolean heuristic, List<TableWrites> repeatedWrites) implements Event {}
+
+    record RollbackPrepared(BranchId xid, boolean heuristic) implements Event {}
+
+    /** The end of a heuristic outcome. */
+    record Forget(BranchId xid) implements Event {}
+
+    /** The table's id becomes this event's sequence. */
+    record CreateTable(TableDefinition table) implements Event {}
+
+    record DropTable(String name) implements Event {}
+
+    record TruncateTable(String name) implements Event {}
+}

@@ -1,0 +1,143 @@
+package io.xastore.internal.transaction;
+
+import io.xastore.internal.bytes.Decoder;
+import io.xastore.internal.bytes.Encoder;
+import io.xastore.internal.bytes.Key;
+import io.xastore.internal.bytes.KeyRange;
+import io.xastore.internal.bytes.MalformedException;
+import io.xastore.internal.lock.Lock;
+import io.xastore.internal.storage.Row;
+import io.xastore.internal.storage.TableDefinition;
+import io.xastore.internal.storage.TableWrites;
+import java.nio.ByteBuffer;
+import java.util.List;
+
+/** Events as bytes. docs/formats.md has the layout. */
+public final class EventFormat {
+    private static final int COMMIT = 1;
+    private static final int PREPARE = 2;
+    private static final int COMMIT_PREPARED = 3;
+    private static final int ROLLBACK_PREPARED = 4;
+    private static final int FORGET = 5;
+    private static final int CREATE_TABLE = 6;
+    private static final int DROP_TABLE = 7;
+    private static final int TRUNCATE_TABLE = 8;
+
+    private static final int TABLE_LOCK = 1;
+    private static final int ROW_LOCK = 2;
+    private static final int RANGE_LOCK = 3;
+
+    private EventFormat() {}
+
+    public static ByteBuffer encode(Event event) {
+        Encoder out = new Encoder(expectedSize(event));
+        encode(event, out);
+        return out.toBuffer();
+    }
+
+    /** A good guess spares a large transaction's bytes from being copied as the array grows. */
+    private static int expectedSize(Event event) {
+        List<TableWrites> writes = event instanceof Event.Commit commit
+                ? commit.writes()
+                : event instanceof Event.Prepare prepare ? prepare.writes() : List.of();
+        int size = 128;
+        for (TableWrites table : writes) {
+            size += 96;
+            for (Row row : table.rows()) {
+                size += row.size() + 6;
+            }
+        }
+        return size;
+    }
+
+    static void encode(Event event, Encoder out) {
+        if (event instanceof Event.Commit commit) {
+            out.number(COMMIT).flag(commit.xid() != null);
+            if (commit.xid() != null) {
+                commit.xid().encode(out);
+            }
+            out.list(commit.writes(), EventFormat::encodeWrites);
+        } else if (event instanceof Event.Prepare prepare) {
+            prepare.xid().encode(out.number(PREPARE));
+            out.flag(prepare.origin() == Event.Origin.STATEMENT)
+                    .list(prepare.writes(), EventFormat::encodeWrites)
+                    .list(prepare.otherLocks(), EventFormat::encodeLock);
+        } else if (event instanceof Event.CommitPrepared commit) {
+            commit.xid().encode(out.number(COMMIT_PREPARED));
+            out.flag(commit.heuristic()).list(commit.repeatedWrites(), EventFormat::encodeWrites);
+        } else if (event instanceof Event.RollbackPrepared rollback) {
+            rollback.xid().encode(out.number(ROLLBACK_PREPARED));
+            out.flag(rollback.heuristic());
+        } else if (event instanceof Event.Forget forget) {
+            forget.xid().encode(out.number(FORGET));
+        } else if (event instanceof Event.CreateTable create) {
+            create.table().encode(out.number(CREATE_TABLE));
+        } else if (event instanceof Event.DropTable drop) {
+            out.number(DROP_TABLE).text(drop.name());
+        } else {
+            out.number(TRUNCATE_TABLE).text(((Event.TruncateTable) event).name());
+        }
+    }
+
+    /** Returns the event, or throws a {@link MalformedException} if the bytes are not exactly one. */
+    public static Event decode(ByteBuffer payload) {
+        Decoder in = new Decoder(payload.duplicate());
+        return in.end(decode(in));
+    }
+
+    static Event decode(Decoder in) {
+        return switch (in.number(Byte.MAX_VALUE)) {
+            case COMMIT -> new Event.Commit(in.flag() ? BranchId.decode(in) : null, in.list(EventFormat::decodeWrites));
+            case PREPARE ->
+                new Event.Prepare(
+                        BranchId.decode(in),
+                        in.flag() ? Event.Origin.STATEMENT : Event.Origin.MANAGER,
+                        in.list(EventFormat::decodeWrites),
+                        in.list(EventFormat::decodeLock));
+            case COMMIT_PREPARED ->
+                new Event.CommitPrepared(BranchId.decode(in), in.flag(), in.list(EventFormat::decodeWrites));
+            case ROLLBACK_PREPARED -> new Event.RollbackPrepared(BranchId.decode(in), in.flag());
+            case FORGET -> new Event.Forget(BranchId.decode(in));
+            case CREATE_TABLE -> new Event.CreateTable(TableDefinition.decode(in));
+            case DROP_TABLE -> new Event.DropTable(in.text());
+            case TRUNCATE_TABLE -> new Event.TruncateTable(in.text());
+            default -> throw new MalformedException("an event is of no known kind");
+        };
+    }
+
+    private static void encodeWrites(TableWrites writes, Encoder out) {
+        writes.table().encode(out);
+        out.list(writes.rows(), (row, to) -> to.bytes(row.key().bytes()).optionalBytes(row.value()));
+    }
+
+    private static TableWrites decodeWrites(Decoder in) {
+        return new TableWrites(
+                TableDefinition.decode(in), in.list(from -> new Row(new Key(from.bytes()), from.optionalBytes())));
+    }
+
+    private static void encodeLock(Lock lock, Encoder out) {
+        out.text(lock.table());
+        if (lock instanceof Lock.OnRow row) {
+            out.number(ROW_LOCK).bytes(row.key().bytes()).flag(row.exclusive());
+        } else if (lock instanceof Lock.OnRange range) {
+            Key to = range.range().to();
+            out.number(RANGE_LOCK).bytes(range.range().from().bytes()).optionalBytes(to == null ? null : to.bytes());
+        } else {
+            out.number(TABLE_LOCK);
+        }
+    }
+
+    private static Lock decodeLock(Decoder in) {
+        String table = in.text();
+        return switch (in.number(Byte.MAX_VALUE)) {
+            case TABLE_LOCK -> new Lock.OnTable(table, false);
+            case ROW_LOCK -> new Lock.OnRow(table, new Key(in.bytes()), in.flag());
+            case RANGE_LOCK -> {
+                Key from = new Key(in.bytes());
+                byte[] to = in.optionalBytes();
+                yield new Lock.OnRange(table, new KeyRange(from, to == null ? null : new Key(to)));
+            }
+            default -> throw new MalformedException("a lock is of no known kind");
+        };
+    }
+}

@@ -1,0 +1,259 @@
+package io.xastore.internal.transaction;
+
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.settings.Settings;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One connection's place in transactions: it decides in which transaction, if any, the connection's next call runs.
+ *
+ * <p>The hazard that shapes it is a manager's reaper, which ends and rolls back a branch from its own thread while the
+ * application works on. The application's next write must then fail, and never commit by itself. So a connection keeps
+ * hold of a branch that was taken from it, or that was rolled back under it, until its own thread has dealt with that.
+ *
+ * <p>Safe for use by many threads. Its monitor is never held while waiting for a lock or for the log.
+ */
+public final class Participant {
+    private final Supplier<Engine> engines;
+    private volatile Settings settings;
+    private volatile long workerThread;
+    private volatile boolean closed;
+
+    // Guarded by this.
+    private final List<Association> associations = new ArrayList<>();
+    private @Nullable Association current;
+    private @Nullable Transaction local;
+    private @Nullable Transaction single;
+
+    /** @param engines gives the running engine, or throws if there is none */
+    public Participant(Supplier<Engine> engines, Settings settings) {
+        this.engines = engines;
+        this.settings = settings;
+    }
+
+    public Engine engine() {
+        return engines.get();
+    }
+
+    public Settings settings() {
+        return settings;
+    }
+
+    /** Returns the transaction in which to work, or null if there is none and each call commits by itself. */
+    public synchronized @Nullable Transaction transaction() {
+        checkOpen();
+        Association association = association();
+        workerThread = Thread.currentThread().getId();
+        if (association == null) {
+            return local;
+        }
+        Transaction transaction = association.branch.transaction();
+        if (association.status != Association.Status.LIVE) {
+            transaction.checkOpen();
+            throw ErrorCode.XA_WRONG_STATE.exception("Another thread has ended this connection's work in " + transaction
+                    + ", which is in the " + association.branch.state().label() + " state. Begin a new transaction.");
+        }
+        return transaction;
+    }
+
+    /** Returns the association that decides this connection's work, after letting go of one that no longer does. */
+    private @Nullable Association association() {
+        if (current != null
+                && (current.branch.transaction().hasCommitted() || current.branch.wasRolledBackBy(workerThread))) {
+            current = null;
+        }
+        return current;
+    }
+
+    /** Runs work in a transaction of its own, and commits that. */
+    public <T extends @Nullable Object> T alone(Function<Transaction, T> work) {
+        Transaction transaction = engine().transactions().begin(null, settings);
+        try {
+            synchronized (this) {
+                checkOpen();
+                single = transaction;
+            }
+            T result = work.apply(transaction);
+            transaction.commit();
+            return result;
+        } finally {
+            transaction.rollback();
+        }
+    }
+
+    public synchronized boolean isInBranch() {
+        return association() != null;
+    }
+
+    /** Returns whether the connection is in a transaction that can still take work. */
+    public synchronized boolean isWorking() {
+        return isWorkingInBranch() || (local != null && local.isOpen());
+    }
+
+    private boolean isWorkingInBranch() {
+        return current != null
+                && current.status == Association.Status.LIVE
+                && current.branch.transaction().isOpen();
+    }
+
+    public synchronized boolean isInLocalTransaction() {
+        return local != null;
+    }
+
+    boolean isWorkerThread() {
+        return workerThread == Thread.currentThread().getId();
+    }
+
+    public synchronized void begin() {
+        checkOpen();
+        checkNotWorkingInBranch();
+        if (local != null && local.isOpen()) {
+            throw ErrorCode.IN_TRANSACTION.exception("A transaction is already open. Commit or roll it back first.");
+        }
+        local = engine().transactions().begin(null, settings);
+        workerThread = Thread.currentThread().getId();
+        current = null;
+    }
+
+    public void commit() {
+        Transaction committing;
+        synchronized (this) {
+            committing = transaction();
+            checkNotWorkingInBranch();
+            if (committing != local && committing != null) {
+                committing.checkOpen();
+            }
+            local = null;
+        }
+        if (committing != null) {
+            committing.commit();
+        }
+    }
+
+    public synchronized void rollback() {
+        checkNotWorkingInBranch();
+        if (local != null) {
+            local.rollback();
+        }
+        local = null;
+        current = null;
+    }
+
+    /** Rolls back a local transaction for a server, whose reaper must not leave the worker committing by itself. */
+    public synchronized void rollbackFromAnyThread() {
+        if (local != null && !isWorkerThread()) {
+            local.rollback();
+        } else {
+            rollback();
+        }
+    }
+
+    private void checkNotWorkingInBranch() {
+        if (current != null && isWorkingInBranch()) {
+            throw ErrorCode.XA_WRONG_STATE.exception("This connection is working in " + current.branch.transaction()
+                    + ", which is in the ACTIVE state. End that work first.");
+        }
+    }
+
+    public void start(BranchId xid, long timeoutSeconds) {
+        associate(() -> engine().branches().start(xid, timeoutSeconds, this));
+    }
+
+    public void join(BranchId xid) {
+        associate(() -> engine().branches().get(xid).join(this));
+    }
+
+    public void resume(BranchId xid) {
+        associate(() -> engine().branches().get(xid).resume(this));
+    }
+
+    private synchronized void associate(Supplier<Association> associating) {
+        checkOpen();
+        if (local != null && local.isOpen()) {
+            throw ErrorCode.XA_OUTSIDE.exception(
+                    "XAER_OUTSIDE: This connection has a local transaction open. Commit or roll it back first.");
+        }
+        checkNotWorkingInBranch();
+        current = associating.get();
+        local = null;
+        workerThread = Thread.currentThread().getId();
+        associations.removeIf(old -> old == current || !old.branch.transaction().isOpen());
+        associations.add(current);
+    }
+
+    public void suspend(BranchId xid) {
+        dissociate(xid, branch -> branch.suspend(this));
+    }
+
+    public void end(BranchId xid, boolean success) {
+        dissociate(xid, branch -> branch.end(this, success));
+    }
+
+    private void dissociate(BranchId xid, Consumer<Branch> dissociating) {
+        Association leaving;
+        synchronized (this) {
+            leaving = current != null && current.branch.xid().equals(xid) ? current : null;
+        }
+        if (leaving != null && !leaving.branch.engine().isRunning()) {
+            leaving.status = Association.Status.ENDED;
+            engine();
+            throw ErrorCode.ROLLED_BACK.exception("The branch was rolled back when the store stopped. Run it again.");
+        }
+        boolean intact = leaving != null && leaving.branch.transaction().isOpen();
+        dissociating.accept(engine().branches().get(xid));
+        synchronized (this) {
+            if (intact && current == leaving && isWorkerThread()) {
+                current = null;
+            }
+        }
+    }
+
+    /** Notes that this connection was asked to roll a branch back, whatever the answer will be. */
+    public synchronized void rollingBack(BranchId xid) {
+        if (current != null
+                && current.branch.xid().equals(xid)
+                && !current.branch.transaction().isOpen()
+                && isWorkerThread()) {
+            current = null;
+        }
+    }
+
+    /** Makes the connection as good as new. Work that it has left unfinished is rolled back; ended work stays. */
+    public synchronized void reset() {
+        if (current != null && current.status == Association.Status.LIVE) {
+            current.branch.abandon(current);
+        }
+        for (Transaction transaction : Arrays.asList(local, single)) {
+            if (transaction != null) {
+                transaction.rollback();
+            }
+        }
+        current = null;
+        local = null;
+        single = null;
+    }
+
+    /** Rolls back the connection's unprepared work, without waiting for a thread that is doing it. */
+    public synchronized void close() {
+        closed = true;
+        reset();
+        associations.forEach(association -> association.branch.abandon(association));
+        associations.clear();
+    }
+
+    public boolean isClosed() {
+        return closed;
+    }
+
+    public void checkOpen() {
+        if (closed) {
+            throw ErrorCode.CONNECTION_CLOSED.exception("This connection is closed. Get a new one.");
+        }
+    }
+}

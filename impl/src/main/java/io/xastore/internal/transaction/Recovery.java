@@ -1,0 +1,95 @@
+package io.xastore.internal.transaction;
+
+import io.xastore.internal.binlog.Frame;
+import io.xastore.internal.binlog.LogCursor;
+import io.xastore.internal.binlog.LogTail;
+import io.xastore.internal.binlog.LogWriter;
+import io.xastore.internal.binlog.Segments;
+import io.xastore.internal.bytes.MalformedException;
+import io.xastore.internal.disk.Disk;
+import io.xastore.internal.settings.Setting;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.storage.Engines;
+import io.xastore.internal.storage.Tables;
+import java.io.IOException;
+import java.time.Clock;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+
+/**
+ * A directory brought back to the state that its checkpoint and log amount to. Opening after a clean close is the same
+ * procedure, with nothing to replay.
+ */
+record Recovery(
+        UUID storeId,
+        Segments segments,
+        Engines engines,
+        CommittedState state,
+        Checkpointer checkpointer,
+        LogWriter writer) {
+    static Recovery run(Environment environment) throws IOException {
+        Disk disk = environment.disk();
+        Settings settings = environment.settings();
+        boolean fresh = !Checkpoint.existsOn(disk) && Segments.isUnused(disk);
+        if (fresh) {
+            create(disk, environment.clock());
+        }
+        Checkpoint checkpoint = Checkpoint.read(disk);
+        Segments segments = Segments.read(disk, checkpoint.storeId());
+        LogTail tail = LogTail.find(segments, checkpoint.sequence());
+        Engines engines = new Engines(disk, settings, environment.engines());
+        try {
+            checkpoint.tables().forEach(table -> engines.provider(table.engine()));
+            engines.restore(checkpoint.engines());
+            // Nothing was changed so far, and nothing may be built on the tail before this.
+            tail.makeDurable(disk);
+            Tables tables = new Tables(engines, checkpoint.tables(), checkpoint.sequence(), settings);
+            CommittedState state = new CommittedState(tables, checkpoint);
+            Checkpointer checkpointer = new Checkpointer(disk, checkpoint, state, engines);
+            // After a failure this frees the room that an unfinished checkpoint took, which the log may need.
+            engines.reclaim();
+            replay(segments, tail, state, checkpointer, settings);
+            tables.catalogue().values().forEach(table -> engines.provider(table.engine()));
+            LogWriter writer =
+                    LogWriter.resume(segments, tail, fresh, settings.get(Setting.LOG_FILE_SIZE), environment.clock());
+            return new Recovery(checkpoint.storeId(), segments, engines, state, checkpointer, writer);
+        } catch (IOException | RuntimeException | Error e) {
+            engines.close();
+            throw e;
+        }
+    }
+
+    /** The checkpoint comes last: without one, an unused log is an unfinished creation, and any other is damage. */
+    private static void create(Disk disk, Clock clock) throws IOException {
+        if (disk.list().stream().anyMatch(name -> name.matches("tables\\.[0-9]+"))) {
+            throw disk.damaged(Checkpoint.FILE, 0, "the file is missing, and so is the log");
+        }
+        UUID storeId = UUID.randomUUID();
+        Segments.create(disk, storeId, 1, clock.millis());
+        new Checkpoint(storeId, 0, List.of(), List.of(), Map.of()).write(disk);
+    }
+
+    private static void replay(
+            Segments segments, LogTail tail, CommittedState state, Checkpointer checkpointer, Settings settings)
+            throws IOException {
+        // Twice the buffer is all that a crash leaves, unless the setting has been lowered since.
+        long mostBacklog = 2 * settings.get(Setting.WRITE_BUFFER_SIZE);
+        try (LogCursor cursor = new LogCursor(segments, state.sequence() + 1)) {
+            while (state.sequence() + 1 < tail.nextSequence()) {
+                checkpointer.checkpoint(mostBacklog);
+                Frame frame = cursor.next();
+                try {
+                    Event event = EventFormat.decode(frame.payload());
+                    state.apply(
+                            frame.sequence(),
+                            frame.timeMillis(),
+                            event,
+                            frame.payload().limit());
+                } catch (MalformedException e) {
+                    throw cursor.damaged(frame, e);
+                }
+            }
+        }
+    }
+}

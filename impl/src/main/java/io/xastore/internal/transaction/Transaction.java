@@ -1,0 +1,360 @@
+package io.xastore.internal.transaction;
+
+import io.xastore.StoreException;
+import io.xastore.internal.bytes.Key;
+import io.xastore.internal.bytes.KeyRange;
+import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.lock.Lock;
+import io.xastore.internal.lock.Locks;
+import io.xastore.internal.lock.Owner;
+import io.xastore.internal.settings.Setting;
+import io.xastore.internal.storage.ColumnTypes;
+import io.xastore.internal.storage.Row;
+import io.xastore.internal.storage.Snapshot;
+import io.xastore.internal.storage.TableDefinition;
+import io.xastore.internal.storage.TableWrites;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The work of one transaction, local or XA: its locks, its private writes, and its snapshot if it reads one.
+ *
+ * <p>It is open until it is either aborted, by any thread at any time, or sealed for the log. A sealed transaction can
+ * no longer be aborted; it ends when its decision is durable.
+ *
+ * <p>Several threads may work in it at once. Its monitor is never held while waiting for a lock or running an
+ * application's code, so an abort is always prompt.
+ */
+public final class Transaction {
+    private enum Phase {
+        OPEN,
+        SEALED,
+        COMMITTED,
+        ROLLED_BACK
+    }
+
+    private final Engine engine;
+    private final Limits limits;
+    private final long number;
+    private final @Nullable BranchId xid;
+    private final long startMillis;
+    private final long timeoutSeconds;
+    private final Owner owner = new Owner(this);
+
+    // Written under the monitor.
+    private final WriteSet writes = new WriteSet();
+    private volatile Phase phase = Phase.OPEN;
+    private volatile @Nullable StoreException abortReason;
+    private volatile int lockCount;
+    private @Nullable Snapshot snapshot;
+    private long memory;
+
+    Transaction(
+            Engine engine, Limits limits, long number, @Nullable BranchId xid, long startMillis, long timeoutSeconds) {
+        this.engine = engine;
+        this.limits = limits;
+        this.number = number;
+        this.xid = xid;
+        this.startMillis = startMillis;
+        this.timeoutSeconds = timeoutSeconds;
+    }
+
+    public byte @Nullable [] get(TableRef table, Key key, Access access) {
+        lock(
+                access.readsSnapshot()
+                        ? new Lock.OnTable(table.name(), false)
+                        : new Lock.OnRow(table.name(), key, false),
+                access);
+        return read(table.resolve(engine.tables()), key, access.readsSnapshot() ? snapshot() : null);
+    }
+
+    public byte @Nullable [] getForUpdate(TableRef table, Key key, Access access) {
+        return read(lockToWrite(table, key, access), key, null);
+    }
+
+    /** Sets a value, or removes the key if the value is null. */
+    public void put(TableRef table, Key key, byte @Nullable [] value, Access access) {
+        Row row = new Row(key, value);
+        // Checked before locking too, so that a refusal is quick and leaves no lock behind.
+        check(table.resolve(engine.tables()), row);
+        write(lockToWrite(table, key, access), row);
+    }
+
+    /**
+     * Atomically replaces a key's value with a function of it, and returns the value before. Null stands for absence,
+     * and a function that returns its very argument changes nothing.
+     */
+    @SuppressWarnings("ReferenceEquality") // Identity tells an unchanged value from an equal new one.
+    public byte @Nullable [] update(TableRef table, Key key, Update update, Access access) {
+        TableDefinition definition = lockToWrite(table, key, access);
+        while (true) {
+            Row own = ownWrite(definition, key);
+            byte[] before = own != null ? own.value() : read(definition, key, null);
+            byte[] after = update.apply(before);
+            synchronized (this) {
+                // Only another connection in the same branch can have got in between.
+                if (ownWrite(definition, key) == own) {
+                    if (after != before) {
+                        write(definition, new Row(key, after));
+                    }
+                    return before;
+                }
+            }
+        }
+    }
+
+    /** A change of one value; see {@link #update}. */
+    @FunctionalInterface
+    public interface Update {
+        byte @Nullable [] apply(byte @Nullable [] current);
+    }
+
+    public Scan scan(TableRef table, KeyRange range, boolean descending, Access access) {
+        lock(new Lock.OnTable(table.name(), false), access);
+        TableDefinition definition = table.resolve(engine.tables());
+        Pages pages = access.readsSnapshot()
+                ? new Pages(definition, descending, snapshot()::page)
+                : new Pages(definition, descending, engine.tables()::latestPage);
+        return new TransactionScan(this, engine.tables(), pages, range, access);
+    }
+
+    private TableDefinition lockToWrite(TableRef table, Key key, Access access) {
+        lock(new Lock.OnRow(table.name(), key, true), access);
+        TableDefinition definition = table.resolve(engine.tables());
+        Snapshot seen = access.readsSnapshot() ? snapshot() : snapshotIfTaken();
+        if (seen != null
+                && engine.tables().latest(definition, key).sequenceIfPresent() != sequenceIn(seen, definition, key)) {
+            throw abortWith(ErrorCode.ROW_CHANGED.exception("Key "
+                    + ColumnTypes.literal(definition.key().type(), key.bytes())
+                    + " of table " + Literals.text(table.name()) + " has changed since this transaction's snapshot."
+                    + " The transaction was rolled back; run it again."));
+        }
+        return definition;
+    }
+
+    private long sequenceIn(Snapshot seen, TableDefinition table, Key key) {
+        return guarded(() -> seen.get(table, key)).sequenceIfPresent();
+    }
+
+    private byte @Nullable [] read(TableDefinition table, Key key, @Nullable Snapshot from) {
+        Row own = ownWrite(table, key);
+        return own != null
+                ? own.value()
+                : guarded(() -> from == null ? engine.tables().latest(table, key) : from.get(table, key))
+                        .value();
+    }
+
+    /** Runs a read, whose result counts only if the transaction still had its locks and snapshot afterwards. */
+    <T> T guarded(Supplier<T> reading) {
+        try {
+            T result = reading.get();
+            checkOpen();
+            return result;
+        } catch (StoreException e) {
+            checkOpen();
+            throw e.retryable() ? abortWith(e) : e;
+        }
+    }
+
+    private synchronized @Nullable Row ownWrite(TableDefinition table, Key key) {
+        checkOpen();
+        return writes.get(table.name(), key);
+    }
+
+    synchronized @Nullable Row firstOwnWrite(TableDefinition table, KeyRange range, boolean descending) {
+        checkOpen();
+        return writes.first(table.name(), range, descending);
+    }
+
+    private synchronized long check(TableDefinition table, Row row) {
+        checkOpen();
+        if (row.value() != null) {
+            limits.checkRow(table, row.key(), row.value());
+        }
+        long growth = writes.growth(table.name(), row);
+        limits.checkWrites(writes.size(), growth);
+        return growth;
+    }
+
+    private synchronized void write(TableDefinition table, Row row) {
+        charge(check(table, row));
+        writes.put(table, row);
+    }
+
+    private synchronized Snapshot snapshot() {
+        checkOpen();
+        if (snapshot == null) {
+            snapshot = engine.tables().snapshot(this);
+        }
+        return snapshot;
+    }
+
+    private synchronized @Nullable Snapshot snapshotIfTaken() {
+        return snapshot;
+    }
+
+    void lock(Lock lock, Access access) {
+        checkOpen();
+        StoreException refusal = limits.refusalOf(lock, lockCount);
+        if (refusal != null && engine.locks().wouldAdd(owner, lock)) {
+            throw refusal;
+        }
+        Locks.Outcome outcome = engine.locks().acquire(owner, lock, access.lockWaitTimeoutMillis());
+        if (outcome == Locks.Granted.AS_NEW) {
+            count(lock);
+        } else if (outcome != Locks.Granted.AS_PART_OF_ANOTHER) {
+            checkOpen();
+            StoreException failure = LockFailures.describe(outcome, lock, engine.tables(), access);
+            throw failure.retryable() ? abortWith(failure) : failure;
+        }
+    }
+
+    private synchronized void count(Lock lock) {
+        checkOpen();
+        lockCount = lockCount + 1;
+        // The lock of a write is part of the write's overhead, and counting it again errs on the safe side.
+        charge(Limits.memoryOf(lock));
+    }
+
+    private void charge(long bytes) {
+        memory += bytes;
+        limits.charge(bytes);
+    }
+
+    public void checkOpen() {
+        if (phase != Phase.OPEN) {
+            StoreException reason = abortReason;
+            throw reason != null
+                    ? ErrorCode.again(reason)
+                    : ErrorCode.XA_WRONG_STATE.exception(
+                            "This transaction has ended, and takes no more reads or writes. Finish them before it ends.");
+        }
+    }
+
+    /** Returns why the transaction was rolled back, if it was. */
+    public @Nullable StoreException abortReason() {
+        return abortReason;
+    }
+
+    public boolean isOpen() {
+        return phase == Phase.OPEN;
+    }
+
+    boolean hasCommitted() {
+        return phase == Phase.COMMITTED;
+    }
+
+    private StoreException abortWith(StoreException reason) {
+        abort(reason);
+        return reason;
+    }
+
+    /** Rolls the transaction back and ends its waits, unless it is sealed. Later calls fail with the reason. */
+    public synchronized void abort(StoreException reason) {
+        if (phase == Phase.OPEN) {
+            abortReason = reason;
+            finish(false);
+        }
+    }
+
+    public void rollback() {
+        if (isOpen()) {
+            abort(ErrorCode.ROLLED_BACK.exception("The transaction was rolled back. Begin a new one."));
+        }
+    }
+
+    void expireIfDue(long nowMillis) {
+        if (isOpen() && nowMillis - startMillis >= TimeUnit.SECONDS.toMillis(timeoutSeconds)) {
+            abort(ErrorCode.TIMED_OUT.exception("The transaction was rolled back after its timeout of " + timeoutSeconds
+                    + " s. Finish sooner, or raise the manager's timeout or "
+                    + Setting.TRANSACTION_TIMEOUT_SECONDS.key()
+                    + "."));
+        }
+    }
+
+    /** Ends the time in which the transaction can work or be aborted, and returns its writes. */
+    synchronized List<TableWrites> seal() {
+        expireIfDue(engine.clock().millis());
+        checkOpen();
+        List<TableWrites> sealed = writes.toList();
+        phase = Phase.SEALED;
+        closeSnapshot();
+        return sealed;
+    }
+
+    /** Returns the locks of a sealed transaction that its writes do not imply. */
+    synchronized List<Lock> otherLocks() {
+        List<Lock> locks = engine.locks().retire(owner);
+        locks.removeIf(writes::implies);
+        return locks;
+    }
+
+    /** Commits in one phase. The transaction is over afterwards, even if this throws. */
+    public void commit() {
+        List<TableWrites> sealed = seal();
+        boolean committed = false;
+        try {
+            if (!sealed.isEmpty()) {
+                engine.append(new Event.Commit(xid, sealed));
+            }
+            committed = true;
+        } finally {
+            finish(committed);
+        }
+    }
+
+    /** Takes again what a branch held when it was prepared. No limit applies: it was promised. */
+    synchronized void restore(Event.Prepare prepare) {
+        List<Lock> locks = new ArrayList<>(prepare.otherLocks());
+        for (TableWrites table : prepare.writes()) {
+            for (Row row : table.rows()) {
+                writes.put(table.table(), row);
+                locks.add(new Lock.OnRow(table.table().name(), row.key(), true));
+            }
+        }
+        for (Lock lock : locks) {
+            if (engine.locks().acquire(owner, lock, 0) == Locks.Granted.AS_NEW) {
+                count(lock);
+            }
+        }
+        charge(writes.size());
+        phase = Phase.SEALED;
+    }
+
+    /** Frees everything. After a failed write the engine has stopped, so nobody can act on the freed locks. */
+    synchronized void finish(boolean committed) {
+        if (phase == Phase.COMMITTED || phase == Phase.ROLLED_BACK) {
+            return;
+        }
+        phase = committed ? Phase.COMMITTED : Phase.ROLLED_BACK;
+        engine.locks().release(owner);
+        closeSnapshot();
+        writes.clear();
+        charge(-memory);
+        engine.transactions().finished(this, committed);
+    }
+
+    private void closeSnapshot() {
+        if (snapshot != null) {
+            snapshot.close();
+            snapshot = null;
+        }
+    }
+
+    long number() {
+        return number;
+    }
+
+    public @Nullable BranchId xid() {
+        return xid;
+    }
+
+    @Override
+    public String toString() {
+        return xid == null ? "local transaction " + number : "branch " + xid;
+    }
+}

@@ -1,0 +1,74 @@
+package io.xastore.internal.transaction;
+
+import io.xastore.internal.bytes.KeyRange;
+import io.xastore.internal.lock.Lock;
+import io.xastore.internal.storage.Row;
+import io.xastore.internal.storage.Tables;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A scan inside a transaction: committed rows, with the transaction's own changes laid over them as they are now.
+ *
+ * <p>At SERIALIZABLE each step looks ahead without a lock to learn how far it will go, locks exactly that far, and then
+ * checks that no commit slipped in between. So rows are fetched by the page, but locked only as they are read.
+ */
+final class TransactionScan implements Scan {
+    private final Transaction transaction;
+    private final Tables tables;
+    private final Pages pages;
+    private final Access access;
+    private KeyRange rest;
+    private boolean ended;
+
+    TransactionScan(Transaction transaction, Tables tables, Pages pages, KeyRange range, Access access) {
+        this.transaction = transaction;
+        this.tables = tables;
+        this.pages = pages;
+        this.access = access;
+        this.rest = range;
+    }
+
+    @Override
+    public @Nullable Row next() {
+        return transaction.guarded(this::advance).orElse(null);
+    }
+
+    private Optional<Row> advance() {
+        while (!ended && !rest.isEmpty()) {
+            Row committed = pages.peek(rest);
+            Row row = earlier(transaction.firstOwnWrite(pages.table, rest, pages.descending), committed);
+            if (!lockIsCurrent(row == null ? rest : rest.through(row.key(), pages.descending))) {
+                pages.discard();
+            } else if (row == null) {
+                ended = true;
+            } else {
+                if (committed != null && committed.key().equals(row.key())) {
+                    pages.take(rest);
+                }
+                rest = rest.beyond(row.key(), pages.descending);
+                if (row.value() != null) {
+                    return Optional.of(row);
+                }
+            }
+        }
+        return Optional.empty();
+    }
+
+    private @Nullable Row earlier(@Nullable Row own, @Nullable Row committed) {
+        if (own == null || committed == null) {
+            return own == null ? committed : own;
+        }
+        int order = own.key().compareTo(committed.key());
+        return (pages.descending ? order >= 0 : order <= 0) ? own : committed;
+    }
+
+    /** Locks a step, and returns whether the page is still right about it. */
+    private boolean lockIsCurrent(KeyRange step) {
+        if (access.readsSnapshot()) {
+            return true;
+        }
+        transaction.lock(new Lock.OnRange(pages.table.name(), step), access);
+        return !tables.changedSince(pages.current(), pages.table, step);
+    }
+}

@@ -1,0 +1,75 @@
+package io.xastore.internal.transaction;
+
+import io.xastore.StoreException;
+import io.xastore.internal.settings.Setting;
+import io.xastore.internal.settings.Settings;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
+
+/** The unfinished transactions of an engine, with the limits that they share. Safe for use by many threads. */
+public final class Transactions {
+    private final Engine engine;
+    private final Limits limits;
+    private final Set<Transaction> unfinished = ConcurrentHashMap.newKeySet();
+    private final AtomicLong lastNumber = new AtomicLong();
+    private final LongAdder commits = new LongAdder();
+    private final LongAdder rollbacks = new LongAdder();
+
+    Transactions(Engine engine, Settings settings) {
+        this.engine = engine;
+        this.limits = new Limits(settings);
+    }
+
+    /** Begins a transaction with a connection's default timeout. */
+    public Transaction begin(@Nullable BranchId xid, Settings connection) {
+        return begin(
+                xid,
+                connection.get(Setting.TRANSACTION_TIMEOUT_SECONDS),
+                engine.clock().millis());
+    }
+
+    Transaction begin(@Nullable BranchId xid, long timeoutSeconds, long startMillis) {
+        Transaction transaction =
+                new Transaction(engine, limits, lastNumber.incrementAndGet(), xid, startMillis, timeoutSeconds);
+        unfinished.add(transaction);
+        // Checked after adding, so that either this or abortAll notices the other.
+        engine.checkRunning();
+        return transaction;
+    }
+
+    void finished(Transaction transaction, boolean committed) {
+        if (unfinished.remove(transaction)) {
+            (committed ? commits : rollbacks).increment();
+        }
+    }
+
+    /** Returns them oldest first. */
+    public List<Transaction> list() {
+        return unfinished.stream()
+                .sorted(Comparator.comparingLong(Transaction::number))
+                .toList();
+    }
+
+    /** Rolls back the unprepared transactions whose time is up. */
+    public void expire() {
+        long now = engine.clock().millis();
+        unfinished.forEach(transaction -> transaction.expireIfDue(now));
+    }
+
+    void abortAll(StoreException reason) {
+        unfinished.forEach(transaction -> transaction.abort(reason));
+    }
+
+    public long commits() {
+        return commits.sum();
+    }
+
+    public long rollbacks() {
+        return rollbacks.sum();
+    }
+}

@@ -1,0 +1,170 @@
+package io.xastore.connector;
+
+import io.xastore.internal.settings.Setting;
+import io.xastore.internal.settings.Settings;
+import java.io.Serializable;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The properties that a server sets on a factory: the directory, and every setting under its own name. All are text,
+ * so that they are read as people type them, and a blank one stands for its default.
+ */
+public abstract class StoreProperties implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    private final EnumMap<Setting, String> values = new EnumMap<>(Setting.class);
+    private @Nullable String directory;
+
+    StoreProperties() {}
+
+    public @Nullable String getDirectory() {
+        return directory;
+    }
+
+    /** Sets where the store is. A relative path is under the server's data directory; the default is {@code xastore}. */
+    public void setDirectory(@Nullable String directory) {
+        this.directory = directory;
+    }
+
+    public @Nullable String getIsolation() {
+        return values.get(Setting.ISOLATION);
+    }
+
+    public void setIsolation(@Nullable String value) {
+        set(Setting.ISOLATION, value);
+    }
+
+    public @Nullable String getLockWaitTimeoutMillis() {
+        return values.get(Setting.LOCK_WAIT_TIMEOUT_MILLIS);
+    }
+
+    public void setLockWaitTimeoutMillis(@Nullable String value) {
+        set(Setting.LOCK_WAIT_TIMEOUT_MILLIS, value);
+    }
+
+    public @Nullable String getTransactionTimeoutSeconds() {
+        return values.get(Setting.TRANSACTION_TIMEOUT_SECONDS);
+    }
+
+    public void setTransactionTimeoutSeconds(@Nullable String value) {
+        set(Setting.TRANSACTION_TIMEOUT_SECONDS, value);
+    }
+
+    public @Nullable String getInDoubtWarningSeconds() {
+        return values.get(Setting.IN_DOUBT_WARNING_SECONDS);
+    }
+
+    public void setInDoubtWarningSeconds(@Nullable String value) {
+        set(Setting.IN_DOUBT_WARNING_SECONDS, value);
+    }
+
+    public @Nullable String getCacheSize() {
+        return values.get(Setting.CACHE_SIZE);
+    }
+
+    public void setCacheSize(@Nullable String value) {
+        set(Setting.CACHE_SIZE, value);
+    }
+
+    public @Nullable String getWriteBufferSize() {
+        return values.get(Setting.WRITE_BUFFER_SIZE);
+    }
+
+    public void setWriteBufferSize(@Nullable String value) {
+        set(Setting.WRITE_BUFFER_SIZE, value);
+    }
+
+    public @Nullable String getLogFileSize() {
+        return values.get(Setting.LOG_FILE_SIZE);
+    }
+
+    public void setLogFileSize(@Nullable String value) {
+        set(Setting.LOG_FILE_SIZE, value);
+    }
+
+    public @Nullable String getLogRetentionSize() {
+        return values.get(Setting.LOG_RETENTION_SIZE);
+    }
+
+    public void setLogRetentionSize(@Nullable String value) {
+        set(Setting.LOG_RETENTION_SIZE, value);
+    }
+
+    public @Nullable String getLogRetentionHours() {
+        return values.get(Setting.LOG_RETENTION_HOURS);
+    }
+
+    public void setLogRetentionHours(@Nullable String value) {
+        set(Setting.LOG_RETENTION_HOURS, value);
+    }
+
+    public @Nullable String getMaxKeySize() {
+        return values.get(Setting.MAX_KEY_SIZE);
+    }
+
+    public void setMaxKeySize(@Nullable String value) {
+        set(Setting.MAX_KEY_SIZE, value);
+    }
+
+    public @Nullable String getMaxValueSize() {
+        return values.get(Setting.MAX_VALUE_SIZE);
+    }
+
+    public void setMaxValueSize(@Nullable String value) {
+        set(Setting.MAX_VALUE_SIZE, value);
+    }
+
+    public @Nullable String getMaxTransactionSize() {
+        return values.get(Setting.MAX_TRANSACTION_SIZE);
+    }
+
+    public void setMaxTransactionSize(@Nullable String value) {
+        set(Setting.MAX_TRANSACTION_SIZE, value);
+    }
+
+    public @Nullable String getMaxTransactionLocks() {
+        return values.get(Setting.MAX_TRANSACTION_LOCKS);
+    }
+
+    public void setMaxTransactionLocks(@Nullable String value) {
+        set(Setting.MAX_TRANSACTION_LOCKS, value);
+    }
+
+    public @Nullable String getTransactionMemorySize() {
+        return values.get(Setting.TRANSACTION_MEMORY_SIZE);
+    }
+
+    public void setTransactionMemorySize(@Nullable String value) {
+        set(Setting.TRANSACTION_MEMORY_SIZE, value);
+    }
+
+    public @Nullable String getSnapshotRetentionSize() {
+        return values.get(Setting.SNAPSHOT_RETENTION_SIZE);
+    }
+
+    public void setSnapshotRetentionSize(@Nullable String value) {
+        set(Setting.SNAPSHOT_RETENTION_SIZE, value);
+    }
+
+    private void set(Setting setting, @Nullable String value) {
+        values.compute(setting, (unused, old) -> value);
+    }
+
+    final Settings settings() {
+        Map<String, String> byName = new HashMap<>();
+        values.forEach((setting, value) -> byName.put(setting.key(), value));
+        return Settings.parse(byName);
+    }
+
+    final boolean hasSameProperties(StoreProperties other) {
+        return Objects.equals(directory, other.directory) && values.equals(other.values);
+    }
+
+    final int propertiesHashCode() {
+        return Objects.hash(directory, values.toString());
+    }
+}

@@ -1,0 +1,54 @@
+package io.xastore.connector;
+
+import io.xastore.Isolation;
+import io.xastore.StoreException;
+import io.xastore.internal.session.Connection;
+import io.xastore.internal.transaction.Access;
+import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.Participant;
+import jakarta.resource.spi.ConnectionManager;
+import org.jspecify.annotations.Nullable;
+
+/** The handle that an application holds. The server may move it from one managed connection to another. */
+public final class XaStoreConnection extends Connection {
+    private volatile XaStoreManagedConnection owner;
+    private volatile @Nullable ConnectionManager manager;
+
+    XaStoreConnection(XaStoreManagedConnection owner, Access access) {
+        super(access);
+        this.owner = owner;
+    }
+
+    /** Finishes the handle on its way to the application. The pool never learns of the isolation level. */
+    void handOut(ConnectionManager manager, @Nullable Isolation isolation) {
+        this.manager = manager;
+        if (isolation != null) {
+            setIsolation(isolation);
+        }
+    }
+
+    void moveTo(XaStoreManagedConnection newOwner) {
+        owner.remove(this);
+        owner = newOwner;
+    }
+
+    @Override
+    protected Participant enlisted() {
+        return owner.enlisted(manager);
+    }
+
+    @Override
+    protected Engine engine() {
+        return owner.engine();
+    }
+
+    @Override
+    protected void closed() {
+        owner.handleClosed(this);
+    }
+
+    @Override
+    protected void failed(StoreException failure) {
+        owner.handleFailed(this, failure);
+    }
+}

@@ -1,0 +1,105 @@
+package io.xastore.connector;
+
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.store.SharedStore;
+import io.xastore.internal.store.Store;
+import jakarta.resource.NotSupportedException;
+import jakarta.resource.ResourceException;
+import jakarta.resource.spi.ActivationSpec;
+import jakarta.resource.spi.BootstrapContext;
+import jakarta.resource.spi.ResourceAdapter;
+import jakarta.resource.spi.endpoint.MessageEndpointFactory;
+import jakarta.transaction.TransactionSynchronizationRegistry;
+import java.io.Serializable;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import javax.transaction.xa.XAResource;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The adapter, which owns the stores that its factories open and closes them when it stops. WildFly runs one instance
+ * for each activation and Payara one in all, and WildFly makes factories before it starts the adapter, so stores open
+ * at first use.
+ */
+public final class XaStoreResourceAdapter implements ResourceAdapter, Serializable {
+    private static final long serialVersionUID = 1L;
+
+    /** Lets a factory that a naming service has serialized find its adapter again. */
+    private static final Map<UUID, XaStoreResourceAdapter> RUNNING = new ConcurrentHashMap<>();
+
+    private final UUID id = UUID.randomUUID();
+
+    // Guarded by this.
+    private final transient Map<Map.Entry<Path, Settings>, SharedStore> shares = new HashMap<>();
+    private transient boolean stopped;
+
+    private transient volatile @Nullable BootstrapContext context;
+
+    @Override
+    public synchronized void start(BootstrapContext context) {
+        this.context = context;
+        stopped = false;
+        RUNNING.put(id, this);
+    }
+
+    @Override
+    public synchronized void stop() {
+        stopped = true;
+        RUNNING.remove(id);
+        shares.values().forEach(SharedStore::close);
+        shares.clear();
+    }
+
+    /** Returns a store, opening it if this is its first use. */
+    synchronized Store store(Path directory, Settings settings) {
+        if (stopped) {
+            throw ErrorCode.STOPPED.exception("The xastore resource adapter has been stopped. Deploy it again, and"
+                    + " redeploy the application if the server does not.");
+        }
+        RUNNING.put(id, this);
+        return shares.computeIfAbsent(Map.entry(directory, settings), unused -> SharedStore.open(directory, settings))
+                .store();
+    }
+
+    /** Returns the server's view of the thread's transaction, or null outside a server. */
+    @Nullable
+    TransactionSynchronizationRegistry registry() {
+        BootstrapContext started = context;
+        return started == null ? null : started.getTransactionSynchronizationRegistry();
+    }
+
+    @Override
+    public void endpointActivation(MessageEndpointFactory factory, ActivationSpec specification)
+            throws ResourceException {
+        throw new NotSupportedException("xastore delivers no messages.");
+    }
+
+    @Override
+    public void endpointDeactivation(MessageEndpointFactory factory, ActivationSpec specification) {}
+
+    @Override
+    public XAResource[] getXAResources(ActivationSpec[] specifications) {
+        return new XAResource[0];
+    }
+
+    /** Each instance has a life of its own. The specification asks for this to be spelled out. */
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return this == other;
+    }
+
+    @Override
+    public int hashCode() {
+        return System.identityHashCode(this);
+    }
+
+    private Object readResolve() {
+        XaStoreResourceAdapter gone = new XaStoreResourceAdapter();
+        gone.stop();
+        return RUNNING.getOrDefault(id, gone);
+    }
+}

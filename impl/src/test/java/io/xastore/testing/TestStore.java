@@ -30,6 +30,15 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 
 /** A whole store on a simulated disk and a movable clock. It opens at first use and closes after the test. */
 public final class TestStore implements AfterEachCallback, AutoCloseable {
+    /** For an engine without background threads. */
+    public static final Engine.Supervisor UNSUPERVISED = new Engine.Supervisor() {
+        @Override
+        public void checkpointDue(Engine engine) {}
+
+        @Override
+        public void failed(Engine engine, Throwable cause) {}
+    };
+
     public final MovableClock clock = new MovableClock();
 
     private final Map<String, String> settings = new HashMap<>();

@@ -41,7 +41,7 @@ record Recovery(
         Engines engines = new Engines(disk, settings, environment.engines());
         try {
             checkpoint.tables().forEach(table -> engines.provider(table.engine()));
-            engines.restore(checkpoint.engines());
+            restore(engines, checkpoint, disk);
             // Nothing was changed so far, and nothing may be built on the tail before this.
             tail.makeDurable(disk);
             Tables tables = new Tables(engines, checkpoint.tables(), checkpoint.sequence(), settings);
@@ -57,6 +57,14 @@ record Recovery(
         } catch (IOException | RuntimeException | Error e) {
             engines.close();
             throw e;
+        }
+    }
+
+    private static void restore(Engines engines, Checkpoint checkpoint, Disk disk) throws IOException {
+        try {
+            engines.restore(checkpoint.engines());
+        } catch (MalformedException e) {
+            throw disk.damaged(Checkpoint.FILE, 0, String.valueOf(e.getMessage()));
         }
     }
 

@@ -345,6 +345,11 @@ public final class Transaction {
         }
     }
 
+    /** Returns the transactions for which this one is waiting now, by name. */
+    public List<String> blockers() {
+        return engine.locks().blockersOf(owner).stream().map(Owner::toString).toList();
+    }
+
     long number() {
         return number;
     }

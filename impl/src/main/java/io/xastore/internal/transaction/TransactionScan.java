@@ -68,7 +68,12 @@ final class TransactionScan implements Scan {
         if (access.readsSnapshot()) {
             return true;
         }
+        long sequence = tables.sequence();
+        // Checked before locking too, since a row that was inserted meanwhile shortens the step.
+        if (tables.changedSince(pages.current(), pages.table, step)) {
+            return false;
+        }
         transaction.lock(new Lock.OnRange(pages.table.name(), step), access);
-        return !tables.changedSince(pages.current(), pages.table, step);
+        return tables.sequence() == sequence || !tables.changedSince(pages.current(), pages.table, step);
     }
 }

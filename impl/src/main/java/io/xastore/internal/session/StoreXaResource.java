@@ -87,11 +87,7 @@ public final class StoreXaResource implements XAResource {
 
     @Override
     public void rollback(Xid xid) throws XAException {
-        run(() -> {
-            BranchId id = BranchId.of(xid);
-            participant.rollingBack(id);
-            branch(id).rollback(Event.Origin.MANAGER);
-        });
+        run(() -> participant.rollback(BranchId.of(xid)));
     }
 
     @Override

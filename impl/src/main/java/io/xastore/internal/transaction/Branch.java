@@ -215,6 +215,14 @@ public final class Branch {
         finish(false);
     }
 
+    /** Ends this thread's work through joined connections, if the given connection has ended its own. */
+    synchronized void endJoinedWork(Participant ended) {
+        Association own = of(ended);
+        if (own != null && own.status == Status.ENDED) {
+            associations.stream().filter(Branch::isWorkOfThisThread).forEach(joined -> joined.status = Status.ENDED);
+        }
+    }
+
     private static boolean isWorkOfThisThread(Association association) {
         return association.status == Status.LIVE && association.participant.isWorkerThread();
     }

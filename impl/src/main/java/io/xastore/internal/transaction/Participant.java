@@ -214,8 +214,16 @@ public final class Participant {
         }
     }
 
+    /** Rolls a branch back for a manager. Payara ends the work of joined connections only afterwards. */
+    public void rollback(BranchId xid) {
+        rollingBack(xid);
+        Branch branch = engine().branches().get(xid);
+        branch.endJoinedWork(this);
+        branch.rollback(Event.Origin.MANAGER);
+    }
+
     /** Notes that this connection was asked to roll a branch back, whatever the answer will be. */
-    public synchronized void rollingBack(BranchId xid) {
+    private synchronized void rollingBack(BranchId xid) {
         if (current != null
                 && current.branch.xid().equals(xid)
                 && !current.branch.transaction().isOpen()

@@ -168,6 +168,19 @@ class XaResourceTest {
     }
 
     @Test
+    void aConnectionThatHasEndedItsWorkRollsBackWhileAJoinedOneHasNot() throws Exception {
+        Xid xid = xid("x");
+        a.xaResource().start(xid, TMNOFLAGS);
+        b.xaResource().start(xid, TMJOIN);
+        inB.put(1, 1);
+        a.xaResource().end(xid, TMSUCCESS);
+        assertXaFails(XAException.XAER_PROTO, () -> b.xaResource().rollback(xid));
+        a.xaResource().rollback(xid);
+        assertThat(inB.putIfAbsent(1, 2)).isTrue();
+        assertThat(store.committed()).isEqualTo(Map.of(1, 2));
+    }
+
+    @Test
     void threadsInOneBranchLoseNoUpdateToEachOther() throws Exception {
         Xid xid = idle(a, "x", () -> {});
         Threads.inParallel(4, thread -> () -> {

@@ -12,6 +12,7 @@
   <modules>
     <module>api</module>
     <module>impl</module>
+    <module>rar</module>
   </modules>
 
   <properties>

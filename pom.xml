@@ -13,6 +13,7 @@
     <module>api</module>
     <module>impl</module>
     <module>rar</module>
+    <module>example</module>
   </modules>
 
   <properties>

@@ -14,6 +14,7 @@
     <module>impl</module>
     <module>rar</module>
     <module>example</module>
+    <module>arquillian-tests</module>
   </modules>
 
   <properties>

@@ -1,0 +1,2 @@
+/** The demo that the Maven profile {@code demo} runs. */
+package io.xastore.demo;

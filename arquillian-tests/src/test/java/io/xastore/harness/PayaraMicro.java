@@ -1,0 +1,62 @@
+package io.xastore.harness;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import java.util.zip.ZipFile;
+
+/** Payara Micro with the rar and the example, started as {@code docs/payara.md} says. */
+public final class PayaraMicro implements AutoCloseable {
+    private final Path jar = Path.of(System.getProperty("payara.micro"));
+    private final Path directory = Build.emptyDirectory("payara-micro");
+    private final Ports ports = Ports.free();
+    private Process process;
+
+    /** Starts it for the first time, which saves the set-up in its root directory. */
+    public PayaraMicro() throws IOException {
+        Path confined = directory.resolve("loopback-domain.xml");
+        try (ZipFile shipped = new ZipFile(jar.toFile())) {
+            DomainXml xml = new DomainXml(shipped.getInputStream(shipped.getEntry("MICRO-INF/domain/domain.xml")));
+            xml.confineTo(ports);
+            xml.write(confined);
+        }
+        Path commands = directory.resolve("setup.asadmin");
+        Files.writeString(
+                commands,
+                "deploy " + Build.RAR + "\n"
+                        + Files.readString(Build.file("rar/payara.asadmin"))
+                        + Files.readString(Build.file("example/setup/payara.asadmin"))
+                        + "deploy " + Build.EXAMPLE + "\n");
+        launch("first.log", "--domainconfig", confined.toString(), "--postbootcommandfile", commands.toString());
+    }
+
+    public Ports ports() {
+        return ports;
+    }
+
+    public void restart() throws IOException {
+        launch("restart.log");
+    }
+
+    public void kill() {
+        Jvm.kill(process.toHandle());
+    }
+
+    @Override
+    public void close() {
+        kill();
+    }
+
+    private void launch(String log, String... more) throws IOException {
+        List<String> always = List.of(
+                "--rootdir",
+                directory.resolve("root").toString(),
+                "--nocluster",
+                "--nohazelcast",
+                "--disablephonehome");
+        String[] arguments = Stream.concat(always.stream(), Stream.of(more)).toArray(String[]::new);
+        process = Jvm.start(Jvm.command(Jvm.serverOptions(ports), jar, arguments), directory.resolve(log));
+    }
+}

@@ -1,0 +1,7 @@
+package io.xastore.probe;
+
+import jakarta.ws.rs.ApplicationPath;
+import jakarta.ws.rs.core.Application;
+
+@ApplicationPath("/")
+public class Probe extends Application {}

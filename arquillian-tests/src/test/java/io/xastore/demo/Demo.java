@@ -83,7 +83,7 @@ public final class Demo {
 
     private void recover() throws IOException {
         System.out.println("4. Restarting WildFly. Its recovery finishes the transaction on both sides.");
-        server = wildFly.launch();
+        server = wildFly.launchWithoutDebugger();
         shop.http().awaitReady("stock");
         await().atMost(Jvm.PATIENCE)
                 .until(() -> shop.stock(ITEM) != 7 && shop.orders(ITEM).size() > 1);

@@ -84,8 +84,19 @@ public final class WildFly implements Installation {
 
     /** Starts the server without Arquillian, and does not wait for it. */
     public Process launch() throws IOException {
+        return launch(jvmOptions());
+    }
+
+    /** As {@link #launch()}, for a server that may stay up and so should have no debug port. */
+    public Process launchWithoutDebugger() throws IOException {
+        return launch(jvmOptions().stream()
+                .filter(option -> !option.startsWith("-agentlib:jdwp"))
+                .toList());
+    }
+
+    private Process launch(List<String> options) throws IOException {
         List<String> command =
-                StandaloneCommandBuilder.of(home).setJavaOptions(jvmOptions()).build();
+                StandaloneCommandBuilder.of(home).setJavaOptions(options).build();
         return Jvm.start(command, base.resolve("console.log"));
     }
 

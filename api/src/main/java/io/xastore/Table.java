@@ -38,7 +38,7 @@ public interface Table<K, V> {
     /**
      * Returns the rows of a range in key order, read as they are consumed. The stream ends with its transaction or
      * connection at the latest, and throws if it is read after that. Outside a transaction it reads one snapshot;
-     * closing an unfinished stream frees that sooner.
+     * closing an unfinished stream frees that at once.
      */
     Stream<Map.Entry<K, V>> scan(Range<K> range);
 }

@@ -38,6 +38,11 @@ public final class XaStoreConnection extends Connection {
     }
 
     @Override
+    protected boolean isInsideJtaTransaction() {
+        return owner.threadTransaction() != null;
+    }
+
+    @Override
     protected Engine engine() {
         return owner.engine();
     }

@@ -38,7 +38,7 @@ final class XaStoreManagedConnection implements ManagedConnection, LazyEnlistabl
     private final Store store;
     private final Participant participant;
     private final XAResource xaResource;
-    private final @Nullable TransactionSynchronizationRegistry registry;
+    private final XaStoreResourceAdapter adapter;
     private final Set<XaStoreConnection> handles = ConcurrentHashMap.newKeySet();
     private final List<ConnectionEventListener> listeners = new CopyOnWriteArrayList<>();
     private final AtomicBoolean errorReported = new AtomicBoolean();
@@ -48,13 +48,10 @@ final class XaStoreManagedConnection implements ManagedConnection, LazyEnlistabl
     private volatile @Nullable Object enlistedIn;
 
     XaStoreManagedConnection(
-            XaStoreManagedConnectionFactory factory,
-            Store store,
-            Settings settings,
-            @Nullable TransactionSynchronizationRegistry registry) {
+            XaStoreManagedConnectionFactory factory, Store store, Settings settings, XaStoreResourceAdapter adapter) {
         this.factory = factory;
         this.store = store;
-        this.registry = registry;
+        this.adapter = adapter;
         this.participant = store.newParticipant(settings);
         this.xaResource = store.xaResourceOf(participant, this::noteEnlistment);
     }
@@ -63,7 +60,10 @@ final class XaStoreManagedConnection implements ManagedConnection, LazyEnlistabl
         enlistedIn = threadTransaction();
     }
 
-    private @Nullable Object threadTransaction() {
+    @Nullable
+    Object threadTransaction() {
+        // Asked each time, because a connection can be older than the start of its adapter.
+        TransactionSynchronizationRegistry registry = adapter.registry();
         return registry == null || registry.getTransactionStatus() == Status.STATUS_NO_TRANSACTION
                 ? null
                 : registry.getTransactionKey();
@@ -72,6 +72,10 @@ final class XaStoreManagedConnection implements ManagedConnection, LazyEnlistabl
     /** Sees to it that work inside a JTA transaction is part of that very transaction, or refused. */
     Participant enlisted(@Nullable ConnectionManager manager) {
         Object transaction = threadTransaction();
+        if (transaction == null && enlistedIn != null && participant.isWorking()) {
+            throw ErrorCode.NOT_ENLISTED.exception(
+                    "This connection is working in a transaction that the calling thread is not in. Nothing was done. Get another connection here.");
+        }
         if (transaction == null || isEnlistedIn(transaction)) {
             return participant;
         }

@@ -58,7 +58,7 @@ public final class XaStoreManagedConnectionFactory extends StoreProperties
         try {
             Settings settings = settings();
             Store store = owner.store(StoreDirectory.resolve(getDirectory()), settings);
-            return new XaStoreManagedConnection(this, store, settings, owner.registry());
+            return new XaStoreManagedConnection(this, store, settings, owner);
         } catch (StoreException e) {
             throw new ResourceException(e.getMessage(), e);
         }

@@ -20,8 +20,12 @@ import io.xastore.Session;
 import io.xastore.StoreException;
 import io.xastore.Table;
 import io.xastore.internal.binlog.LogCursor;
+import io.xastore.internal.session.DirectSession;
+import io.xastore.internal.session.StoreXaResource;
+import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Event;
 import io.xastore.internal.transaction.EventFormat;
+import io.xastore.internal.transaction.Participant;
 import io.xastore.testing.CapturedLog;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.SimulatedDisk.Fate;
@@ -208,10 +212,41 @@ class FaultTest {
         session.xaResource().commit(early, false);
         try (LogCursor cursor =
                 new LogCursor(store.engine().segments(), store.engine().state().sequence() - 1)) {
-            assertThat(((Event.CommitPrepared) EventFormat.decode(cursor.next().payload())).repeatedWrites())
+            assertThat(((Event.CommitPrepared) EventFormat.decode(cursor.next().payload())).writes())
                     .isEmpty();
-            assertThat(((Event.CommitPrepared) EventFormat.decode(cursor.next().payload())).repeatedWrites())
+            assertThat(((Event.CommitPrepared) EventFormat.decode(cursor.next().payload())).writes())
                     .hasSize(1);
         }
+    }
+
+    @Test
+    void aFailedFirstCheckpointGivesItsSpaceBack() {
+        table.put(1, 1);
+        store.disk().failNext(Operation.RENAME, "checkpoint");
+        assertFails(1053, store.engine()::checkpoint);
+        store.awaitReopening();
+        assertThat(store.disk().used("tables")).isZero();
+        assertThat(table.get(1)).contains(1);
+    }
+
+    @Test
+    void troubleInAskingForACheckpointDoesNotHideThatAnEventIsDurable() throws Exception {
+        Engine engine = Engine.open(
+                TestStore.environment(new SimulatedDisk(), Map.of("writeBufferSize", "1KB"), store.clock),
+                new Engine.Supervisor() {
+                    @Override
+                    public void checkpointDue(Engine due) {
+                        throw new OutOfMemoryError("unable to create native thread");
+                    }
+
+                    @Override
+                    public void failed(Engine stopped, Throwable cause) {}
+                });
+        Participant participant = new Participant(() -> engine, engine.settings());
+        Session own = new DirectSession(participant, new StoreXaResource(engine, participant, () -> {}));
+        for (int round = 0; round < 20; round++) {
+            own.xaResource().commit(prepared(own, "x", () -> numbers(own).merge(1, 1, Integer::sum)), false);
+        }
+        assertThat(numbers(own).get(1)).contains(20);
     }
 }

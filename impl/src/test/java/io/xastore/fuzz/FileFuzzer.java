@@ -20,6 +20,7 @@ import java.nio.ByteBuffer;
 import java.time.Clock;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.List;
 import java.util.Map;
 
 /**
@@ -40,12 +41,16 @@ public final class FileFuzzer {
         byte[] bytes = Arrays.copyOfRange(input, Math.min(1, input.length), input.length);
         SimulatedDisk disk = SimulatedDisk.of(FILES);
         switch (input.length == 0 ? 0 : input[0] & 3) {
-            case 0 -> disk.replace("checkpoint", FileFormat.CHECKPOINT.header(ByteBuffer.wrap(bytes)));
+            case 0 -> disk.replace("checkpoint", file -> FileFormat.CHECKPOINT.write(out -> out.raw(bytes), file));
             case 1 -> appendEvent(disk, bytes);
             case 2 ->
                 disk.replace(
-                        LAST_LOG, ByteBuffer.wrap(FILES.get(LAST_LOG), 0, LOG_HEADER_SIZE), ByteBuffer.wrap(bytes));
-            default -> disk.replace(bytes.length % 2 == 0 ? LAST_LOG : "checkpoint", ByteBuffer.wrap(bytes));
+                        LAST_LOG,
+                        List.of(ByteBuffer.wrap(FILES.get(LAST_LOG), 0, LOG_HEADER_SIZE), ByteBuffer.wrap(bytes))
+                                ::forEach);
+            default ->
+                disk.replace(
+                        bytes.length % 2 == 0 ? LAST_LOG : "checkpoint", file -> file.accept(ByteBuffer.wrap(bytes)));
         }
         try {
             Engine engine =

@@ -125,4 +125,18 @@ class BoundedDiskTest {
                         - Checkpoint.read(store.disk()).sequence())
                 .isLessThan(twoBuffers);
     }
+
+    @Test
+    void aStreamThatIsDroppedHalfReadHoldsNoSpace() {
+        update(ROWS / 100, IntStream.range(0, ROWS));
+        assertThat(store.connect()
+                        .table("rows", Codec.INT, Codec.BYTES)
+                        .scan(Range.all())
+                        .findFirst())
+                .isPresent();
+        System.gc();
+        update(200, new Random(1).ints(0, ROWS));
+        store.engine().checkpoint();
+        assertThat(store.disk().used("tables.")).isLessThan(3 * LIVE_BYTES);
+    }
 }

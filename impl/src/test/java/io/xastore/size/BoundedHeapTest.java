@@ -1,5 +1,6 @@
 package io.xastore.size;
 
+import static javax.transaction.xa.XAResource.TMSTARTRSCAN;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.xastore.Codec;
@@ -12,6 +13,8 @@ import io.xastore.testing.Jvm;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.IntStream;
+import javax.transaction.xa.XAException;
+import javax.transaction.xa.Xid;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -45,6 +48,31 @@ class BoundedHeapTest {
                 session.commit();
             }
         }
+    }
+
+    static final class Promises {
+        public static void main(String[] arguments) throws XAException {
+            for (int opening = 0; opening < 2; opening++) {
+                try (XaStore store = XaStore.open(Path.of(arguments[0]))) {
+                    Session session = store.connect();
+                    Table<Integer, byte[]> table = session.table("rows", Codec.INT, Codec.BYTES);
+                    for (Xid xid : session.xaResource().recover(TMSTARTRSCAN)) {
+                        session.xaResource().commit(xid, false);
+                        System.out.print("committed ");
+                    }
+                    for (int key = 0; opening == 0 && key < 15; key++) {
+                        int own = key;
+                        io.xastore.testing.Branches.prepared(
+                                session, "b" + key, () -> table.put(own, new byte[1 << 20]));
+                    }
+                }
+            }
+        }
+    }
+
+    @Test
+    void preparedBranchesThatFillTheirShareOfTheHeapAreCheckpointedAndDecided() throws Exception {
+        assertThat(Jvm.run(List.of("-Xmx68m"), Promises.class, directory)).isEqualTo("committed ".repeat(15));
     }
 
     @Test

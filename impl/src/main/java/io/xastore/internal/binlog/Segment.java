@@ -28,15 +28,15 @@ public record Segment(UUID storeId, long number, long firstSequence, long create
 
     static Segment create(Disk disk, UUID storeId, long number, long firstSequence, long nowMillis) throws IOException {
         long salt = UUID.randomUUID().getLeastSignificantBits();
-        ByteBuffer fields = ByteBuffer.allocate(FIELDS_SIZE)
+        byte[] fields = ByteBuffer.allocate(FIELDS_SIZE)
                 .putLong(storeId.getMostSignificantBits())
                 .putLong(storeId.getLeastSignificantBits())
                 .putLong(number)
                 .putLong(firstSequence)
                 .putLong(nowMillis)
                 .putLong(salt)
-                .flip();
-        disk.replace(FILES.name(number), FileFormat.LOG.header(fields));
+                .array();
+        disk.replace(FILES.name(number), file -> FileFormat.LOG.write(out -> out.raw(fields), file));
         return new Segment(storeId, number, firstSequence, nowMillis, salt);
     }
 

@@ -7,15 +7,23 @@ import java.util.Arrays;
 import java.util.Collection;
 import java.util.UUID;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Builds a byte array from numbers, byte strings and lists, for {@link Decoder} to read. */
 public final class Encoder {
     private byte[] buffer;
     private int size;
+    private final @Nullable Consumer<ByteBuffer> sink;
 
     public Encoder(int expectedSize) {
-        buffer = new byte[expectedSize];
+        this(expectedSize, null);
+    }
+
+    /** Makes an encoder that passes its bytes on whenever its buffer is full, instead of growing. */
+    public Encoder(int bufferSize, @Nullable Consumer<ByteBuffer> sink) {
+        this.buffer = new byte[bufferSize];
+        this.sink = sink;
     }
 
     /** Writes a number that is not negative, seven bits to a byte, low bits first. */
@@ -64,6 +72,11 @@ public final class Encoder {
 
     /** Writes bytes without their length. */
     public Encoder raw(byte[] bytes) {
+        if (sink != null && bytes.length > buffer.length) {
+            drain();
+            sink.accept(ByteBuffer.wrap(bytes));
+            return this;
+        }
         makeRoom(bytes.length);
         System.arraycopy(bytes, 0, buffer, size, bytes.length);
         size += bytes.length;
@@ -79,7 +92,18 @@ public final class Encoder {
         return Arrays.copyOf(buffer, size);
     }
 
+    /** Passes on what is buffered, if there is a sink. */
+    public void drain() {
+        if (sink != null) {
+            sink.accept(toBuffer());
+            size = 0;
+        }
+    }
+
     private void makeRoom(int length) {
+        if (length > buffer.length - size) {
+            drain();
+        }
         if (length > buffer.length - size) {
             buffer = Arrays.copyOf(buffer, Math.addExact(size + size / 2 + 64, length));
         }

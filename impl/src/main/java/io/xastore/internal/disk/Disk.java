@@ -3,8 +3,10 @@ package io.xastore.internal.disk;
 import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.function.Consumer;
 
 /**
  * The files of one directory. Safe for use by many threads, and unmoved by interrupts.
@@ -38,16 +40,23 @@ public interface Disk {
     /** Returns the full name of a file, for a message. */
     String pathOf(String name);
 
-    /** Writes a whole file, so that after a power cut there is either all of it or what was there before. */
-    default void replace(String name, ByteBuffer... parts) throws IOException {
+    /** Writes a whole file, so that after a power cut there is either all of it or what was there before.
+     *
+     * @param contents passes the parts of the file, in order, to the consumer that it is given
+     */
+    default void replace(String name, Consumer<Consumer<ByteBuffer>> contents) throws IOException {
         String draft = "draft." + name.replaceAll("\\..*", "");
         try (DiskFile file = create(draft)) {
-            long position = 0;
-            for (ByteBuffer part : parts) {
-                file.write(position, part.array(), part.arrayOffset() + part.position(), part.remaining());
-                position += part.remaining();
-            }
+            contents.accept(part -> {
+                try {
+                    file.write(file.size(), part.array(), part.arrayOffset() + part.position(), part.remaining());
+                } catch (IOException e) {
+                    throw new UncheckedIOException(e);
+                }
+            });
             file.flush();
+        } catch (UncheckedIOException e) {
+            throw new IOException(e.getMessage(), e);
         }
         rename(draft, name);
         flushDirectory();

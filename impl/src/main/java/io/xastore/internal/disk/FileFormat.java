@@ -2,11 +2,14 @@ package io.xastore.internal.disk;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import io.xastore.internal.bytes.Encoder;
 import io.xastore.internal.bytes.MalformedException;
 import io.xastore.internal.error.ErrorCode;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.NoSuchFileException;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.zip.CRC32C;
 
@@ -32,14 +35,28 @@ public enum FileFormat {
         this.magic = ByteBuffer.wrap(magic.getBytes(US_ASCII)).getLong();
     }
 
-    /** Returns the parts of a header, to be written one after the other. */
-    public ByteBuffer[] header(ByteBuffer fields) {
-        ByteBuffer start = ByteBuffer.allocate(FIELDS)
+    /** Passes on a header in parts. Its fields are encoded twice, first for their length, so as never to be held whole. */
+    public void write(Consumer<Encoder> fields, Consumer<ByteBuffer> sink) {
+        AtomicLong length = new AtomicLong();
+        encode(fields, part -> length.addAndGet(part.remaining()));
+        CRC32C checksum = new CRC32C();
+        Consumer<ByteBuffer> checked = part -> {
+            checksum.update(part.duplicate());
+            sink.accept(part);
+        };
+        checked.accept(ByteBuffer.allocate(FIELDS)
                 .putLong(magic)
                 .putInt(VERSION)
-                .putInt(fields.remaining())
-                .flip();
-        return new ByteBuffer[] {start, fields, ByteBuffer.allocate(4).putInt(0, checksum(start, fields))};
+                .putInt(Math.toIntExact(length.get()))
+                .flip());
+        encode(fields, checked);
+        sink.accept(ByteBuffer.allocate(4).putInt(0, (int) checksum.getValue()));
+    }
+
+    private static void encode(Consumer<Encoder> fields, Consumer<ByteBuffer> sink) {
+        Encoder out = new Encoder(32 << 10, sink);
+        fields.accept(out);
+        out.drain();
     }
 
     /** Checks a file's header and decodes its fields. */

@@ -108,6 +108,15 @@ final class JtaConnectionFactory implements StoreConnectionFactory {
         }
 
         @Override
+        protected boolean isInsideJtaTransaction() {
+            try {
+                return manager.getTransaction() != null;
+            } catch (SystemException e) {
+                throw notEnlisted("its manager answered " + e, e);
+            }
+        }
+
+        @Override
         protected Engine engine() {
             return store.engine();
         }

@@ -38,6 +38,9 @@ public abstract class Connection implements StoreConnection {
     /** Returns the participant for work that belongs in the caller's transaction, enlisted if that is needed. */
     protected abstract Participant enlisted();
 
+    /** Returns whether the calling thread has a JTA transaction, in which case no call may commit by itself. */
+    protected abstract boolean isInsideJtaTransaction();
+
     /** Returns the running engine, without enlisting anything. */
     protected abstract Engine engine();
 
@@ -92,6 +95,10 @@ public abstract class Connection implements StoreConnection {
     final @Nullable Transaction transactionOf(Participant participant) {
         Transaction transaction = participant.transaction();
         checkOpen();
+        if (transaction == null && isInsideJtaTransaction()) {
+            throw ErrorCode.NOT_ENLISTED.exception(
+                    "The thread's JTA transaction ended during this call. Nothing was done. Begin a new one.");
+        }
         return transaction;
     }
 

@@ -23,6 +23,11 @@ public final class DirectSession extends Connection implements Session {
     }
 
     @Override
+    protected boolean isInsideJtaTransaction() {
+        return false;
+    }
+
+    @Override
     protected Engine engine() {
         return participant.engine();
     }

@@ -150,7 +150,7 @@ public final class StoreXaResource implements XAResource {
     private static <T> T answer(Supplier<T> call) throws XAException {
         try {
             return call.get();
-        } catch (RuntimeException e) {
+        } catch (RuntimeException | OutOfMemoryError e) {
             throw XaErrors.of(e);
         }
     }

@@ -27,7 +27,7 @@ final class XaErrors {
 
     private XaErrors() {}
 
-    static XAException of(RuntimeException failure) {
+    static XAException of(Throwable failure) {
         XAException answer =
                 new XAException(failure instanceof StoreException ? failure.getMessage() : failure.toString());
         answer.errorCode = CODES.entrySet().stream()

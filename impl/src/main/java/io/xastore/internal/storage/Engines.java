@@ -77,6 +77,11 @@ public final class Engines implements Closeable {
     }
 
     public void reclaim() throws IOException {
+        for (StorageEngine.Provider provider : providers.values()) {
+            if (!open.containsKey(provider.name())) {
+                provider.deleteFiles(disk);
+            }
+        }
         for (StorageEngine engine : open.values()) {
             engine.reclaim();
         }

@@ -6,23 +6,21 @@ import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.Setting;
 import java.util.Map;
-import java.util.concurrent.atomic.AtomicBoolean;
 
 /** All tables as they were after one event. Reading it never waits for a writer. Safe for use by many threads. */
 public final class Snapshot implements AutoCloseable {
     private final Views views;
     private final View view;
-    private final Object holder;
+    final Object holder;
     private final long sequence;
     private final Map<String, TableDefinition> catalogue;
-    private final AtomicBoolean closed = new AtomicBoolean();
 
     Snapshot(Views views, Object holder, long sequence, Map<String, TableDefinition> catalogue) {
         this.views = views;
-        this.view = views.hold(holder);
         this.holder = holder;
         this.sequence = sequence;
         this.catalogue = catalogue;
+        this.view = views.hold(this);
     }
 
     public long sequence() {
@@ -68,8 +66,6 @@ public final class Snapshot implements AutoCloseable {
 
     @Override
     public void close() {
-        if (!closed.getAndSet(true)) {
-            views.release(view, holder);
-        }
+        views.release(view, this);
     }
 }

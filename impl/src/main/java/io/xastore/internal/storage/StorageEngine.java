@@ -22,6 +22,9 @@ public interface StorageEngine extends Closeable {
 
         /** Opens at a state that {@link #flush} returned, or empty if the store has not used this engine yet. */
         StorageEngine open(Disk disk, byte @Nullable [] state, Settings settings) throws IOException;
+
+        /** Deletes what the engine wrote for a first checkpoint that never finished. */
+        void deleteFiles(Disk disk) throws IOException;
     }
 
     /** The rows at one moment, whatever is written later. */

@@ -116,11 +116,6 @@ public final class Tables {
         return read(layers -> layers.page(table, range, descending, maxRows, Long.MAX_VALUE, before));
     }
 
-    /** Returns a number that grows with every commit, before its locks are freed. */
-    public long sequence() {
-        return sequence;
-    }
-
     /** Returns whether a range may have changed since a page was read. Only a lock makes the answer last. */
     public boolean changedSince(Page page, TableDefinition table, KeyRange range) {
         return sequence != page.sequence()

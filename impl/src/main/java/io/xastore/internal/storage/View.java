@@ -1,15 +1,16 @@
 package io.xastore.internal.storage;
 
-import java.util.HashMap;
-import java.util.Map;
+import java.util.Collections;
 import java.util.Objects;
+import java.util.Set;
+import java.util.WeakHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps one set of {@link Layers} readable, from when it becomes current until nobody needs it any longer. */
 final class View {
-    /** How many open snapshots each holder has here. Guarded by {@link Views}. */
-    final Map<Object, Integer> holders = new HashMap<>();
+    /** Weak, because streams are often dropped half read and never closed. Guarded by {@link Views}. */
+    final Set<Snapshot> snapshots = Collections.newSetFromMap(new WeakHashMap<>());
 
     final long bytesWrittenBefore;
     volatile long lastUsedNanos = System.nanoTime();

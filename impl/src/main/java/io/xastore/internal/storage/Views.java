@@ -6,6 +6,7 @@ import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /**
  * The current view, and the older ones that snapshots still read.
@@ -34,7 +35,7 @@ final class Views {
     synchronized void publish(Layers layers, long bytesWritten) {
         old.add(current);
         current = new View(layers, bytesWritten);
-        giveUp(view -> view.holders.isEmpty() || bytesWritten - view.bytesWrittenBefore > retentionSize);
+        giveUp(view -> view.snapshots.isEmpty() || bytesWritten - view.bytesWrittenBefore > retentionSize);
         while (old.size() > MAX_OLD_VIEWS || countOldBuffers() > MAX_OLD_BUFFERS) {
             View idlest = Collections.min(old, Comparator.comparingLong(view -> view.lastUsedNanos));
             giveUp(view -> view == idlest);
@@ -49,20 +50,20 @@ final class Views {
                 .count();
     }
 
-    synchronized View hold(Object holder) {
-        current.holders.merge(holder, 1, Integer::sum);
+    synchronized View hold(Snapshot snapshot) {
+        current.snapshots.add(snapshot);
         return current;
     }
 
-    synchronized void release(View view, Object holder) {
-        view.holders.computeIfPresent(holder, (unused, count) -> count == 1 ? null : count - 1);
-        giveUp(candidate -> candidate.holders.isEmpty());
+    synchronized void release(View view, Snapshot snapshot) {
+        view.snapshots.remove(snapshot);
+        giveUp(candidate -> candidate.snapshots.isEmpty());
     }
 
     synchronized void releaseAll(Object holder) {
-        current.holders.remove(holder);
-        old.forEach(view -> view.holders.remove(holder));
-        giveUp(view -> view.holders.isEmpty());
+        Stream.concat(Stream.of(current), old.stream())
+                .forEach(view -> view.snapshots.removeIf(snapshot -> snapshot.holder == holder));
+        giveUp(view -> view.snapshots.isEmpty());
     }
 
     private void giveUp(Predicate<View> unwanted) {

@@ -25,6 +25,8 @@ final class Background {
         ScheduledThreadPoolExecutor executor = new ScheduledThreadPoolExecutor(
                 1, task -> newThread(name, task), new ThreadPoolExecutor.DiscardPolicy());
         executor.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
+        // Now, because a failure to start it later would strike when the store can least afford it.
+        executor.prestartCoreThread();
         return executor;
     }
 

@@ -48,9 +48,10 @@ public final class Store implements AutoCloseable {
         this.name = name;
         this.environment = environment;
         this.lock = lock;
-        this.background = new Background("xastore " + name);
+
         this.warnings = new InDoubtWarnings(name);
         this.engine = Engine.open(environment, supervisor);
+        this.background = new Background("xastore " + name);
     }
 
     /** Opens or creates the store in a directory. */

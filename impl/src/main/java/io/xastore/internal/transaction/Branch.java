@@ -30,7 +30,7 @@ public final class Branch {
     /** Null until the branch is prepared or finished. Before that, its state follows from its parts. */
     private volatile @Nullable BranchState settled;
 
-    private volatile long rolledBackByThread = -1;
+    private volatile long finishedByThread = -1;
 
     Branch(Engine engine, BranchId xid, Transaction transaction) {
         this.engine = engine;
@@ -130,7 +130,7 @@ public final class Branch {
         BranchState state = expect(Call.END);
         Association own = of(participant);
         Association ending = own != null ? own : suspended(participant);
-        if (ending == null ? state == BranchState.ACTIVE : state == BranchState.IDLE && !success) {
+        if (state == BranchState.IDLE ? !success : state == BranchState.ACTIVE && ending == null) {
             throw wrongState("ended by a connection that is not working in it");
         }
         if (!success) {
@@ -197,7 +197,6 @@ public final class Branch {
         if (state == BranchState.ACTIVE && find(Branch::isWorkOfThisThread) != null) {
             throw wrongState("rolled back before its work is ended");
         }
-        rolledBackByThread = Thread.currentThread().getId();
         if (state == BranchState.PREPARED) {
             boolean heuristic = isHeuristic(origin);
             engine.append(new Event.RollbackPrepared(xid, heuristic));
@@ -227,8 +226,9 @@ public final class Branch {
         return association.status == Status.LIVE && association.participant.isWorkerThread();
     }
 
-    boolean wasRolledBackBy(long threadId) {
-        return rolledBackByThread == threadId;
+    /** Returns whether a thread has itself brought the branch to its end, and so knows how it ended. */
+    boolean wasFinishedBy(long threadId) {
+        return finishedByThread == threadId;
     }
 
     /** Rolls back unprepared work that a connection leaves unfinished, or that no open connection has a part in. */
@@ -262,6 +262,7 @@ public final class Branch {
     }
 
     private void finish(boolean committed) {
+        finishedByThread = Thread.currentThread().getId();
         transaction.finish(committed);
         prepare = null;
         settled = BranchState.FINISHED;
@@ -293,12 +294,11 @@ public final class Branch {
     }
 
     /** Words a rollback as XA does: by timeout, by deadlock, or for any other reason. */
-    private StoreException asAnswer(StoreException failure) {
+    private static StoreException asAnswer(StoreException failure) {
         if (!failure.retryable()) {
             return failure;
         }
-        // Whoever hears this answer knows of the rollback as surely as if it had asked for it.
-        rolledBackByThread = Thread.currentThread().getId();
+
         ErrorCode code = ErrorCode.TIMED_OUT.matches(failure)
                 ? ErrorCode.TIMED_OUT
                 : ErrorCode.DEADLOCK.matches(failure) ? ErrorCode.DEADLOCK_VICTIM : ErrorCode.ROLLED_BACK;

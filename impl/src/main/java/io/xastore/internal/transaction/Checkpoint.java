@@ -36,19 +36,17 @@ public record Checkpoint(
     }
 
     void write(Disk disk) throws IOException {
-        disk.replace(FILE, FileFormat.CHECKPOINT.header(encode()));
+        disk.replace(FILE, file -> FileFormat.CHECKPOINT.write(this::encode, file));
     }
 
-    ByteBuffer encode() {
-        return new Encoder(4096)
-                .uuid(storeId)
+    private void encode(Encoder fields) {
+        fields.uuid(storeId)
                 .number(sequence)
                 .list(tables, TableDefinition::encode)
                 .list(branches, InDoubt::encode)
                 .list(
                         engines.entrySet(),
-                        (engine, out) -> out.text(engine.getKey()).bytes(engine.getValue()))
-                .toBuffer();
+                        (engine, out) -> out.text(engine.getKey()).bytes(engine.getValue()));
     }
 
     static Checkpoint decode(ByteBuffer fields) {

@@ -27,6 +27,7 @@ public final class CommittedState {
 
     // Guarded by this.
     private final Map<BranchId, InDoubt> inDoubt = new LinkedHashMap<>();
+    private boolean halfApplied;
 
     /** The state after one event, with the rows that are not in the engines yet. */
     record Cut(long sequence, Tables.Frozen rows, List<InDoubt> branches) {}
@@ -62,6 +63,7 @@ public final class CommittedState {
      * @throws MalformedException if the event cannot follow those before it
      */
     synchronized void apply(long eventSequence, long timeMillis, Event event, int size) {
+        halfApplied = true;
         long weight = (long) EVENT_OVERHEAD + size;
         if (event instanceof Event.Commit commit) {
             weight += write(eventSequence, commit.writes());
@@ -83,6 +85,7 @@ public final class CommittedState {
         }
         backlog = backlog + weight;
         sequence = eventSequence;
+        halfApplied = false;
     }
 
     private long write(long eventSequence, List<TableWrites> writes) {
@@ -106,6 +109,9 @@ public final class CommittedState {
     }
 
     synchronized Cut cut() throws IOException {
+        if (halfApplied) {
+            throw new IOException("Applying event " + (sequence + 1) + " failed, so only the log knows the state");
+        }
         backlog = 0;
         return new Cut(sequence, tables.freeze(), inDoubt());
     }

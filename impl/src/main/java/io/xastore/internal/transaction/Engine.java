@@ -115,13 +115,19 @@ public final class Engine {
     /** As {@link #append(Event)}, but logs the fuller form unless the file also has the given earlier event. */
     long append(Event event, long earlierSequence, Event fullerForm) {
         checkRunning();
-        // A writer that finds the buffer well over its size waits for a checkpoint, which is what bounds memory.
-        if (state().backlog() >= writeBufferSize + writeBufferSize / 8) {
+        // New writes wait for a checkpoint once the buffer is well over its size, which is what bounds memory.
+        // A decision never does: its writes are in memory already, and it must not depend on the table files.
+        if (!event.writes().isEmpty() && state().backlog() >= writeBufferSize + writeBufferSize / 8) {
             checkpointIfDue();
         }
         long sequence = log.append(new LoggedEvent(state(), event, earlierSequence, fullerForm));
         if (state().backlog() >= writeBufferSize && !checkpointRequested.getAndSet(true)) {
-            supervisor.checkpointDue(this);
+            try {
+                supervisor.checkpointDue(this);
+            } catch (RuntimeException | Error e) {
+                // The event is durable, and its caller must hear so. A later writer takes the checkpoint.
+                checkpointRequested.set(false);
+            }
         }
         return sequence;
     }

@@ -8,6 +8,11 @@ import org.jspecify.annotations.Nullable;
 
 /** What the log records. Each event has its own sequence, and so its own GTID. */
 public sealed interface Event {
+    /** Returns the rows that the event carries. */
+    default List<TableWrites> writes() {
+        return List.of();
+    }
+
     /** Who prepared a branch. Finishing a manager's branch by statement is a heuristic decision. */
     enum Origin {
         MANAGER,
@@ -27,9 +32,9 @@ public sealed interface Event {
     /**
      * The decision to commit a prepared branch.
      *
-     * @param repeatedWrites empty if the prepare is in the same log file, so that each file can be read on its own
+     * @param writes repeated from the prepare unless that is in the same log file, so that each file can be read on its own
      */
-    record CommitPrepared(BranchId xid, boolean heuristic, List<TableWrites> repeatedWrites) implements Event {}
+    record CommitPrepared(BranchId xid, boolean heuristic, List<TableWrites> writes) implements Event {}
 
     record RollbackPrepared(BranchId xid, boolean heuristic) implements Event {}
 

@@ -10,7 +10,6 @@ import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.TableWrites;
 import java.nio.ByteBuffer;
-import java.util.List;
 
 /** Events as bytes. docs/formats.md has the layout. */
 public final class EventFormat {
@@ -37,11 +36,9 @@ public final class EventFormat {
 
     /** A good guess spares a large transaction's bytes from being copied as the array grows. */
     private static int expectedSize(Event event) {
-        List<TableWrites> writes = event instanceof Event.Commit commit
-                ? commit.writes()
-                : event instanceof Event.Prepare prepare ? prepare.writes() : List.of();
+
         int size = 128;
-        for (TableWrites table : writes) {
+        for (TableWrites table : event.writes()) {
             size += 96;
             for (Row row : table.rows()) {
                 size += row.size() + 6;
@@ -64,7 +61,7 @@ public final class EventFormat {
                     .list(prepare.otherLocks(), EventFormat::encodeLock);
         } else if (event instanceof Event.CommitPrepared commit) {
             commit.xid().encode(out.number(COMMIT_PREPARED));
-            out.flag(commit.heuristic()).list(commit.repeatedWrites(), EventFormat::encodeWrites);
+            out.flag(commit.heuristic()).list(commit.writes(), EventFormat::encodeWrites);
         } else if (event instanceof Event.RollbackPrepared rollback) {
             rollback.xid().encode(out.number(ROLLBACK_PREPARED));
             out.flag(rollback.heuristic());

@@ -49,23 +49,24 @@ public final class Participant {
     public synchronized @Nullable Transaction transaction() {
         checkOpen();
         Association association = association();
-        workerThread = Thread.currentThread().getId();
-        if (association == null) {
-            return local;
-        }
-        Transaction transaction = association.branch.transaction();
-        if (association.status != Association.Status.LIVE) {
+        Transaction transaction = association == null ? local : association.branch.transaction();
+        if (transaction != null) {
             transaction.checkOpen();
+        }
+        if (association != null && association.status != Association.Status.LIVE) {
+
             throw ErrorCode.XA_WRONG_STATE.exception("Another thread has ended this connection's work in " + transaction
                     + ", which is in the " + association.branch.state().label() + " state. Begin a new transaction.");
         }
+        // Only now: a reaper whose call has failed must not pass for the worker.
+        workerThread = Thread.currentThread().getId();
         return transaction;
     }
 
     /** Returns the association that decides this connection's work, after letting go of one that no longer does. */
     private @Nullable Association association() {
         if (current != null
-                && (current.branch.transaction().hasCommitted() || current.branch.wasRolledBackBy(workerThread))) {
+                && (current.branch.transaction().hasCommitted() || current.branch.wasFinishedBy(workerThread))) {
             current = null;
         }
         return current;
@@ -124,11 +125,11 @@ public final class Participant {
     public void commit() {
         Transaction committing;
         synchronized (this) {
-            committing = transaction();
+            checkOpen();
             checkNotWorkingInBranch();
-            if (committing != local && committing != null) {
-                committing.checkOpen();
-            }
+            // Without a local transaction this fails if a branch was lost under the connection, and gives null
+            // otherwise.
+            committing = local != null ? local : transaction();
             local = null;
         }
         if (committing != null) {

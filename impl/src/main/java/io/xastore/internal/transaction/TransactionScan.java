@@ -35,10 +35,16 @@ final class TransactionScan implements Scan {
     }
 
     private Optional<Row> advance() {
+        boolean hesitated = false;
         while (!ended && !rest.isEmpty()) {
             Row committed = pages.peek(rest);
             Row row = earlier(transaction.firstOwnWrite(pages.table, rest, pages.descending), committed);
-            if (!lockIsCurrent(row == null ? rest : rest.through(row.key(), pages.descending))) {
+            KeyRange step = row == null ? rest : rest.through(row.key(), pages.descending);
+            // A row that was inserted meanwhile shortens the step. Asked only once, or a busy writer could starve us.
+            if (!hesitated && isOutdated(step)) {
+                hesitated = true;
+                pages.discard();
+            } else if (!lockIsCurrent(step)) {
                 pages.discard();
             } else if (row == null) {
                 ended = true;
@@ -65,15 +71,13 @@ final class TransactionScan implements Scan {
 
     /** Locks a step, and returns whether the page is still right about it. */
     private boolean lockIsCurrent(KeyRange step) {
-        if (access.readsSnapshot()) {
-            return true;
+        if (!access.readsSnapshot()) {
+            transaction.lock(new Lock.OnRange(pages.table.name(), step), access);
         }
-        long sequence = tables.sequence();
-        // Checked before locking too, since a row that was inserted meanwhile shortens the step.
-        if (tables.changedSince(pages.current(), pages.table, step)) {
-            return false;
-        }
-        transaction.lock(new Lock.OnRange(pages.table.name(), step), access);
-        return tables.sequence() == sequence || !tables.changedSince(pages.current(), pages.table, step);
+        return !isOutdated(step);
+    }
+
+    private boolean isOutdated(KeyRange step) {
+        return !access.readsSnapshot() && tables.changedSince(pages.current(), pages.table, step);
     }
 }

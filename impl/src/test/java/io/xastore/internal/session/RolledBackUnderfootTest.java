@@ -7,6 +7,7 @@ import static io.xastore.testing.Failures.assertFails;
 import static io.xastore.testing.Failures.assertXaFails;
 import static io.xastore.testing.TestStore.numbers;
 import static javax.transaction.xa.XAResource.TMFAIL;
+import static javax.transaction.xa.XAResource.TMJOIN;
 import static javax.transaction.xa.XAResource.TMNOFLAGS;
 import static javax.transaction.xa.XAResource.TMSUCCESS;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -155,5 +156,26 @@ class RolledBackUnderfootTest {
         store.clock.advance(Duration.ofHours(1));
         store.engine().branches().sweep();
         assertXaFails(XAException.XAER_NOTA, () -> resource.rollback(XID));
+    }
+
+    @Test
+    void aRefusedJoinDoesNotFreeAnotherConnectionOfTheSameThread() throws Exception {
+        resource.start(XID, TMNOFLAGS);
+        store.clock.advance(Duration.ofHours(1));
+        store.engine().transactions().expire();
+        assertXaFails(
+                XAException.XA_RBTIMEOUT, () -> store.connect().xaResource().start(XID, TMJOIN));
+        assertFails(1613, () -> table.put(1, 1));
+    }
+
+    @Test
+    void aReaperThatTouchesTheConnectionDoesNotFreeIt() throws Exception {
+        resource.start(XID, TMNOFLAGS);
+        Threads.elsewhere(() -> {
+            resource.end(XID, TMFAIL);
+            resource.rollback(XID);
+            assertFails(1402, () -> table.get(1));
+        });
+        assertFails(1402, () -> table.put(1, 1));
     }
 }

@@ -8,6 +8,7 @@ import static io.xastore.testing.Failures.assertFails;
 import static io.xastore.testing.Failures.assertXaFails;
 import static io.xastore.testing.TestStore.numbers;
 import static javax.transaction.xa.XAResource.TMENDRSCAN;
+import static javax.transaction.xa.XAResource.TMFAIL;
 import static javax.transaction.xa.XAResource.TMJOIN;
 import static javax.transaction.xa.XAResource.TMNOFLAGS;
 import static javax.transaction.xa.XAResource.TMRESUME;
@@ -274,5 +275,13 @@ class XaResourceTest {
                     .asString()
                     .contains("recover-credential", "automatic-recovery");
         }
+    }
+
+    @Test
+    void aStrangerCannotEndABranchsWork() throws Exception {
+        a.xaResource().start(xid("x"), TMNOFLAGS);
+        assertXaFails(XAException.XAER_PROTO, () -> b.xaResource().end(xid("x"), TMSUCCESS));
+        a.xaResource().end(xid("x"), TMSUCCESS);
+        assertXaFails(XAException.XAER_PROTO, () -> b.xaResource().end(xid("x"), TMFAIL));
     }
 }

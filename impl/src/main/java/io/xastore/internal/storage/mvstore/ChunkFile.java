@@ -8,6 +8,7 @@ import io.xastore.internal.disk.FileFormat;
 import io.xastore.internal.disk.FileSeries;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.Set;
 import java.util.zip.CRC32C;
 
 /**
@@ -38,10 +39,8 @@ record ChunkFile(long number, long address, int length, long salt) {
         try (DiskFile file = disk.create(name())) {
             int blocks = length / BLOCK;
             ByteBuffer buffer = ByteBuffer.allocate(HEADER_SIZE + Math.min(blocks, BLOCKS_PER_WRITE) * STORED_BLOCK);
-            for (ByteBuffer part :
-                    FileFormat.TABLES.header(ByteBuffer.allocate(Long.BYTES).putLong(0, salt))) {
-                buffer.put(part);
-            }
+            FileFormat.TABLES.write(
+                    out -> out.raw(ByteBuffer.allocate(Long.BYTES).putLong(salt).array()), buffer::put);
             long position = 0;
             for (int block = 0; block < blocks; block++) {
                 int start = buffer.position();
@@ -103,5 +102,13 @@ record ChunkFile(long number, long address, int length, long salt) {
 
     static ChunkFile decode(Decoder in) {
         return new ChunkFile(in.number(), in.number(), in.number(Integer.MAX_VALUE), in.number());
+    }
+
+    static void deleteAllBut(Disk disk, Set<Long> kept) throws IOException {
+        for (long number : FILES.numbers(disk)) {
+            if (!kept.contains(number)) {
+                disk.delete(FILES.name(number));
+            }
+        }
     }
 }

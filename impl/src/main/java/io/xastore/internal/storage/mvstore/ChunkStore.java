@@ -13,7 +13,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Objects;
-import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -94,12 +93,8 @@ final class ChunkStore extends RandomAccessStore {
             reader.forget(file);
         }
         freed.clear();
-        Set<Long> live = byAddress.values().stream().map(ChunkFile::number).collect(Collectors.toSet());
-        for (long number : ChunkFile.FILES.numbers(disk)) {
-            if (!live.contains(number)) {
-                disk.delete(ChunkFile.FILES.name(number));
-            }
-        }
+        ChunkFile.deleteAllBut(
+                disk, byAddress.values().stream().map(ChunkFile::number).collect(Collectors.toSet()));
     }
 
     /** Marks live pages of sparse chunks for writing again, up to a size, and returns whether there were any. */

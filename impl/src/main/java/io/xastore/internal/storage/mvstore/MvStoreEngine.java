@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.io.Reader;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
 import org.h2.mvstore.MVMap;
 import org.h2.mvstore.MVStore;
 import org.h2.mvstore.MVStoreException;
@@ -55,6 +56,11 @@ public final class MvStoreEngine implements StorageEngine {
             @Override
             public String name() {
                 return NAME;
+            }
+
+            @Override
+            public void deleteFiles(Disk disk) throws IOException {
+                ChunkFile.deleteAllBut(disk, Set.of());
             }
 
             @Override

@@ -1,0 +1,36 @@
+package io.xastore.benchmarks;
+
+import java.util.stream.Stream;
+
+/** Chooses a benchmark. */
+public final class Main {
+    private static final String USAGE = """
+            Usage: benchmarks/run BENCHMARK [OPTION=VALUE ...]
+
+              compare    xastore beside its peers; writes a table and a chart
+                           peers=xastore,derby,...  work=2pc-1,2pc-16,...  rounds=3  seconds=3
+              sustain    the headline work for a long time, second by second
+                           threads=64  seconds=60
+              size       loads, updates, scans and reopens a store far larger than its heap
+                           rows=10000000  heap=256m
+
+            All take directory=benchmarks/target/work, which must be on the disk to be measured.
+            """;
+
+    private Main() {}
+
+    public static void main(String[] arguments) throws Exception {
+        try {
+            Options options = Options.parse(Stream.of(arguments).skip(1).toList());
+            switch (arguments.length == 0 ? "" : arguments[0]) {
+                case "compare" -> new Comparison(options).run();
+                case "sustain" -> Sustain.run(options);
+                case "size" -> Size.run(options);
+                default -> throw new Options.UsageException("Name a benchmark.");
+            }
+        } catch (Options.UsageException e) {
+            System.err.print(e.getMessage() + "\n\n" + USAGE);
+            System.exit(2);
+        }
+    }
+}

@@ -1,0 +1,36 @@
+package io.xastore.benchmarks;
+
+import io.xastore.benchmarks.peers.Contender;
+import io.xastore.benchmarks.peers.Peer;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The main class of one peer's JVM: runs some work, all on the same rows, and prints a line for each. */
+final class Trial {
+    /** Before the first work, so that all of it runs compiled. */
+    private static final Duration COMPILING = Duration.ofSeconds(6);
+
+    private Trial() {}
+
+    public static void main(String[] arguments) throws Exception {
+        Contender contender = Contender.valueOf(arguments[0]);
+        Duration period = Duration.ofSeconds(Long.parseLong(arguments[2]));
+        List<Work> works =
+                Stream.of(arguments[3].split(",", -1)).map(Work::named).toList();
+        try (Peer peer = contender.open(Path.of(arguments[1]))) {
+            Driver driver = new Driver(peer, works.get(0).rows());
+            driver.run(Work.named("2pc-16"), COMPILING, Duration.ZERO, 0);
+            for (Work work : works) {
+                System.out.println(work.name() + " "
+                        + driver.run(work, period.dividedBy(3), period, 1)
+                                .get(0)
+                                .toLine());
+            }
+            if (contender != Contender.BARE_LOG) {
+                driver.check();
+            }
+        }
+    }
+}

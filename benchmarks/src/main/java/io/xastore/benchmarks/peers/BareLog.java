@@ -1,0 +1,129 @@
+package io.xastore.benchmarks.peers;
+
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.concurrent.locks.LockSupport;
+import javax.transaction.xa.Xid;
+
+/**
+ * The yardstick for this disk: group commit of as many bytes as xastore logs, into a file that is already filled with
+ * zeros, with no locks, tables or checksums.
+ */
+final class BareLog implements Peer {
+    private static final int WRITES_SIZE = 365;
+    private static final int DECISION_SIZE = 75;
+    private static final int FILE_SIZE = 128 << 20;
+    private static final byte[] VALUE = new byte[100];
+
+    private final RandomAccessFile file;
+    private final byte[] bytes = new byte[1 << 20];
+
+    // Guarded by this.
+    private List<Waiter> queue = new ArrayList<>();
+    private boolean led;
+
+    private static final class Waiter {
+        final Thread thread = Thread.currentThread();
+        final int size;
+        volatile boolean leads;
+        volatile boolean durable;
+
+        Waiter(int size) {
+            this.size = size;
+        }
+    }
+
+    BareLog(Path directory) throws IOException {
+        try (RandomAccessFile zeros =
+                new RandomAccessFile(directory.resolve("log").toFile(), "rw")) {
+            while (zeros.length() < FILE_SIZE) {
+                zeros.write(bytes, 0, 4096);
+            }
+            zeros.getFD().sync();
+        }
+        new SplittableRandom(1).nextBytes(bytes);
+        file = new RandomAccessFile(directory.resolve("log").toFile(), "rwd");
+    }
+
+    private void append(int size) throws IOException {
+        Waiter self = new Waiter(size);
+        synchronized (this) {
+            queue.add(self);
+            self.leads = !led;
+            led = true;
+        }
+        while (!self.leads && !self.durable) {
+            LockSupport.park();
+        }
+        if (self.leads) {
+            lead();
+        }
+    }
+
+    private void lead() throws IOException {
+        List<Waiter> group;
+        synchronized (this) {
+            group = queue;
+            queue = new ArrayList<>();
+        }
+        int size = group.stream().mapToInt(waiter -> waiter.size).sum();
+        if (file.getFilePointer() + size > FILE_SIZE) {
+            file.seek(0);
+        }
+        file.write(bytes, 0, size);
+        synchronized (this) {
+            led = !queue.isEmpty();
+            if (led) {
+                queue.get(0).leads = true;
+                LockSupport.unpark(queue.get(0).thread);
+            }
+        }
+        for (Waiter waiter : group.subList(1, group.size())) {
+            waiter.durable = true;
+            LockSupport.unpark(waiter.thread);
+        }
+    }
+
+    @Override
+    public Client connect() {
+        return new Client() {
+            @Override
+            public void begin(Xid xid) {}
+
+            @Override
+            public byte[] get(long key) {
+                return VALUE;
+            }
+
+            @Override
+            public byte[] getForUpdate(long key) {
+                return VALUE;
+            }
+
+            @Override
+            public void update(long key, byte[] value) {}
+
+            @Override
+            public List<byte[]> scan(long from, long to) {
+                throw new UnsupportedOperationException("A bare log has no rows");
+            }
+
+            @Override
+            public void commit(boolean twoPhase) throws IOException {
+                append(WRITES_SIZE);
+                if (twoPhase) {
+                    append(DECISION_SIZE);
+                }
+            }
+        };
+    }
+
+    @Override
+    public void close() throws IOException {
+        file.close();
+    }
+}

@@ -1,0 +1,70 @@
+package io.xastore.benchmarks.peers;
+
+import static javax.transaction.xa.XAResource.TMNOFLAGS;
+
+import io.xastore.Codec;
+import io.xastore.Range;
+import io.xastore.Session;
+import io.xastore.Table;
+import io.xastore.XaStore;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import javax.transaction.xa.XAException;
+import javax.transaction.xa.Xid;
+import org.jspecify.annotations.Nullable;
+
+/** xastore with its default settings, through its public api alone. */
+record XaStorePeer(XaStore store) implements Peer {
+    @Override
+    public Client connect() {
+        Session session = store.connect();
+        Table<Long, byte[]> table = session.table("rows", Codec.LONG, Codec.BYTES);
+        return new Client() {
+            private @Nullable Xid current;
+
+            @Override
+            public void begin(Xid xid) throws XAException {
+                session.xaResource().start(xid, TMNOFLAGS);
+                current = xid;
+            }
+
+            @Override
+            public byte[] get(long key) {
+                return table.get(key).orElseThrow();
+            }
+
+            @Override
+            public byte[] getForUpdate(long key) {
+                return table.getForUpdate(key).orElseThrow();
+            }
+
+            @Override
+            public void update(long key, byte[] value) {
+                table.put(key, value);
+            }
+
+            @Override
+            public List<byte[]> scan(long from, long to) {
+                return table.scan(Range.between(from, to))
+                        .map(Map.Entry::getValue)
+                        .toList();
+            }
+
+            @Override
+            public void commit(boolean twoPhase) throws XAException {
+                Peer.commit(session.xaResource(), Objects.requireNonNull(current), twoPhase);
+            }
+
+            @Override
+            public void close() {
+                session.close();
+            }
+        };
+    }
+
+    @Override
+    public void close() {
+        store.close();
+    }
+}

@@ -10,7 +10,7 @@ import java.util.stream.Stream;
 /** The main class of one peer's JVM: runs some work, all on the same rows, and prints a line for each. */
 final class Trial {
     /** Before the first work, so that all of it runs compiled. */
-    private static final Duration COMPILING = Duration.ofSeconds(6);
+    private static final Duration COMPILING = Duration.ofSeconds(10);
 
     private Trial() {}
 
@@ -23,8 +23,9 @@ final class Trial {
             Driver driver = new Driver(peer, works.get(0).rows());
             driver.run(Work.named("2pc-16"), COMPILING, Duration.ZERO, 0);
             for (Work work : works) {
+                // A large store is measured for longer, so that the period includes a checkpoint.
                 System.out.println(work.name() + " "
-                        + driver.run(work, period.dividedBy(3), period, 1)
+                        + driver.run(work, period.dividedBy(3), period.multipliedBy(work.rows() > Work.ROWS ? 3 : 1), 1)
                                 .get(0)
                                 .toLine());
             }

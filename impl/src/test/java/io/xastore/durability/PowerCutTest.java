@@ -41,7 +41,7 @@ class PowerCutTest {
 
     @ParameterizedTest(name = "{0} under {1}")
     @CsvSource({
-        "FLUSH, GroupCommit.write, SegmentWriter.drain",
+        "FLUSH, SegmentWriter.flush, SegmentWriter.flush",
         "FLUSH, Segment.create, Disk.replace",
         "FLUSH_DIRECTORY, Segment.create, Disk.replace",
         "FLUSH, ChunkFile.write, ChunkFile.write",

@@ -67,7 +67,7 @@ public final class FileFuzzer {
     private static void appendEvent(Disk disk, byte[] payload) throws IOException {
         Segments segments = Segments.read(disk, Checkpoint.read(disk).storeId());
         try (LogWriter writer = LogWriter.resume(segments, LogTail.find(segments, 0), false, 1024, Clock.systemUTC())) {
-            new GroupCommit(writer, Clock.systemUTC(), failure -> {}).append(new GroupCommit.Entry() {
+            new GroupCommit(writer, Clock.systemUTC(), Runnable::run, failure -> {}).append(new GroupCommit.Entry() {
                 @Override
                 protected ByteBuffer payload(long firstSequenceOfSegment) {
                     return ByteBuffer.wrap(payload);

@@ -225,9 +225,6 @@ public final class SimulatedDisk implements Disk {
                             fails ? "Simulated failure of a write to " + name : "No space left on device");
                 }
             }
-            if (access == Access.WRITE_THROUGH) {
-                flush(() -> file.flush((int) position, (int) position + length));
-            }
         }
 
         @Override
@@ -244,17 +241,14 @@ public final class SimulatedDisk implements Disk {
         @Override
         public void flush() throws IOException {
             checkOpen();
-            flush(file::flush);
-        }
 
-        private void flush(Runnable flushing) throws IOException {
             Fate fate = observer.before(Operation.FLUSH, name);
             synchronized (SimulatedDisk.this) {
                 if (fate == Fate.FAIL) {
                     file.failFlush(luck);
                     throw new IOException("Simulated failure of a flush of " + name);
                 } else if (fate == Fate.SUCCEED) {
-                    flushing.run();
+                    file.flush();
                 }
             }
         }

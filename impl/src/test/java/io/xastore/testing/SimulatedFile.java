@@ -58,20 +58,9 @@ final class SimulatedFile {
     }
 
     void flush() {
-        flush(0, Integer.MAX_VALUE);
+        pending.forEach(state -> durable = put(durable, state, SECTOR));
+        pending.clear();
         durableSize = size;
-    }
-
-    /** Flushes only the sectors of one write, as writing through does. */
-    void flush(int from, int to) {
-        pending.removeIf(state -> {
-            boolean inside = state.sector >= from / SECTOR && state.sector <= (to - 1) / SECTOR;
-            if (inside) {
-                durable = put(durable, state, SECTOR);
-            }
-            return inside;
-        });
-        durableSize = Math.max(durableSize, Math.min(size, to));
     }
 
     /** As Linux does after a failed flush: some sectors were written, and all count as clean and stay readable. */

@@ -2,7 +2,9 @@ package io.xastore.benchmarks.peers;
 
 import java.io.IOException;
 import java.io.RandomAccessFile;
+import java.nio.channels.AsynchronousFileChannel;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -20,6 +22,7 @@ final class BareLog implements Peer {
     private static final byte[] VALUE = new byte[100];
 
     private final RandomAccessFile file;
+    private final AsynchronousFileChannel flusher;
     private final byte[] bytes = new byte[1 << 20];
 
     // Guarded by this.
@@ -46,7 +49,8 @@ final class BareLog implements Peer {
             zeros.getFD().sync();
         }
         new SplittableRandom(1).nextBytes(bytes);
-        file = new RandomAccessFile(directory.resolve("log").toFile(), "rwd");
+        file = new RandomAccessFile(directory.resolve("log").toFile(), "rw");
+        flusher = AsynchronousFileChannel.open(directory.resolve("log"), StandardOpenOption.WRITE);
     }
 
     private void append(int size) throws IOException {
@@ -75,6 +79,7 @@ final class BareLog implements Peer {
             file.seek(0);
         }
         file.write(bytes, 0, size);
+        flusher.force(false);
         synchronized (this) {
             led = !queue.isEmpty();
             if (led) {
@@ -124,6 +129,7 @@ final class BareLog implements Peer {
 
     @Override
     public void close() throws IOException {
+        flusher.close();
         file.close();
     }
 }

@@ -7,6 +7,7 @@ import java.nio.ByteBuffer;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
@@ -16,8 +17,9 @@ import org.jspecify.annotations.Nullable;
  * Lets many threads share each flush of the log.
  *
  * <p>A thread that finds the log idle leads: it takes all queued entries, writes them with one flush, applies them in
- * order, and wakes their threads. Whoever arrives meanwhile queues, and the first of those leads next. A writer thread
- * of its own was rejected, because a lone committer would pay two context switches for every flush.
+ * order, and releases their threads. So a lone committer pays for no context switch. If others have queued meanwhile, a
+ * relief thread leads until the queue is empty. Handing the lead to the next waiter was rejected: the disk then idles
+ * between every two flushes, while that thread wakes and waits for a core behind those that were just released.
  *
  * <p>There is one leader at a time, so entries are numbered, written and applied in one order without further locks.
  * After any failure the log stays stopped: what reached the disk is for recovery to find out.
@@ -28,6 +30,8 @@ public final class GroupCommit {
         private final Thread thread = Thread.currentThread();
         private volatile Status status = Status.QUEUED;
         private long sequence;
+        private List<Entry> group = List.of();
+        private int indexInGroup;
 
         /** Returns the bytes to log, from the start of their array, given the first sequence of their segment. */
         protected abstract ByteBuffer payload(long firstSequenceOfSegment);
@@ -38,7 +42,7 @@ public final class GroupCommit {
 
     private enum Status {
         QUEUED,
-        LEADING,
+
         APPLIED,
         NOT_WRITTEN,
         UNKNOWN
@@ -46,6 +50,7 @@ public final class GroupCommit {
 
     private final LogWriter writer;
     private final Clock clock;
+    private final Executor relief;
     private final Consumer<Throwable> onFailure;
     private final AtomicLong flushes = new AtomicLong();
 
@@ -56,10 +61,11 @@ public final class GroupCommit {
 
     private volatile @Nullable Throwable failure;
 
-    /** @param onFailure told of the first failure, before any waiting thread is */
-    public GroupCommit(LogWriter writer, Clock clock, Consumer<Throwable> onFailure) {
+    /** Takes over a writer. {@code onFailure} is told of the first failure before any waiting thread is. */
+    public GroupCommit(LogWriter writer, Clock clock, Executor relief, Consumer<Throwable> onFailure) {
         this.writer = writer;
         this.clock = clock;
+        this.relief = relief;
         this.onFailure = onFailure;
     }
 
@@ -70,11 +76,12 @@ public final class GroupCommit {
      * @throws StoreException {@code STOPPED} if the entry was not written, {@code OUTCOME_UNKNOWN} if it may have been
      */
     public long append(Entry entry) {
-        enqueue(entry);
-        awaitTurn(entry);
-        if (entry.status == Status.LEADING) {
-            lead();
+        if (enqueue(entry) && lead()) {
+            callRelief();
         }
+        await(entry);
+        wake(entry.group, 2 * entry.indexInGroup + 1);
+        wake(entry.group, 2 * entry.indexInGroup + 2);
         return switch (entry.status) {
             case APPLIED -> entry.sequence;
             case NOT_WRITTEN -> throw notWritten();
@@ -90,18 +97,18 @@ public final class GroupCommit {
         return flushes.get();
     }
 
-    private synchronized void enqueue(Entry entry) {
+    /** Returns whether the caller is to lead. */
+    private synchronized boolean enqueue(Entry entry) {
         if (stopped) {
             throw notWritten();
         }
         queue.add(entry);
-        if (!led) {
-            led = true;
-            entry.status = Status.LEADING;
-        }
+        boolean idle = !led;
+        led = true;
+        return idle;
     }
 
-    private void awaitTurn(Entry entry) {
+    private void await(Entry entry) {
         boolean interrupted = false;
         while (entry.status == Status.QUEUED) {
             LockSupport.park(this);
@@ -112,9 +119,26 @@ public final class GroupCommit {
         }
     }
 
-    private void lead() {
+    private void callRelief() {
+        try {
+            relief.execute(this::leadUntilIdle);
+        } catch (RuntimeException | Error e) {
+            leadUntilIdle();
+        }
+    }
+
+    private void leadUntilIdle() {
+        boolean more = true;
+        while (more) {
+            more = lead();
+        }
+    }
+
+    /** Writes one group, and returns whether the caller is still the leader, because there is another. */
+    private boolean lead() {
         List<Entry> group = List.of();
         Status outcome = Status.UNKNOWN;
+        boolean more;
         try {
             group = takeQueue();
             write(group);
@@ -123,11 +147,11 @@ public final class GroupCommit {
             failure = e;
             onFailure.accept(e);
         } finally {
-            handOver();
-            for (Entry entry : group) {
-                wake(entry, outcome);
-            }
+
+            release(group, outcome);
+            more = keepsLead();
         }
+        return more;
     }
 
     private synchronized List<Entry> takeQueue() {
@@ -149,27 +173,30 @@ public final class GroupCommit {
         }
     }
 
-    private void handOver() {
-        Entry next;
-        synchronized (this) {
-            stopped |= failure != null;
-            if (stopped) {
-                queue.forEach(entry -> wake(entry, Status.NOT_WRITTEN));
-                queue.clear();
-                notifyAll();
-            }
-            led = !queue.isEmpty();
-            next = led ? queue.get(0) : null;
+    private synchronized boolean keepsLead() {
+        stopped |= failure != null;
+        if (stopped) {
+            release(takeQueue(), Status.NOT_WRITTEN);
+            notifyAll();
         }
-        if (next != null) {
-            wake(next, Status.LEADING);
-        }
+        led = !queue.isEmpty();
+        return led;
     }
 
-    private static void wake(Entry entry, Status status) {
-        entry.status = status;
-        if (entry.thread != Thread.currentThread()) {
-            LockSupport.unpark(entry.thread);
+    /** Waking a thread can take a tenth as long as a flush, so the leader wakes only the first, and each wakes two more. */
+    private static void release(List<Entry> group, Status outcome) {
+        for (int index = group.size() - 1; index >= 0; index--) {
+            Entry entry = group.get(index);
+            entry.group = group;
+            entry.indexInGroup = index;
+            entry.status = outcome;
+        }
+        wake(group, 0);
+    }
+
+    private static void wake(List<Entry> group, int index) {
+        if (index < group.size() && group.get(index).thread != Thread.currentThread()) {
+            LockSupport.unpark(group.get(index).thread);
         }
     }
 

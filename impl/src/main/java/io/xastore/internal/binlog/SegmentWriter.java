@@ -9,13 +9,16 @@ import java.nio.ByteBuffer;
 /**
  * Appends groups of frames to one segment. For one thread at a time.
  *
- * <p>A flush that lengthens a file must also commit the file system's journal, which can double its time. So the file
+ * <p>A flush that lengthens a file must also write the file system's own records, which can double its time. So the file
  * is lengthened with zeros, in steps, and nearly every group lands on blocks that exist.
  */
 final class SegmentWriter implements Closeable {
     private static final int STEP = 1 << 20;
     private static final int FIRST_STEP = 16 << 10;
-    private static final byte[] ZEROS = new byte[STEP];
+
+    /** One page. Linux caches a large write in one large piece, which makes every later flush of a part of it dearer. */
+    private static final byte[] ZEROS = new byte[4096];
+
     private static final int BUFFER_SIZE = 256 << 10;
 
     private final Segment segment;
@@ -28,7 +31,7 @@ final class SegmentWriter implements Closeable {
 
     SegmentWriter(Disk disk, Segment segment, long offset, long sizeLimit) throws IOException {
         this.segment = segment;
-        this.file = disk.open(segment.name(), Disk.Access.WRITE_THROUGH);
+        this.file = disk.open(segment.name(), Disk.Access.WRITE);
         this.sizeLimit = sizeLimit;
         this.durableOffset = offset;
         this.bufferOffset = offset;
@@ -64,21 +67,30 @@ final class SegmentWriter implements Closeable {
     /** Makes the group durable. */
     void flush() throws IOException {
         long end = bufferOffset + buffer.position();
-        if (end > fileSize && end < sizeLimit) {
-            long step = Math.min(Math.min(STEP, Math.max(FIRST_STEP, end)), sizeLimit - end);
-            file.write(end, ZEROS, 0, (int) step);
-            fileSize = end + step;
-        }
         drain();
+        if (end > fileSize) {
+            lengthen(end, Math.min(sizeLimit, end + Math.min(STEP, Math.max(FIRST_STEP, end))));
+        }
+        file.flush();
         durableOffset = end;
+    }
+
+    private void lengthen(long from, long to) throws IOException {
+        fileSize = from;
+        while (fileSize < to) {
+            int length = (int) Math.min(ZEROS.length - fileSize % ZEROS.length, to - fileSize);
+            file.write(fileSize, ZEROS, 0, length);
+            fileSize += length;
+        }
     }
 
     /** Durably ends the segment with a mark, and gives back the space after it. */
     void seal(Frame.Kind mark, long nextSequence, long timeMillis) throws IOException {
         add(mark, nextSequence, timeMillis, ByteBuffer.allocate(0));
         drain();
+        file.truncate(bufferOffset);
+        file.flush();
         durableOffset = bufferOffset;
-        file.truncate(durableOffset);
     }
 
     private void drain() throws IOException {

@@ -10,8 +10,13 @@ public final class Key implements Comparable<Key> {
 
     private final byte[] bytes;
 
-    /** The first eight bytes, which settle most comparisons without a look at the array. */
+    /** The first eight bytes. With the length they settle most comparisons without a look at the array. */
     private final long head;
+
+    private final int length;
+
+    /** Zero until it is first needed. Racing threads compute the same. */
+    private int hash;
 
     public Key(byte[] bytes) {
         this.bytes = bytes;
@@ -20,6 +25,7 @@ public final class Key implements Comparable<Key> {
             first = (first << 8) | (index < bytes.length ? bytes[index] & 0xFF : 0);
         }
         this.head = first;
+        this.length = bytes.length;
     }
 
     public byte[] bytes() {
@@ -27,7 +33,7 @@ public final class Key implements Comparable<Key> {
     }
 
     public int length() {
-        return bytes.length;
+        return length;
     }
 
     /** Returns the lowest key above this one. */
@@ -37,21 +43,33 @@ public final class Key implements Comparable<Key> {
 
     @Override
     public int compareTo(Key other) {
-        return head != other.head ? Long.compareUnsigned(head, other.head) : Arrays.compareUnsigned(bytes, other.bytes);
+        if (head != other.head) {
+            return Long.compareUnsigned(head, other.head);
+        }
+        return Math.min(length, other.length) <= Long.BYTES
+                ? length - other.length
+                : Arrays.compareUnsigned(bytes, other.bytes);
     }
 
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof Key key && head == key.head && Arrays.equals(bytes, key.bytes);
+        return other instanceof Key key && compareTo(key) == 0;
     }
 
     @Override
     public int hashCode() {
-        long hash = head;
-        for (int index = Long.BYTES; index < bytes.length; index++) {
-            hash = hash * 257 + bytes[index];
+        if (hash == 0) {
+            hash = computeHash();
         }
-        return Long.hashCode(hash * 0x9E3779B97F4A7C15L);
+        return hash;
+    }
+
+    private int computeHash() {
+        long sum = head;
+        for (int index = Long.BYTES; index < length; index++) {
+            sum = sum * 257 + bytes[index];
+        }
+        return Long.hashCode(sum * 0x9E3779B97F4A7C15L);
     }
 
     @Override

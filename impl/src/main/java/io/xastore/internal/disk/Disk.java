@@ -17,9 +17,7 @@ import java.util.function.Consumer;
 public interface Disk {
     enum Access {
         READ,
-        WRITE,
-        /** Each write is durable when it returns, at the cost of one system call instead of two. */
-        WRITE_THROUGH
+        WRITE
     }
 
     /** Creates an empty file for its owner alone, in place of any that has the name, and opens it to write. */

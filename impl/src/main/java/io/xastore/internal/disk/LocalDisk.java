@@ -13,13 +13,14 @@ import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A real directory.
  *
- * <p>It avoids {@code FileChannel}, which closes for everybody when one of its threads is interrupted, and servers do
- * interrupt their threads.
+ * <p>It avoids {@code FileChannel}, which closes for everybody when one of its threads is interrupted, and servers do interrupt their threads. {@link AsynchronousFileChannel} does not, and despite its name it flushes synchronously.
  */
 public final class LocalDisk implements Disk {
     private final Path directory;
@@ -71,13 +72,7 @@ public final class LocalDisk implements Disk {
         if (Files.notExists(path)) {
             throw new NoSuchFileException(path.toString());
         }
-        String mode =
-                switch (access) {
-                    case READ -> "r";
-                    case WRITE -> "rw";
-                    case WRITE_THROUGH -> "rwd";
-                };
-        return new LocalFile(new RandomAccessFile(path.toFile(), mode));
+        return new LocalFile(path, access);
     }
 
     @Override
@@ -101,7 +96,7 @@ public final class LocalDisk implements Disk {
 
     @Override
     public void flushDirectory() throws IOException {
-        // Windows cannot open a directory. Despite its name, this channel forces synchronously; it ignores interrupts.
+        // Windows cannot open a directory.
         if (isPosix(directory)) {
             try (AsynchronousFileChannel channel = AsynchronousFileChannel.open(directory, StandardOpenOption.READ)) {
                 channel.force(true);
@@ -117,8 +112,17 @@ public final class LocalDisk implements Disk {
     private static final class LocalFile implements DiskFile {
         private final RandomAccessFile file;
 
-        LocalFile(RandomAccessFile file) {
-            this.file = file;
+        /** Only for flushing, because RandomAccessFile cannot leave the file's times out of a flush. */
+        private final @Nullable AsynchronousFileChannel flusher;
+
+        LocalFile(Path path, Access access) throws IOException {
+            file = new RandomAccessFile(path.toFile(), access == Access.READ ? "r" : "rw");
+            try {
+                flusher = access == Access.READ ? null : AsynchronousFileChannel.open(path, StandardOpenOption.WRITE);
+            } catch (IOException e) {
+                file.close();
+                throw e;
+            }
         }
 
         @Override
@@ -153,12 +157,14 @@ public final class LocalDisk implements Disk {
 
         @Override
         public synchronized void flush() throws IOException {
-            file.getFD().sync();
+            Objects.requireNonNull(flusher).force(false);
         }
 
         @Override
         public synchronized void close() throws IOException {
-            file.close();
+            try (flusher) {
+                file.close();
+            }
         }
     }
 }

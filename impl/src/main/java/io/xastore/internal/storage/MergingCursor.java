@@ -21,7 +21,7 @@ final class MergingCursor implements RowCursor {
     }
 
     static RowCursor of(RowCursor upper, RowCursor lower, boolean descending) {
-        return upper == EMPTY ? lower : new MergingCursor(upper, lower, descending);
+        return upper == EMPTY ? lower : lower == EMPTY ? upper : new MergingCursor(upper, lower, descending);
     }
 
     @Override

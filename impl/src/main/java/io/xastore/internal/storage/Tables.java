@@ -25,6 +25,9 @@ import org.jspecify.annotations.Nullable;
  * <p>Changes come in log order, one at a time. Reads take no lock.
  */
 public final class Tables {
+    private static final long KEY_OVERHEAD = 128;
+    private static final long VERSION_OVERHEAD = 48;
+
     private final Engines engines;
     private final Views views;
     private volatile Map<String, TableDefinition> catalogue;
@@ -78,12 +81,16 @@ public final class Tables {
         return table;
     }
 
-    public synchronized void apply(long eventSequence, List<TableWrites> writes) {
+    /** Makes a commit visible, and returns about how much memory that took besides the bytes of its rows. */
+    public synchronized long apply(long eventSequence, List<TableWrites> writes) {
         WriteBuffer buffer = views.current().layers().active();
+        long overhead = 0;
         for (TableWrites table : writes) {
-            buffer.put(table, eventSequence, newestSnapshot);
+            overhead += KEY_OVERHEAD * buffer.put(table, eventSequence, newestSnapshot)
+                    + VERSION_OVERHEAD * table.rows().size();
         }
         sequence = eventSequence;
+        return overhead;
     }
 
     /** Gives a name to a new, empty table, or to none. The table that had it is dropped. */

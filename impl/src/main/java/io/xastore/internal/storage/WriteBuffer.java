@@ -2,57 +2,46 @@ package io.xastore.internal.storage;
 
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
-import java.util.Iterator;
 import java.util.Map;
-import java.util.NavigableMap;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentSkipListMap;
 import org.jspecify.annotations.Nullable;
 
-/** The commits since a checkpoint began, sorted, in memory. One thread writes at a time; any number read meanwhile. */
+/** The commits since a checkpoint began, in memory. One thread writes at a time; any number read meanwhile. */
 final class WriteBuffer {
     /** Every version here is newer than this. */
     final long baseSequence;
 
-    private final Map<Long, Rows> tables = new ConcurrentHashMap<>();
-
-    /** The same slots twice: hashed, because most work is on single keys, and sorted for scans and checkpoints. */
-    private static final class Rows {
-        final Map<Key, Slot> hashed = new ConcurrentHashMap<>();
-        final NavigableMap<Key, Slot> sorted = new ConcurrentSkipListMap<>();
-    }
-
-    private static final class Slot {
-        volatile Version newest;
-
-        Slot(Version newest) {
-            this.newest = newest;
-        }
-    }
+    private final Map<Long, BufferedRows> tables = new ConcurrentHashMap<>();
 
     WriteBuffer(long baseSequence) {
         this.baseSequence = baseSequence;
     }
 
-    /** @param newestSnapshot versions above this sequence are seen by no snapshot, and need not be kept */
-    void put(TableWrites writes, long sequence, long newestSnapshot) {
-        Rows rows = tables.computeIfAbsent(writes.table().id(), unused -> new Rows());
+    /**
+     * Adds a commit's rows, and returns how many of their keys are new here.
+     *
+     * @param newestSnapshot versions above this sequence are seen by no snapshot, and need not be kept
+     */
+    int put(TableWrites writes, long sequence, long newestSnapshot) {
+        BufferedRows rows = tables.computeIfAbsent(writes.table().id(), unused -> new BufferedRows());
+        int added = 0;
         for (Row row : writes.rows()) {
-            Slot slot = rows.hashed.get(row.key());
+            BufferedRows.Slot slot = rows.get(row.key());
             if (slot == null) {
-                slot = new Slot(new Version(sequence, row.value(), null));
-                rows.sorted.put(row.key(), slot);
-                rows.hashed.put(row.key(), slot);
+                rows.add(row.key(), new Version(sequence, row.value(), null));
+                added++;
             } else {
-                slot.newest = new Version(sequence, row.value(), slot.newest.asOf(newestSnapshot));
+                Version older = newestSnapshot <= baseSequence ? null : slot.newest.asOf(newestSnapshot);
+                slot.newest = new Version(sequence, row.value(), older);
             }
         }
+        return added;
     }
 
     @Nullable
     Version get(long tableId, Key key, long asOf) {
-        Rows rows = tables.get(tableId);
-        Slot slot = rows == null ? null : rows.hashed.get(key);
+        BufferedRows rows = tables.get(tableId);
+        BufferedRows.Slot slot = rows == null ? null : rows.get(key);
         return slot == null ? null : slot.newest.asOf(asOf);
     }
 
@@ -72,32 +61,7 @@ final class WriteBuffer {
 
     /** Includes removals. */
     RowCursor scan(long tableId, KeyRange range, boolean descending, long asOf) {
-        Rows rows = tables.get(tableId);
-        if (rows == null) {
-            return RowCursor.EMPTY;
-        }
-        Iterator<Map.Entry<Key, Slot>> entries =
-                range.of(rows.sorted, descending).entrySet().iterator();
-        return new RowCursor() {
-            private Version current = Version.ABSENT;
-
-            @Override
-            public @Nullable Key next() {
-                while (entries.hasNext()) {
-                    Map.Entry<Key, Slot> entry = entries.next();
-                    Version version = entry.getValue().newest.asOf(asOf);
-                    if (version != null) {
-                        current = version;
-                        return entry.getKey();
-                    }
-                }
-                return null;
-            }
-
-            @Override
-            public Version version() {
-                return current;
-            }
-        };
+        BufferedRows rows = tables.get(tableId);
+        return rows == null ? RowCursor.EMPTY : rows.scan(range, descending, asOf);
     }
 }

@@ -8,17 +8,19 @@ import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
-/** A store's own threads: one for timers, which stay punctual, and one for work on the disk. */
+/** A store's own threads: one for timers, which stay punctual, one for slow work, and one for a busy log. */
 final class Background {
     private static final System.Logger LOGGER = System.getLogger("io.xastore");
 
     private final List<Thread> threads = new CopyOnWriteArrayList<>();
     private final ScheduledThreadPoolExecutor timers;
     private final ScheduledThreadPoolExecutor worker;
+    private final ScheduledThreadPoolExecutor logWriter;
 
     Background(String name) {
         timers = executor(name + " timers");
         worker = executor(name + " worker");
+        logWriter = executor(name + " log");
     }
 
     private ScheduledThreadPoolExecutor executor(String name) {
@@ -49,6 +51,10 @@ final class Background {
         worker.schedule(logging(task), delayMillis, TimeUnit.MILLISECONDS);
     }
 
+    void writeLog(Runnable task) {
+        logWriter.execute(logging(task));
+    }
+
     private static Runnable logging(Runnable task) {
         return () -> {
             try {
@@ -66,6 +72,7 @@ final class Background {
     void close() {
         timers.shutdown();
         worker.shutdown();
+        logWriter.shutdown();
         boolean interrupted = false;
         for (Thread thread : threads) {
             while (thread.isAlive()) {

@@ -197,6 +197,11 @@ public final class Store implements AutoCloseable {
         }
 
         @Override
+        public void relieve(Runnable leading) {
+            background.writeLog(leading);
+        }
+
+        @Override
         public void failed(Engine stopped, Throwable cause) {
             background.later(FIRST_RETRY_MILLIS, () -> {
                 LOGGER.log(Level.ERROR, "The store in " + name + " has stopped. Nothing acknowledged is lost.", cause);

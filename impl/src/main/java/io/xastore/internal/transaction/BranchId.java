@@ -9,7 +9,7 @@ import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.bytes.MalformedException;
 import io.xastore.internal.error.ErrorCode;
-import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.function.Function;
 import javax.transaction.xa.Xid;
 import org.jspecify.annotations.Nullable;
@@ -17,19 +17,17 @@ import org.jspecify.annotations.Nullable;
 /** An immutable {@link Xid} that is compared by its bytes. */
 public final class BranchId implements Xid {
     private final int formatId;
-    private final byte[] globalId;
-    private final byte[] qualifier;
+
+    /** The length of the global id, the global id, and the qualifier. */
     private final Key name;
 
     private BranchId(int formatId, byte[] globalId, byte[] qualifier) {
+        byte[] bytes = new byte[1 + globalId.length + qualifier.length];
+        bytes[0] = (byte) globalId.length;
+        System.arraycopy(globalId, 0, bytes, 1, globalId.length);
+        System.arraycopy(qualifier, 0, bytes, 1 + globalId.length, qualifier.length);
         this.formatId = formatId;
-        this.globalId = globalId;
-        this.qualifier = qualifier;
-        this.name = new Key(ByteBuffer.allocate(1 + globalId.length + qualifier.length)
-                .put((byte) globalId.length)
-                .put(globalId)
-                .put(qualifier)
-                .array());
+        this.name = new Key(bytes);
     }
 
     public static BranchId of(int formatId, byte @Nullable [] globalId, byte @Nullable [] qualifier) {
@@ -37,7 +35,7 @@ public final class BranchId implements Xid {
             throw ErrorCode.XA_INVALID.exception("XAER_INVAL: An xid needs a format id other than -1, a global id of 1"
                     + " to 64 bytes and a branch qualifier of up to 64 bytes.");
         }
-        return new BranchId(formatId, globalId.clone(), qualifier.clone());
+        return new BranchId(formatId, globalId, qualifier);
     }
 
     public static BranchId of(@Nullable Xid xid) {
@@ -68,16 +66,18 @@ public final class BranchId implements Xid {
 
     @Override
     public byte[] getGlobalTransactionId() {
-        return globalId.clone();
+        return Arrays.copyOfRange(name.bytes(), 1, 1 + name.bytes()[0]);
     }
 
     @Override
     public byte[] getBranchQualifier() {
-        return qualifier.clone();
+        return Arrays.copyOfRange(name.bytes(), 1 + name.bytes()[0], name.length());
     }
 
     void encode(Encoder out) {
-        out.number(Integer.toUnsignedLong(formatId)).bytes(globalId).bytes(qualifier);
+        out.number(Integer.toUnsignedLong(formatId))
+                .bytes(getGlobalTransactionId())
+                .bytes(getBranchQualifier());
     }
 
     static BranchId decode(Decoder in) {
@@ -103,6 +103,8 @@ public final class BranchId implements Xid {
     /** Returns the xid as MariaDB writes it in a statement: quoted if both parts are plain, or else in hexadecimal. */
     @Override
     public String toString() {
+        byte[] globalId = getGlobalTransactionId();
+        byte[] qualifier = getBranchQualifier();
         boolean plain = isPlain(globalId) && isPlain(qualifier);
         Function<byte[], String> literal = part -> plain ? "'" + new String(part, US_ASCII) + "'" : Literals.hex(part);
         return literal.apply(globalId)

@@ -4,6 +4,7 @@ import io.xastore.internal.disk.Disk;
 import io.xastore.internal.storage.Engines;
 import java.io.IOException;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Moves committed rows into the storage engines, so that memory is freed and old log files are no longer needed.
@@ -18,8 +19,8 @@ final class Checkpointer {
     private final Engines engines;
     private volatile long sequence;
 
-    /** Guarded by this. Stays set after a failure, since a flush is never tried again. */
-    private boolean unusable;
+    /** Guarded by this. Set for good by a failure, since a flush is never tried again, and by closing. */
+    private @Nullable Throwable refusal;
 
     Checkpointer(Disk disk, Checkpoint last, CommittedState state, Engines engines) {
         this.disk = disk;
@@ -36,23 +37,29 @@ final class Checkpointer {
 
     /** Waits for any checkpoint in progress, then takes one if the backlog is at least this large. */
     synchronized void checkpoint(long leastBacklog) throws IOException {
-        if (unusable) {
-            throw new IOException("An earlier checkpoint failed, or the store is closed");
+        if (refusal != null) {
+            throw new IOException(refusal.getMessage(), refusal);
         }
-        if (state.backlog() < leastBacklog) {
-            return;
+        try {
+            if (state.backlog() >= leastBacklog) {
+                take();
+            }
+        } catch (IOException | RuntimeException | Error e) {
+            refusal = e;
+            throw e;
         }
-        unusable = true;
+    }
+
+    private void take() throws IOException {
         CommittedState.Cut cut = state.cut();
         state.tables().store(cut.rows());
         new Checkpoint(storeId, cut.sequence(), cut.rows().tables(), cut.branches(), engines.flush()).write(disk);
         sequence = cut.sequence();
         engines.reclaim();
-        unusable = false;
     }
 
     synchronized void close() throws IOException {
-        unusable = true;
+        refusal = new IOException("The store is closed");
         state.tables().close();
         engines.close();
     }

@@ -1,7 +1,6 @@
 package io.xastore.internal.transaction;
 
 import io.xastore.internal.bytes.MalformedException;
-import io.xastore.internal.storage.TableWrites;
 import io.xastore.internal.storage.Tables;
 import java.io.IOException;
 import java.util.LinkedHashMap;
@@ -14,10 +13,8 @@ import org.jspecify.annotations.Nullable;
  * serves live commits and recovery alike, so the two cannot drift apart.
  */
 public final class CommittedState {
-    /** About what the write buffer spends on a row besides its bytes. */
-    private static final int ROW_OVERHEAD = 224;
-
-    private static final int EVENT_OVERHEAD = 64;
+    /** About what the log spends on an event besides its bytes. */
+    private static final int EVENT_OVERHEAD = 40;
 
     private final Tables tables;
     private volatile long sequence;
@@ -66,12 +63,12 @@ public final class CommittedState {
         halfApplied = true;
         long weight = (long) EVENT_OVERHEAD + size;
         if (event instanceof Event.Commit commit) {
-            weight += write(eventSequence, commit.writes());
+            weight += tables.apply(eventSequence, commit.writes());
         } else if (event instanceof Event.Prepare prepare) {
             inDoubt.put(prepare.xid(), new InDoubt(prepare, eventSequence, timeMillis, BranchState.PREPARED));
         } else if (event instanceof Event.CommitPrepared commit) {
             InDoubt branch = finish(commit.xid(), commit.heuristic() ? BranchState.HEURISTICALLY_COMMITTED : null);
-            weight += write(eventSequence, branch.prepare().writes());
+            weight += tables.apply(eventSequence, branch.prepare().writes());
         } else if (event instanceof Event.RollbackPrepared rollback) {
             finish(rollback.xid(), rollback.heuristic() ? BranchState.HEURISTICALLY_ROLLED_BACK : null);
         } else if (event instanceof Event.Forget forget) {
@@ -86,15 +83,6 @@ public final class CommittedState {
         backlog = backlog + weight;
         sequence = eventSequence;
         halfApplied = false;
-    }
-
-    private long write(long eventSequence, List<TableWrites> writes) {
-        tables.apply(eventSequence, writes);
-        long weight = 0;
-        for (TableWrites table : writes) {
-            weight += (long) ROW_OVERHEAD * table.rows().size();
-        }
-        return weight;
     }
 
     private InDoubt finish(BranchId xid, @Nullable BranchState heuristicOutcome) {

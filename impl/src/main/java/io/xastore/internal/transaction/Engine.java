@@ -28,6 +28,11 @@ public final class Engine {
         /** Asks for a call of {@link #checkpointIfDue}. Without one, the next writer does the work. */
         void checkpointDue(Engine engine);
 
+        /** Runs the leading of a busy log on a thread that has nothing else to do, or else on the caller's. */
+        default void relieve(Runnable leading) {
+            leading.run();
+        }
+
         /** The engine has stopped, and must be {@linkplain #close closed}. */
         void failed(Engine engine, Throwable cause);
     }
@@ -49,7 +54,7 @@ public final class Engine {
         this.environment = environment;
         this.supervisor = supervisor;
         this.parts = parts;
-        this.log = new GroupCommit(parts.writer(), environment.clock(), this::fail);
+        this.log = new GroupCommit(parts.writer(), environment.clock(), supervisor::relieve, this::fail);
         this.writeBufferSize = environment.settings().get(Setting.WRITE_BUFFER_SIZE);
         this.transactions = new Transactions(this, environment.settings());
         this.branches = new Branches(this);

@@ -100,8 +100,8 @@ class BoundedDiskTest {
 
     @Test
     void writersWaitWhenACheckpointFallsBehindAndReplayStaysShort() throws Exception {
-        // Each transaction takes about 33 KB of the buffer.
-        int twoBuffers = 40;
+        // Two buffers and an eighth at 28 KB a transaction, and the few events that overshoot.
+int twoBuffers = 45;
         CountDownLatch slowDisk = new CountDownLatch(1);
         store.engine();
         store.disk().observe((operation, name) -> {

@@ -15,6 +15,7 @@
     <module>rar</module>
     <module>example</module>
     <module>arquillian-tests</module>
+    <module>cli</module>
     <module>benchmarks</module>
   </modules>
 

@@ -23,6 +23,9 @@
       <config-property name="maxTransactionLocks">${xastore.maxTransactionLocks:}</config-property>
       <config-property name="transactionMemorySize">${xastore.transactionMemorySize:}</config-property>
       <config-property name="snapshotRetentionSize">${xastore.snapshotRetentionSize:}</config-property>
+      <config-property name="xaDetachOnPrepare">${xastore.xaDetachOnPrepare:}</config-property>
+      <config-property name="legacyXaRollbackAtDisconnect">${xastore.legacyXaRollbackAtDisconnect:}</config-property>
+      <config-property name="maxResultSize">${xastore.maxResultSize:}</config-property>
       <xa-pool>
         <!-- Connections cost little, and the default of 20 would limit how many commits can share a flush. -->
         <max-pool-size>${xastore.maxPoolSize:256}</max-pool-size>

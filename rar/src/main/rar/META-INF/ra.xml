@@ -106,6 +106,21 @@
           <config-property-name>snapshotRetentionSize</config-property-name>
           <config-property-type>java.lang.String</config-property-type>
         </config-property>
+        <config-property>
+          <description>Whether the statement XA PREPARE frees its connection. Default true.</description>
+          <config-property-name>xaDetachOnPrepare</config-property-name>
+          <config-property-type>java.lang.String</config-property-type>
+        </config-property>
+        <config-property>
+          <description>Whether closing a connection rolls back what XA PREPARE left on it. Default false.</description>
+          <config-property-name>legacyXaRollbackAtDisconnect</config-property-name>
+          <config-property-type>java.lang.String</config-property-type>
+        </config-property>
+        <config-property>
+          <description>The largest result of a statement. The default follows the size of the heap.</description>
+          <config-property-name>maxResultSize</config-property-name>
+          <config-property-type>java.lang.String</config-property-type>
+        </config-property>
         <connectionfactory-interface>io.xastore.StoreConnectionFactory</connectionfactory-interface>
         <connectionfactory-impl-class>io.xastore.connector.XaStoreConnectionFactory</connectionfactory-impl-class>
         <connection-interface>io.xastore.StoreConnection</connection-interface>

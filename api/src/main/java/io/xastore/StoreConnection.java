@@ -16,6 +16,13 @@ public interface StoreConnection extends AutoCloseable {
      */
     <K, V> Table<K, V> table(String name, Codec<K> keys, Codec<V> values);
 
+    /**
+     * Runs one statement; docs/statements.md lists them. A statement that fails changes nothing.
+     *
+     * @param parameters one for each {@code ?}, always taken as data: numbers, text, bytes, UUIDs, instants or pairs
+     */
+    Result execute(String statement, Object... parameters);
+
     /** Closes the connection and its scans. Work done in a JTA transaction stays part of it. Can be repeated. */
     @Override
     void close();

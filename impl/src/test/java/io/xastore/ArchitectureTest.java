@@ -15,7 +15,9 @@ class ArchitectureTest {
     private static final List<List<String>> LAYERS = List.of(
             List.of("connector", "embedded"),
             List.of("store"),
+            List.of("admin"),
             List.of("session"),
+            List.of("statement"),
             List.of("transaction"),
             List.of("lock", "storage", "binlog"),
             List.of("disk", "settings"),

@@ -150,6 +150,30 @@ public abstract class StoreProperties implements Serializable {
         set(Setting.SNAPSHOT_RETENTION_SIZE, value);
     }
 
+    public @Nullable String getXaDetachOnPrepare() {
+        return values.get(Setting.XA_DETACH_ON_PREPARE);
+    }
+
+    public void setXaDetachOnPrepare(@Nullable String value) {
+        set(Setting.XA_DETACH_ON_PREPARE, value);
+    }
+
+    public @Nullable String getLegacyXaRollbackAtDisconnect() {
+        return values.get(Setting.LEGACY_XA_ROLLBACK_AT_DISCONNECT);
+    }
+
+    public void setLegacyXaRollbackAtDisconnect(@Nullable String value) {
+        set(Setting.LEGACY_XA_ROLLBACK_AT_DISCONNECT, value);
+    }
+
+    public @Nullable String getMaxResultSize() {
+        return values.get(Setting.MAX_RESULT_SIZE);
+    }
+
+    public void setMaxResultSize(@Nullable String value) {
+        set(Setting.MAX_RESULT_SIZE, value);
+    }
+
     private void set(Setting setting, @Nullable String value) {
         values.compute(setting, (unused, old) -> value);
     }

@@ -72,7 +72,9 @@ final class XaStoreManagedConnection implements ManagedConnection, LazyEnlistabl
     /** Sees to it that work inside a JTA transaction is part of that very transaction, or refused. */
     Participant enlisted(@Nullable ConnectionManager manager) {
         Object transaction = threadTransaction();
-        if (transaction == null && enlistedIn != null && participant.isWorking()) {
+        if (transaction == null && enlistedIn != null && !participant.isWorking()) {
+            enlistedIn = null;
+        } else if (transaction == null && enlistedIn != null) {
             throw ErrorCode.NOT_ENLISTED.exception(
                     "This connection is working in a transaction that the calling thread is not in. Nothing was done. Get another connection here.");
         }

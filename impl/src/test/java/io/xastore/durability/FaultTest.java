@@ -212,9 +212,9 @@ class FaultTest {
         session.xaResource().commit(early, false);
         try (LogCursor cursor =
                 new LogCursor(store.engine().segments(), store.engine().state().sequence() - 1)) {
-            assertThat(((Event.CommitPrepared) EventFormat.decode(cursor.next().payload())).writes())
+            assertThat(((Event.CommitPrepared) EventFormat.decode(cursor, cursor.next())).writes())
                     .isEmpty();
-            assertThat(((Event.CommitPrepared) EventFormat.decode(cursor.next().payload())).writes())
+            assertThat(((Event.CommitPrepared) EventFormat.decode(cursor, cursor.next())).writes())
                     .hasSize(1);
         }
     }

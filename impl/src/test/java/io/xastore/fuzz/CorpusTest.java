@@ -10,7 +10,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Replays what Jazzer has found interesting, including every input that once failed. */
 class CorpusTest {
     @ParameterizedTest
-    @ValueSource(classes = FileFuzzer.class)
+    @ValueSource(classes = {FileFuzzer.class, StatementFuzzer.class})
     void noInputRaisesAnExceptionButOurs(Class<?> target) {
         assertThat(Resources.filesIn("corpus/" + target.getName()))
                 .isNotEmpty()

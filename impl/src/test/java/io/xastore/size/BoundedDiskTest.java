@@ -101,7 +101,7 @@ class BoundedDiskTest {
     @Test
     void writersWaitWhenACheckpointFallsBehindAndReplayStaysShort() throws Exception {
         // Two buffers and an eighth at 28 KB a transaction, and the few events that overshoot.
-int twoBuffers = 45;
+        int twoBuffers = 45;
         CountDownLatch slowDisk = new CountDownLatch(1);
         store.engine();
         store.disk().observe((operation, name) -> {

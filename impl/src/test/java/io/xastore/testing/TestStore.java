@@ -12,7 +12,7 @@ import io.xastore.internal.disk.Disk;
 import io.xastore.internal.session.DirectSession;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
-import io.xastore.internal.storage.mvstore.MvStoreEngine;
+import io.xastore.internal.storage.mvstore.MvStoreProvider;
 import io.xastore.internal.store.Store;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Environment;
@@ -63,7 +63,7 @@ public final class TestStore implements AfterEachCallback, AutoCloseable {
     }
 
     public static Environment environment(Disk disk, Map<String, String> settings, Clock clock) {
-        return new Environment(disk, Settings.parse(settings), clock, List.of(MvStoreEngine.provider()));
+        return new Environment(disk, Settings.parse(settings), clock, List.of(new MvStoreProvider()));
     }
 
     public SimulatedDisk disk() {

@@ -40,6 +40,17 @@ public final class GroupCommit {
         protected abstract void apply(long sequence, long timeMillis);
     }
 
+    /** Takes its turn like any entry, but logs nothing. */
+    private static final class Rotation extends Entry {
+        @Override
+        protected ByteBuffer payload(long firstSequenceOfSegment) {
+            throw new IllegalStateException("A rotation is not written");
+        }
+
+        @Override
+        protected void apply(long sequence, long timeMillis) {}
+    }
+
     private enum Status {
         QUEUED,
 
@@ -53,6 +64,7 @@ public final class GroupCommit {
     private final Executor relief;
     private final Consumer<Throwable> onFailure;
     private final AtomicLong flushes = new AtomicLong();
+    private final AtomicLong entries = new AtomicLong();
 
     // Guarded by this.
     private List<Entry> queue = new ArrayList<>();
@@ -91,6 +103,15 @@ public final class GroupCommit {
                                 + " by itself once the disk works and has room; check then. The cause: " + failure,
                         failure);
         };
+    }
+
+    /** Returns once the log goes on in a new file. */
+    public void rotate() {
+        append(new Rotation());
+    }
+
+    public long entries() {
+        return entries.get();
     }
 
     public long flushes() {
@@ -163,13 +184,22 @@ public final class GroupCommit {
     private void write(List<Entry> group) throws IOException {
         long firstSequenceOfSegment = writer.beginGroup();
         long timeMillis = clock.millis();
+        boolean rotate = false;
         for (Entry entry : group) {
-            entry.sequence = writer.add(entry.payload(firstSequenceOfSegment), timeMillis);
+            if (entry instanceof Rotation) {
+                rotate = true;
+            } else {
+                entry.sequence = writer.add(entry.payload(firstSequenceOfSegment), timeMillis);
+            }
         }
         writer.flush();
         flushes.incrementAndGet();
+        entries.addAndGet(group.size());
         for (Entry entry : group) {
             entry.apply(entry.sequence, timeMillis);
+        }
+        if (rotate) {
+            writer.rotate();
         }
     }
 

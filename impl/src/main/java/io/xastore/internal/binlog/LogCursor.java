@@ -4,6 +4,7 @@ import io.xastore.StoreException;
 import io.xastore.internal.bytes.MalformedException;
 import java.io.Closeable;
 import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 
 /** Reads events in order, across segments. For one thread; the log may be written meanwhile. */
 public final class LogCursor implements Closeable {
@@ -21,6 +22,25 @@ public final class LogCursor implements Closeable {
     public Frame next() throws IOException {
         while (true) {
             Frame frame = reader.next();
+            if (frame == null) {
+                openNextSegment();
+            } else if (frame.sequence() >= firstSequence) {
+                return frame;
+            }
+        }
+    }
+
+    /** Returns the next event if there is one yet, in a log that another process may be writing. */
+    public @Nullable Frame poll() throws IOException {
+        while (true) {
+            Frame frame = reader.next();
+            if (frame == null) {
+                // Once there is a next segment, this one has all that it ever will.
+                if (segments.after(segment()) == null && !segments.discoverNext()) {
+                    return null;
+                }
+                frame = reader.next();
+            }
             if (frame == null) {
                 openNextSegment();
             } else if (frame.sequence() >= firstSequence) {

@@ -25,10 +25,15 @@ public record LogTail(Segment segment, long lastGroupOffset, long offset, long n
                 // Only the position matters.
             }
             if (reader.endMark() == Frame.Kind.CONTINUED) {
+                if (segments.discoverNext()) {
+                    return find(segments, checkpointSequence);
+                }
                 throw segments.missing(last.number() + 1);
             }
             SegmentReader.Tail tail = reader.endMark() == null ? reader.examineTail() : SegmentReader.Tail.BLANK;
-            if (tail == SegmentReader.Tail.DAMAGED || reader.nextSequence() <= checkpointSequence) {
+            // Reading on succeeds only if the store is open elsewhere, and has been writing meanwhile.
+            if ((tail == SegmentReader.Tail.DAMAGED && reader.next() == null)
+                    || reader.nextSequence() <= checkpointSequence) {
                 throw segments.disk()
                         .damaged(
                                 last.name(),

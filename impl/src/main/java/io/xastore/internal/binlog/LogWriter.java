@@ -46,6 +46,10 @@ public final class LogWriter implements Closeable {
         if (writer.durableOffset() >= segmentSize) {
             rotate();
         }
+        return firstSequenceOfSegment();
+    }
+
+    long firstSequenceOfSegment() {
         return writer.segment().firstSequence();
     }
 

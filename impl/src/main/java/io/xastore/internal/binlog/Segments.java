@@ -40,6 +40,16 @@ public final class Segments {
         }
     }
 
+    /** Reads the log files of whichever store the newest belongs to. */
+    public static Segments read(Disk disk) throws IOException {
+        List<Long> numbers = Segment.FILES.numbers(disk);
+        return read(
+                disk,
+                numbers.isEmpty()
+                        ? new UUID(0, 0)
+                        : Segment.read(disk, numbers.get(numbers.size() - 1)).storeId());
+    }
+
     /** Reads and checks every header, and changes nothing. */
     public static Segments read(Disk disk, UUID storeId) throws IOException {
         Segments segments = new Segments(disk);
@@ -49,7 +59,7 @@ public final class Segments {
                 throw disk.damaged(
                         segment.name(),
                         0,
-                        "it belongs to store " + segment.storeId() + ", but the checkpoint to store " + storeId);
+                        "it belongs to store " + segment.storeId() + ", but the checkpoint to " + storeId);
             }
             segments.byNumber.put(number, segment);
         }
@@ -71,12 +81,31 @@ public final class Segments {
         return byNumber.firstEntry().getValue();
     }
 
+    /** Returns the oldest segment from which the log is whole. Somebody may have deleted a later file by hand. */
+    public Segment firstReadable() {
+        Segment first = last();
+        for (Segment earlier = first; earlier != null; earlier = byNumber.get(first.number() - 1)) {
+            first = earlier;
+        }
+        return first;
+    }
+
+    /** Notices the next segment, if the store that another process has open has created it. Returns whether it has. */
+    boolean discoverNext() throws IOException {
+        long number = last().number() + 1;
+        boolean exists = Segment.FILES.numbers(disk).contains(number);
+        if (exists) {
+            byNumber.put(number, Segment.read(disk, number));
+        }
+        return exists;
+    }
+
     public Segment last() {
         return byNumber.lastEntry().getValue();
     }
 
     /** Returns the segment that has an event, or will have it. */
-    Segment containing(long sequence) {
+    public Segment containing(long sequence) {
         for (Segment segment : byNumber.descendingMap().values()) {
             if (segment.firstSequence() <= sequence) {
                 return segment;
@@ -86,8 +115,7 @@ public final class Segments {
     }
 
     /** Returns the segment after this one, or null if this is the last. */
-    @Nullable
-    Segment after(Segment segment) {
+    public @Nullable Segment after(Segment segment) {
         Map.Entry<Long, Segment> next = byNumber.higherEntry(segment.number());
         if (next != null && next.getKey() != segment.number() + 1) {
             throw missing(segment.number() + 1);
@@ -124,23 +152,29 @@ public final class Segments {
         return total;
     }
 
+    /** Says whether the oldest segment should go, given the one after it and the size of the whole log. */
+    @FunctionalInterface
+    public interface Unwanted {
+        boolean test(Segment next, long totalSize);
+    }
+
     /**
-     * Deletes the oldest segments while the log is too large or they are too old.
+     * Deletes the oldest segments while they are unwanted.
      *
      * @param neededSequence the first event to keep in any case
      */
-    public synchronized void purge(long neededSequence, long sizeLimit, long finishedBeforeMillis) throws IOException {
-        long excess = totalSize() - sizeLimit;
+    public synchronized void purge(long neededSequence, Unwanted unwanted) throws IOException {
+        long size = totalSize();
         while (!closed && byNumber.size() > 1) {
             Segment oldest = first();
             Segment next = byNumber.higherEntry(oldest.number()).getValue();
-            if (next.firstSequence() > neededSequence
-                    || (excess <= 0 && next.createdMillis() >= finishedBeforeMillis)) {
+            if (next.firstSequence() > neededSequence || !unwanted.test(next, size)) {
                 return;
             }
-            excess -= sizeOf(oldest);
+            size -= sizeOf(oldest);
             byNumber.remove(oldest.number());
             disk.delete(oldest.name());
+
             // One at a time, so that a power cut cannot leave a hole in the series.
             disk.flushDirectory();
         }

@@ -1,5 +1,7 @@
 package io.xastore.internal.bytes;
 
+import io.xastore.Codec;
+import io.xastore.Range;
 import java.util.NavigableMap;
 import org.jspecify.annotations.Nullable;
 
@@ -10,6 +12,17 @@ import org.jspecify.annotations.Nullable;
  */
 public record KeyRange(Key from, @Nullable Key to) {
     public static final KeyRange ALL = new KeyRange(Key.LOWEST, null);
+
+    public static KeyRange only(Key key) {
+        return new KeyRange(key, key.successor());
+    }
+
+    /** Encodes a range of the api. The bounds are copied, since an application's codec may share its arrays. */
+    public static <K> KeyRange of(Range<K> range, Codec<K> keys) {
+        return new KeyRange(
+                new Key(range.lowerBound(keys).clone()),
+                range.upperBound(keys).map(byte[]::clone).map(Key::new).orElse(null));
+    }
 
     public boolean isEmpty() {
         return !endsAbove(from);

@@ -12,6 +12,11 @@ public final class Literals {
         return "X'" + HexFormat.of().formatHex(bytes) + "'";
     }
 
+    /** Quotes the name of a table or column. */
+    public static String name(String name) {
+        return "`" + name.replace("`", "``") + "`";
+    }
+
     /** Quotes text, or gives its UTF-8 in hexadecimal if it has characters that would not show as themselves. */
     public static String text(String text) {
         if (text.codePoints().anyMatch(Literals::isUnprintable)) {

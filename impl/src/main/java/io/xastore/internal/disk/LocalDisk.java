@@ -1,5 +1,6 @@
 package io.xastore.internal.disk;
 
+import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.transaction.Access;
 import java.io.IOException;
 import java.io.RandomAccessFile;
@@ -45,6 +46,22 @@ public final class LocalDisk implements Disk {
             new LocalDisk(parent).flushDirectory();
         }
         return absolute.toRealPath();
+    }
+
+    /** As {@link #createDirectory}, for a new store: one that has anything in it is refused. */
+    public static Path createEmptyDirectory(Path directory) throws IOException {
+        Path real = createDirectory(directory);
+        if (!new LocalDisk(real).list().stream().allMatch("lost+found"::equals)) {
+            throw ErrorCode.DIRECTORY_NOT_EMPTY.exception(
+                    real + " is not empty, and nothing in it will be overwritten. Choose a new directory.");
+        }
+        return real;
+    }
+
+    public static void restrictToOwner(Path file) throws IOException {
+        if (isPosix(file)) {
+            Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-------"));
+        }
     }
 
     static FileAttribute<?>[] permissions(Path path, String permissions) {

@@ -2,21 +2,28 @@ package io.xastore.internal.session;
 
 import io.xastore.Codec;
 import io.xastore.Isolation;
+import io.xastore.Result;
 import io.xastore.StoreConnection;
 import io.xastore.StoreException;
 import io.xastore.Table;
-import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.statement.Caller;
+import io.xastore.internal.statement.Statements;
 import io.xastore.internal.storage.Column;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.Tables;
-import io.xastore.internal.storage.mvstore.MvStoreEngine;
+import io.xastore.internal.storage.mvstore.MvStoreProvider;
 import io.xastore.internal.transaction.Access;
+import io.xastore.internal.transaction.CommittedRows;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Participant;
-import io.xastore.internal.transaction.Scan;
+import io.xastore.internal.transaction.RowAccess;
 import io.xastore.internal.transaction.TableRef;
 import io.xastore.internal.transaction.Transaction;
+import io.xastore.internal.transaction.TransactionRows;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -52,7 +59,10 @@ public abstract class Connection implements StoreConnection {
 
     @Override
     public final <K, V> Table<K, V> table(String name, Codec<K> keys, Codec<V> values) {
-        TableRef table = new TableRef(ErrorCode.required(name, "A table's name"), typeOf(keys), typeOf(values));
+        TableRef table = new TableRef(
+                TableDefinition.checkNotReserved(ErrorCode.required(name, "A table's name")),
+                typeOf(keys),
+                typeOf(values));
         return call(() -> {
             Engine engine = engine();
             TableDefinition existing = engine.tables().catalogue().get(name);
@@ -70,11 +80,39 @@ public abstract class Connection implements StoreConnection {
                 table.name(),
                 new Column("k", table.keyType(), Column.UNLIMITED),
                 new Column("v", table.valueType(), Column.UNLIMITED),
-                MvStoreEngine.NAME);
+                MvStoreProvider.NAME);
+    }
+
+    @Override
+    public final Result execute(String statement, Object... parameters) {
+        ErrorCode.required(statement, "The statement");
+        List<@Nullable Object> values = Arrays.asList(ErrorCode.required(parameters, "A parameter"));
+        return call(() -> Statements.execute(new StatementCaller(enlisted()), statement, values));
+    }
+
+    /** Runs work in the connection's transaction, or else on the committed rows. */
+    final <T> T read(Function<RowAccess, T> work) {
+        return call(() -> {
+            Participant participant = enlisted();
+            Transaction transaction = transactionOf(participant);
+            return work.apply(
+                    transaction != null ? new TransactionRows(transaction, access) : committedRows(participant));
+        });
+    }
+
+    /** Runs work in the connection's transaction, or else in one of its own, which has no snapshot to keep to. */
+    final <T> T change(Function<RowAccess, T> work) {
+        return call(() -> {
+            Participant participant = enlisted();
+            Transaction transaction = transactionOf(participant);
+            return transaction != null
+                    ? work.apply(new TransactionRows(transaction, access))
+                    : participant.alone(own -> work.apply(new TransactionRows(own, access.at(Isolation.SERIALIZABLE))));
+        });
     }
 
     /** Every call from the application passes through here. */
-    final <T extends @Nullable Object> T call(Supplier<T> work) {
+    private <T> T call(Supplier<T> work) {
         checkOpen();
         try {
             return work.get();
@@ -92,7 +130,7 @@ public abstract class Connection implements StoreConnection {
      * Returns the transaction for this call, or null if there is none. A server invalidates a handle before it resets the
      * participant, so checking afterwards keeps a call that was overtaken by that from running outside its transaction.
      */
-    final @Nullable Transaction transactionOf(Participant participant) {
+    private @Nullable Transaction transactionOf(Participant participant) {
         Transaction transaction = participant.transaction();
         checkOpen();
         if (transaction == null && isInsideJtaTransaction()) {
@@ -102,13 +140,12 @@ public abstract class Connection implements StoreConnection {
         return transaction;
     }
 
-    final Access access() {
-        return access;
-    }
-
-    final Scan scanCommitted(Tables tables, TableRef table, KeyRange range, boolean descending) {
-        scanned = tables;
-        return Scan.ofCommitted(tables, this, table, range, descending);
+    private CommittedRows committedRows(Participant participant) {
+        Tables tables = participant.engine().tables();
+        if (scanned != tables) {
+            scanned = tables;
+        }
+        return new CommittedRows(tables, null, this);
     }
 
     final void checkOpen() {
@@ -134,5 +171,40 @@ public abstract class Connection implements StoreConnection {
             scanned = null;
         }
         return wasOpen;
+    }
+
+    private final class StatementCaller implements Caller {
+        private final Participant participant;
+
+        StatementCaller(Participant participant) {
+            this.participant = participant;
+        }
+
+        @Override
+        public Participant participant() {
+            participant.checkOpen();
+            return participant;
+        }
+
+        @Override
+        public boolean isManaged() {
+            return isInsideJtaTransaction();
+        }
+
+        @Override
+        public void setIsolation(Isolation isolation) {
+            Connection.this.setIsolation(isolation);
+        }
+
+        @Override
+        public <T> T change(Function<RowAccess, T> work) {
+            return Connection.this.change(work);
+        }
+
+        @Override
+        public <T> T read(Function<RowAccess, T> work) {
+            return Connection.this.read(
+                    rows -> rows instanceof CommittedRows committed ? committed.inOneSnapshot(work) : work.apply(rows));
+        }
     }
 }

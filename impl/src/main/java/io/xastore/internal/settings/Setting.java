@@ -18,6 +18,12 @@ public enum Setting {
     TRANSACTION_TIMEOUT_SECONDS(
             "transactionTimeoutSeconds", Scope.CONNECTION, Syntax.duration(TimeUnit.SECONDS, 1), 3600),
 
+    /** Whether {@code XA PREPARE} frees its connection, and lets any other finish the branch. */
+    XA_DETACH_ON_PREPARE("xaDetachOnPrepare", Scope.CONNECTION, Syntax.onOrOff(), 1),
+
+    /** Whether a branch that a statement prepared stays with its connection, and is rolled back when that closes. */
+    LEGACY_XA_ROLLBACK_AT_DISCONNECT("legacyXaRollbackAtDisconnect", Scope.CONNECTION, Syntax.onOrOff(), 0),
+
     /** How long a branch stays prepared before a warning names it. */
     IN_DOUBT_WARNING_SECONDS("inDoubtWarningSeconds", Scope.STORE, Syntax.duration(TimeUnit.SECONDS, 1), 300),
 
@@ -47,6 +53,9 @@ public enum Setting {
 
     /** The most rows and ranges that one transaction may lock. */
     MAX_TRANSACTION_LOCKS("maxTransactionLocks", Scope.STORE, Syntax.count(1), 1_000_000),
+
+    /** The largest result of a statement. */
+    MAX_RESULT_SIZE("maxResultSize", Scope.STORE, Syntax.size("1KB", "1GB"), shareOfHeap(16, 64)),
 
     /** Memory for the writes and locks of all open and prepared transactions together. */
     TRANSACTION_MEMORY_SIZE("transactionMemorySize", Scope.STORE, Syntax.size("1KB", "1GB"), shareOfHeap(4, 1024)),

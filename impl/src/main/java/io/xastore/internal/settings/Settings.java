@@ -61,6 +61,10 @@ public final class Settings {
         return values.getOrDefault(setting, setting.byDefault);
     }
 
+    public boolean isOn(Setting setting) {
+        return get(setting) != 0;
+    }
+
     public String text(Setting setting) {
         return setting.syntax.format(get(setting));
     }

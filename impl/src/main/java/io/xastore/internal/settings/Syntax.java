@@ -27,6 +27,10 @@ sealed interface Syntax {
                 "; weaker levels allow lost updates, which a distributed transaction cannot tolerate");
     }
 
+    static Syntax onOrOff() {
+        return new Choice(List.of(List.of("false", "off", "no", "0"), List.of("true", "on", "yes", "1")), "");
+    }
+
     static Syntax size(String least, String most) {
         Map<String, Long> units = new HashMap<>(Map.of("", 1L, "b", 1L, "bytes", 1L));
         long factor = 1;

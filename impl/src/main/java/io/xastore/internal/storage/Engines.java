@@ -6,10 +6,12 @@ import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.Settings;
 import java.io.Closeable;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.LongConsumer;
 
 /** The storage engines of one store, each opened when it is first needed. For the thread that checkpoints. */
 public final class Engines implements Closeable {
@@ -84,6 +86,27 @@ public final class Engines implements Closeable {
         }
         for (StorageEngine engine : open.values()) {
             engine.reclaim();
+        }
+    }
+
+    public List<StorageEngine.Copy> beginCopies() throws IOException {
+        List<StorageEngine.Copy> copies = new ArrayList<>();
+        for (StorageEngine engine : open.values()) {
+            copies.add(engine.beginCopy());
+        }
+        return copies;
+    }
+
+    /** Copies the files of a store that is not open. */
+    public void copyClosed(Map<String, byte[]> states, Disk target) throws IOException {
+        for (Map.Entry<String, byte[]> state : states.entrySet()) {
+            provider(state.getKey()).copy(disk, state.getValue(), target);
+        }
+    }
+
+    public void verify(Map<String, byte[]> states, LongConsumer bytesRead) throws IOException {
+        for (Map.Entry<String, byte[]> state : states.entrySet()) {
+            provider(state.getKey()).verify(disk, state.getValue(), bytesRead);
         }
     }
 

@@ -6,6 +6,7 @@ import io.xastore.internal.disk.Disk;
 import io.xastore.internal.settings.Settings;
 import java.io.Closeable;
 import java.io.IOException;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,6 +24,12 @@ public interface StorageEngine extends Closeable {
         /** Opens at a state that {@link #flush} returned, or empty if the store has not used this engine yet. */
         StorageEngine open(Disk disk, byte @Nullable [] state, Settings settings) throws IOException;
 
+        /** Reads and checks all files of a state, and changes nothing. */
+        void verify(Disk disk, byte[] state, LongConsumer bytesRead) throws IOException;
+
+        /** Durably copies the files of a state that no engine has open. */
+        void copy(Disk disk, byte[] state, Disk target) throws IOException;
+
         /** Deletes what the engine wrote for a first checkpoint that never finished. */
         void deleteFiles(Disk disk) throws IOException;
     }
@@ -36,6 +43,12 @@ public interface StorageEngine extends Closeable {
 
         @Override
         void close();
+    }
+
+    /** The files of one state, which are kept until this is closed. Used by another thread than the engine. */
+    interface Copy extends Closeable {
+        /** Writes them durably. */
+        void writeTo(Disk target) throws IOException;
     }
 
     /** Stores the newest version of each row, or removes the row. The rows come in key order. */
@@ -54,6 +67,9 @@ public interface StorageEngine extends Closeable {
 
     /** Frees what only older states needed. Called once the newest state is durably recorded. */
     void reclaim() throws IOException;
+
+    /** Begins a copy of the state that was flushed last. Nothing has been written since. */
+    Copy beginCopy() throws IOException;
 
     /** Returns how much was written since opening, which bounds the space that old snapshots keep in use. */
     long bytesWritten();

@@ -13,12 +13,14 @@ import java.util.List;
  * @param engine the name of the storage engine that holds its rows
  */
 public record TableDefinition(long id, String name, Column key, Column value, String engine) {
+    public static final String RESERVED_PREFIX = "xastore$";
+
     private static final int MAX_NAME_LENGTH = 64;
     private static final int MAX_TYPE_LENGTH = 255;
 
     /** Checks and returns the definition of a table that is yet to be created. */
     public static TableDefinition draft(String name, Column key, Column value, String engine) {
-        int length = name.codePointCount(0, name.length());
+        int length = checkNotReserved(name).codePointCount(0, name.length());
         if (length > MAX_NAME_LENGTH) {
             throw ErrorCode.BAD_TABLE_NAME.exception("A table name has " + length
                     + " characters, above the fixed limit of " + MAX_NAME_LENGTH + ". Choose a shorter one.");
@@ -40,7 +42,24 @@ public record TableDefinition(long id, String name, Column key, Column value, St
         return new TableDefinition(0, name, key, value, engine);
     }
 
-    private static boolean isPlainText(String text) {
+    /** Returns whether a name is among those of the store's own tables, which applications do not see. */
+    public static boolean isReserved(String name) {
+        return name.startsWith(RESERVED_PREFIX);
+    }
+
+    public static String checkNotReserved(String name) {
+        if (isReserved(name)) {
+            throw ErrorCode.BAD_TABLE_NAME.exception(
+                    "Table names that begin with " + RESERVED_PREFIX + " are the store's own. Choose another.");
+        }
+        return name;
+    }
+
+    public List<Column> columns() {
+        return value.equals(Column.ABSENT) ? List.of(key) : List.of(key, value);
+    }
+
+    public static boolean isPlainText(String text) {
         return text.codePoints()
                 .noneMatch(next -> Literals.isUnprintable(next) || Character.getType(next) == Character.SURROGATE);
     }

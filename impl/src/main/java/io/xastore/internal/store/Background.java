@@ -12,20 +12,22 @@ import java.util.concurrent.TimeUnit;
 final class Background {
     private static final System.Logger LOGGER = System.getLogger("io.xastore");
 
+    private final String name;
     private final List<Thread> threads = new CopyOnWriteArrayList<>();
     private final ScheduledThreadPoolExecutor timers;
     private final ScheduledThreadPoolExecutor worker;
     private final ScheduledThreadPoolExecutor logWriter;
 
     Background(String name) {
-        timers = executor(name + " timers");
-        worker = executor(name + " worker");
-        logWriter = executor(name + " log");
+        this.name = name;
+        timers = executor("timers");
+        worker = executor("worker");
+        logWriter = executor("log");
     }
 
-    private ScheduledThreadPoolExecutor executor(String name) {
+    private ScheduledThreadPoolExecutor executor(String job) {
         ScheduledThreadPoolExecutor executor = new ScheduledThreadPoolExecutor(
-                1, task -> newThread(name, task), new ThreadPoolExecutor.DiscardPolicy());
+                1, task -> newThread(job, task), new ThreadPoolExecutor.DiscardPolicy());
         executor.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
         // Now, because a failure to start it later would strike when the store can least afford it.
         executor.prestartCoreThread();
@@ -33,8 +35,9 @@ final class Background {
     }
 
     /** The thread that happens to start ours may be an application's, whose class loader we must not keep alive. */
-    private Thread newThread(String name, Runnable task) {
-        Thread thread = new Thread(null, task, name, 0, false);
+    Thread newThread(String job, Runnable task) {
+        threads.removeIf(old -> old.getState() == Thread.State.TERMINATED);
+        Thread thread = new Thread(null, task, name + " " + job, 0, false);
         thread.setDaemon(true);
         thread.setContextClassLoader(Background.class.getClassLoader());
         threads.add(thread);

@@ -41,6 +41,6 @@ final class InDoubtWarnings {
                 + " this store. On WildFly, give a connection definition for it a <recovery> element with a"
                 + " <recover-credential>. On Payara, create an explicit connector pool for it and set"
                 + " server.transaction-service.automatic-recovery=true. Elsewhere, register a session's XAResource"
-                + " with the manager's recovery.";
+                + " with the manager's recovery. As a last resort, decide it with XA COMMIT or XA ROLLBACK in the xastore shell.";
     }
 }

@@ -2,13 +2,15 @@ package io.xastore.internal.store;
 
 import io.xastore.Session;
 import io.xastore.StoreException;
+import io.xastore.internal.admin.OperatorSocket;
+import io.xastore.internal.admin.StoreMonitor;
 import io.xastore.internal.disk.DirectoryLock;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.session.DirectSession;
 import io.xastore.internal.session.StoreXaResource;
 import io.xastore.internal.settings.Settings;
-import io.xastore.internal.storage.mvstore.MvStoreEngine;
+import io.xastore.internal.storage.mvstore.MvStoreProvider;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Environment;
 import io.xastore.internal.transaction.Participant;
@@ -18,6 +20,7 @@ import java.lang.System.Logger.Level;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import javax.transaction.xa.XAResource;
 import org.jspecify.annotations.Nullable;
@@ -40,6 +43,7 @@ public final class Store implements AutoCloseable {
     private final Background background;
     private final Engine.Supervisor supervisor = new Supervisor();
     private final InDoubtWarnings warnings;
+    private final List<Closeable> services = new CopyOnWriteArrayList<>();
     private volatile Engine engine;
     private volatile @Nullable Throwable reopeningFailure;
     private volatile boolean closed;
@@ -58,12 +62,20 @@ public final class Store implements AutoCloseable {
     public static Store open(Path directory, Settings settings) {
         try {
             Path real = LocalDisk.createDirectory(directory);
-            Environment environment = new Environment(
-                    new LocalDisk(real), settings, Clock.systemUTC(), List.of(MvStoreEngine.provider()));
-            return open(real.toString(), environment, DirectoryLock.acquire(real));
+            Store store = open(real.toString(), environmentOf(real, settings), DirectoryLock.acquire(real));
+            store.services.add(StoreMonitor.register(store.name, () -> store.engine, store::failure)::run);
+            store.services.add(OperatorSocket.open(
+                    real, store::connect, settings, task -> store.background.newThread("operator", task)));
+            return store;
+
         } catch (IOException e) {
             throw cannotOpen(directory, e);
         }
+    }
+
+    /** Returns a real directory with all that is installed to work on it. */
+    public static Environment environmentOf(Path directory, Settings settings) {
+        return new Environment(new LocalDisk(directory), settings, Clock.systemUTC(), List.of(new MvStoreProvider()));
     }
 
     /** Opens a store on any disk, and takes over its lock even if that fails. */
@@ -128,6 +140,15 @@ public final class Store implements AutoCloseable {
         return current;
     }
 
+    private String failure() {
+        try {
+            engine();
+            return "";
+        } catch (StoreException e) {
+            return String.valueOf(e.getMessage());
+        }
+    }
+
     /** Returns the state of a new connection, which takes from these settings those that it may have to itself. */
     public Participant newParticipant(Settings connectionSettings) {
         return new Participant(this::engine, connectionSettings);
@@ -182,11 +203,17 @@ public final class Store implements AutoCloseable {
             closed = true;
             closeEngine();
         }
+        services.forEach(this::close);
         background.close();
+        close(lock);
+    }
+
+    private void close(Closeable part) {
         try {
-            lock.close();
+            part.close();
         } catch (IOException e) {
-            LOGGER.log(Level.WARNING, "Cannot unlock " + name + ". The lock ends with this process.", e);
+            LOGGER.log(
+                    Level.WARNING, "A part of the store in " + name + " did not close, and ends with this process.", e);
         }
     }
 

@@ -12,6 +12,9 @@ public final class Association {
     final Participant participant;
     volatile Status status = Status.LIVE;
 
+    /** Whether it was suspended for another connection to resume, and so outlives its own. */
+    volatile boolean migrates;
+
     Association(Branch branch, Participant participant) {
         this.branch = branch;
         this.participant = participant;

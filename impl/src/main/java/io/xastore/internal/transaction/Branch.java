@@ -30,6 +30,12 @@ public final class Branch {
     /** Null until the branch is prepared or finished. Before that, its state follows from its parts. */
     private volatile @Nullable BranchState settled;
 
+    /** Whether statements drive it, in which case no manager will ever ask about it. */
+    private volatile boolean bound;
+
+    /** The connection that a prepared branch has not been detached from. */
+    private volatile @Nullable Participant keeper;
+
     private volatile long finishedByThread = -1;
 
     Branch(Engine engine, BranchId xid, Transaction transaction) {
@@ -70,6 +76,41 @@ public final class Branch {
         return has(Status.LIVE) ? BranchState.ACTIVE : has(Status.SUSPENDED) ? BranchState.SUSPENDED : BranchState.IDLE;
     }
 
+    public boolean isUnprepared() {
+        return settled == null;
+    }
+
+    public Transaction.Summary summary() {
+        return transaction.summary();
+    }
+
+    public boolean isLiveIn(Participant participant) {
+        Association own = of(participant);
+        return own != null && own.status == Status.LIVE;
+    }
+
+    /** Returns whether there is suspended work that is the connection's own, or was suspended for any to take up. */
+    public boolean isResumableBy(Participant participant) {
+        return find(other -> other.status == Status.SUSPENDED && (other.participant == participant || other.migrates))
+                != null;
+    }
+
+    public void letMigrate(Participant participant) {
+        Objects.requireNonNull(of(participant)).migrates = true;
+    }
+
+    void markBound() {
+        bound = true;
+    }
+
+    void keepWith(@Nullable Participant participant) {
+        keeper = participant;
+    }
+
+    boolean isKeptBy(@Nullable Participant participant) {
+        return keeper == participant && settled == BranchState.PREPARED;
+    }
+
     private boolean has(Status status) {
         return find(association -> association.status == status) != null;
     }
@@ -96,6 +137,7 @@ public final class Branch {
             associations.add(association);
         }
         association.status = Status.LIVE;
+        association.migrates = false;
         return association;
     }
 
@@ -233,10 +275,20 @@ public final class Branch {
 
     /** Rolls back unprepared work that a connection leaves unfinished, or that no open connection has a part in. */
     void abandon(Association association) {
-        if (association.status != Status.ENDED || find(other -> !other.participant.isClosed()) == null) {
+        boolean unfinished = association.status != Status.ENDED;
+        boolean orphaned =
+                find(other -> other != association && (other.migrates || !other.participant.isClosed())) == null;
+        if (!association.migrates && (unfinished || orphaned)) {
             transaction.abort(ErrorCode.ROLLED_BACK.exception(
                     "The transaction was rolled back, because its connection was closed. Run it again."));
+            if (bound && orphaned && state() == BranchState.ROLLBACK_ONLY) {
+                discardIfRolledBack();
+            }
         }
+    }
+
+    boolean isBound() {
+        return bound;
     }
 
     /** Forgets a branch that was rolled back, and that its manager never asked about. */

@@ -3,6 +3,7 @@ package io.xastore.internal.transaction;
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.error.ErrorCode;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
@@ -63,6 +64,21 @@ public final class Branches {
             throw unknown(xid);
         }
         return branch;
+    }
+
+    /** Returns a branch that any connection's statement may finish: one in doubt that no connection keeps. */
+    public Branch getDetached(BranchId xid) {
+        Branch branch = get(xid);
+        if (branch.isUnprepared() || (branch.state() == BranchState.PREPARED && !branch.isKeptBy(null))) {
+            throw ErrorCode.XA_UNKNOWN_XID.exception(
+                    "XAER_NOTA: Branch " + xid + " is in the " + branch.state().label()
+                            + " state, and belongs to another connection. Finish it there, or close that connection.");
+        }
+        return branch;
+    }
+
+    public List<Branch> list() {
+        return List.copyOf(byName.values());
     }
 
     static StoreException unknown(BranchId xid) {

@@ -2,7 +2,10 @@ package io.xastore.internal.transaction;
 
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.storage.Engines;
+import io.xastore.internal.storage.StorageEngine;
+import java.io.Closeable;
 import java.io.IOException;
+import java.util.List;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +22,9 @@ final class Checkpointer {
     private final Engines engines;
     private volatile long sequence;
 
+    /** Guarded by this. */
+    private @Nullable UUID originalId;
+
     /** Guarded by this. Set for good by a failure, since a flush is never tried again, and by closing. */
     private @Nullable Throwable refusal;
 
@@ -26,6 +32,7 @@ final class Checkpointer {
         this.disk = disk;
         this.storeId = last.storeId();
         this.sequence = last.sequence();
+        this.originalId = last.originalId();
         this.state = state;
         this.engines = engines;
     }
@@ -37,25 +44,49 @@ final class Checkpointer {
 
     /** Waits for any checkpoint in progress, then takes one if the backlog is at least this large. */
     synchronized void checkpoint(long leastBacklog) throws IOException {
+        if (refusal != null || state.backlog() >= leastBacklog) {
+            take();
+        }
+    }
+
+    /** A checkpoint whose files stay, whatever later ones do, until they have been copied. */
+    record Pinned(Checkpoint checkpoint, List<StorageEngine.Copy> copies) implements Closeable {
+        @Override
+        public void close() throws IOException {
+            for (StorageEngine.Copy copy : copies) {
+                copy.close();
+            }
+        }
+    }
+
+    synchronized Pinned checkpointAndPin() throws IOException {
+        return new Pinned(take(), engines.beginCopies());
+    }
+
+    private Checkpoint take() throws IOException {
         if (refusal != null) {
             throw new IOException(refusal.getMessage(), refusal);
         }
         try {
-            if (state.backlog() >= leastBacklog) {
-                take();
-            }
+            CommittedState.Cut cut = state.cut();
+            state.tables().store(cut.rows());
+            originalId = cut.sequence() == sequence ? originalId : null;
+            Checkpoint checkpoint = new Checkpoint(
+                    storeId,
+                    originalId,
+                    cut.sequence(),
+                    cut.timeMillis(),
+                    cut.rows().tables(),
+                    cut.branches(),
+                    engines.flush());
+            checkpoint.write(disk);
+            sequence = cut.sequence();
+            engines.reclaim();
+            return checkpoint;
         } catch (IOException | RuntimeException | Error e) {
             refusal = e;
             throw e;
         }
-    }
-
-    private void take() throws IOException {
-        CommittedState.Cut cut = state.cut();
-        state.tables().store(cut.rows());
-        new Checkpoint(storeId, cut.sequence(), cut.rows().tables(), cut.branches(), engines.flush()).write(disk);
-        sequence = cut.sequence();
-        engines.reclaim();
     }
 
     synchronized void close() throws IOException {

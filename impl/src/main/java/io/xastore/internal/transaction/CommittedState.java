@@ -24,14 +24,16 @@ public final class CommittedState {
 
     // Guarded by this.
     private final Map<BranchId, InDoubt> inDoubt = new LinkedHashMap<>();
+    private long lastTimeMillis;
     private boolean halfApplied;
 
     /** The state after one event, with the rows that are not in the engines yet. */
-    record Cut(long sequence, Tables.Frozen rows, List<InDoubt> branches) {}
+    record Cut(long sequence, long timeMillis, Tables.Frozen rows, List<InDoubt> branches) {}
 
     CommittedState(Tables tables, Checkpoint checkpoint) {
         this.tables = tables;
         this.sequence = checkpoint.sequence();
+        this.lastTimeMillis = checkpoint.timeMillis();
         checkpoint.branches().forEach(branch -> inDoubt.put(branch.xid(), branch));
     }
 
@@ -82,6 +84,7 @@ public final class CommittedState {
         }
         backlog = backlog + weight;
         sequence = eventSequence;
+        lastTimeMillis = timeMillis;
         halfApplied = false;
     }
 
@@ -101,6 +104,6 @@ public final class CommittedState {
             throw new IOException("Applying event " + (sequence + 1) + " failed, so only the log knows the state");
         }
         backlog = 0;
-        return new Cut(sequence, tables.freeze(), inDoubt());
+        return new Cut(sequence, lastTimeMillis, tables.freeze(), inDoubt());
     }
 }

@@ -3,6 +3,7 @@ package io.xastore.internal.transaction;
 import io.xastore.StoreException;
 import io.xastore.internal.binlog.GroupCommit;
 import io.xastore.internal.binlog.Segments;
+import io.xastore.internal.disk.Disk;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.lock.Locks;
 import io.xastore.internal.settings.Setting;
@@ -10,10 +11,13 @@ import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.Tables;
 import java.io.IOException;
 import java.time.Clock;
+import java.util.Objects;
 import java.util.UUID;
+import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -46,6 +50,7 @@ public final class Engine {
     private final Transactions transactions;
     private final Branches branches;
     private final Catalogue catalogue;
+    private final Retention retention;
     private final AtomicBoolean closed = new AtomicBoolean();
     private final AtomicBoolean checkpointRequested = new AtomicBoolean();
     private final AtomicReference<@Nullable StoreException> stopReason = new AtomicReference<>();
@@ -59,6 +64,7 @@ public final class Engine {
         this.transactions = new Transactions(this, environment.settings());
         this.branches = new Branches(this);
         this.catalogue = new Catalogue(this, parts.engines());
+        this.retention = new Retention(parts.segments(), this::lastingNeeds);
     }
 
     /** Recovers the store on a disk, or creates one. The branches in doubt hold their locks when this returns. */
@@ -108,8 +114,20 @@ public final class Engine {
         return catalogue;
     }
 
-    public long flushes() {
-        return log.flushes();
+    public Retention retention() {
+        return retention;
+    }
+
+    public GroupCommit log() {
+        return log;
+    }
+
+    public Gtid gtid(long sequence) {
+        return new Gtid(storeId(), sequence);
+    }
+
+    public long checkpointSequence() {
+        return parts.checkpointer().sequence();
     }
 
     /** Logs an event, and returns its sequence once it is durable and applied. */
@@ -142,31 +160,58 @@ public final class Engine {
         checkpoint(writeBufferSize);
     }
 
-    /** Takes a checkpoint of everything committed so far, and returns the last event that it covers. */
-    public long checkpoint() {
+    /** Takes a checkpoint of everything committed so far. */
+    public void checkpoint() {
         checkpoint(0);
-        return parts.checkpointer().sequence();
     }
 
     private void checkpoint(long leastBacklog) {
-        orStop(() -> parts.checkpointer().checkpoint(leastBacklog));
+        orStop(() -> {
+            parts.checkpointer().checkpoint(leastBacklog);
+            return true;
+        });
         purge();
     }
 
-    /** Deletes the log files that neither recovery nor the retention settings need. */
-    public void purge() {
-        long age = TimeUnit.HOURS.toMillis(settings().get(Setting.LOG_RETENTION_HOURS));
-        long size = settings().get(Setting.LOG_RETENTION_SIZE);
-        orStop(() -> segments().purge(parts.checkpointer().sequence() + 1, size, clock().millis() - age));
+    public void rotateLog() {
+        checkRunning();
+        log.rotate();
     }
 
-    private void orStop(FileAction action) {
+    /** Deletes the log files that nobody needs and that the retention settings do not keep. */
+    public void purge() {
+        long oldest = clock().millis() - TimeUnit.HOURS.toMillis(settings().get(Setting.LOG_RETENTION_HOURS));
+        long size = settings().get(Setting.LOG_RETENTION_SIZE);
+        orStop(() -> retention.purge((next, totalSize) -> totalSize > size || next.createdMillis() < oldest));
+    }
+
+    /** Deletes the log files before one that nobody needs, and returns why any others were kept. */
+    public String purgeBelow(long fileNumber) {
+        return orStop(() -> retention.purge((next, totalSize) -> next.number() <= fileNumber));
+    }
+
+    private Stream<Retention.Need> lastingNeeds() {
+        return Stream.of(new Retention.Need(checkpointSequence() + 1, "recovery needs it until the next checkpoint"));
+    }
+
+    /** Copies the store to an empty disk while work goes on, and returns the last event in the copy. */
+    public Gtid backUpTo(Disk target) throws IOException {
+        try (Retention.Hold hold = retention.holdAll("a backup is copying it")) {
+            long needed = Math.max(hold.sequence(), state().sequence() + 1);
+            try (Checkpointer.Pinned pinned = orStop(parts.checkpointer()::checkpointAndPin)) {
+                return Copies.backUp(this, pinned, needed, target);
+            }
+        }
+    }
+
+    /** Runs work on the store's own files, any failure of which stops the engine. */
+    private <T> T orStop(Callable<T> work) {
         checkRunning();
         try {
-            action.run();
-        } catch (IOException | RuntimeException | Error e) {
+            return work.call();
+        } catch (Exception | Error e) {
             fail(e);
-            checkRunning();
+            throw ErrorCode.again(Objects.requireNonNull(stopReason.get()));
         }
     }
 

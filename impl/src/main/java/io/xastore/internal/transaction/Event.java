@@ -13,6 +13,16 @@ public sealed interface Event {
         return List.of();
     }
 
+    /** Returns the branch that the event is about, if any. */
+    default @Nullable BranchId xid() {
+        return null;
+    }
+
+    /** Removes all rows of a table. */
+    sealed interface Clear extends Event {
+        String name();
+    }
+
     /** Who prepared a branch. Finishing a manager's branch by statement is a heuristic decision. */
     enum Origin {
         MANAGER,
@@ -44,7 +54,7 @@ public sealed interface Event {
     /** The table's id becomes this event's sequence. */
     record CreateTable(TableDefinition table) implements Event {}
 
-    record DropTable(String name) implements Event {}
+    record DropTable(String name) implements Clear {}
 
-    record TruncateTable(String name) implements Event {}
+    record TruncateTable(String name) implements Clear {}
 }

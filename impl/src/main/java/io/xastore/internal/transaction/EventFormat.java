@@ -1,5 +1,7 @@
 package io.xastore.internal.transaction;
 
+import io.xastore.internal.binlog.Frame;
+import io.xastore.internal.binlog.LogCursor;
 import io.xastore.internal.bytes.Decoder;
 import io.xastore.internal.bytes.Encoder;
 import io.xastore.internal.bytes.Key;
@@ -76,10 +78,14 @@ public final class EventFormat {
         }
     }
 
-    /** Returns the event, or throws a {@link MalformedException} if the bytes are not exactly one. */
-    public static Event decode(ByteBuffer payload) {
-        Decoder in = new Decoder(payload.duplicate());
-        return in.end(decode(in));
+    /** Decodes the frame that a cursor has just read. Bytes that are not exactly one event are damage. */
+    public static Event decode(LogCursor cursor, Frame frame) {
+        try {
+            Decoder in = new Decoder(frame.payload().duplicate());
+            return in.end(decode(in));
+        } catch (MalformedException e) {
+            throw cursor.damaged(frame, e);
+        }
     }
 
     static Event decode(Decoder in) {

@@ -21,6 +21,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Participant {
     private final Supplier<Engine> engines;
+    private final Binding binding = new Binding(this);
+    private final Settings initialSettings;
     private volatile Settings settings;
     private volatile long workerThread;
     private volatile boolean closed;
@@ -34,6 +36,7 @@ public final class Participant {
     /** @param engines gives the running engine, or throws if there is none */
     public Participant(Supplier<Engine> engines, Settings settings) {
         this.engines = engines;
+        this.initialSettings = settings;
         this.settings = settings;
     }
 
@@ -45,10 +48,22 @@ public final class Participant {
         return settings;
     }
 
+    /** Changes the settings until the connection is reset. */
+    public void setSettings(Settings changed) {
+        settings = changed;
+    }
+
+    public Binding binding() {
+        return binding;
+    }
+
     /** Returns the transaction in which to work, or null if there is none and each call commits by itself. */
     public synchronized @Nullable Transaction transaction() {
         checkOpen();
         Association association = association();
+        if (association == null) {
+            binding.checkFree();
+        }
         Transaction transaction = association == null ? local : association.branch.transaction();
         if (transaction != null) {
             transaction.checkOpen();
@@ -155,26 +170,28 @@ public final class Participant {
         }
     }
 
-    private void checkNotWorkingInBranch() {
+    /** Throws if a branch, driven in either dialect, keeps the connection from other transactions. */
+    public synchronized void checkNotWorkingInBranch() {
+        binding.checkFree();
         if (current != null && isWorkingInBranch()) {
             throw ErrorCode.XA_WRONG_STATE.exception("This connection is working in " + current.branch.transaction()
                     + ", which is in the ACTIVE state. End that work first.");
         }
     }
 
-    public void start(BranchId xid, long timeoutSeconds) {
-        associate(() -> engine().branches().start(xid, timeoutSeconds, this));
+    public Branch start(BranchId xid, long timeoutSeconds) {
+        return associate(() -> engine().branches().start(xid, timeoutSeconds, this));
     }
 
-    public void join(BranchId xid) {
-        associate(() -> engine().branches().get(xid).join(this));
+    public Branch join(BranchId xid) {
+        return associate(() -> engine().branches().get(xid).join(this));
     }
 
-    public void resume(BranchId xid) {
-        associate(() -> engine().branches().get(xid).resume(this));
+    public Branch resume(BranchId xid) {
+        return associate(() -> engine().branches().get(xid).resume(this));
     }
 
-    private synchronized void associate(Supplier<Association> associating) {
+    private synchronized Branch associate(Supplier<Association> associating) {
         checkOpen();
         if (local != null && local.isOpen()) {
             throw ErrorCode.XA_OUTSIDE.exception(
@@ -184,8 +201,9 @@ public final class Participant {
         current = associating.get();
         local = null;
         workerThread = Thread.currentThread().getId();
-        associations.removeIf(old -> old == current || !old.branch.transaction().isOpen());
+        associations.removeIf(old -> old == current || !old.branch.isUnprepared());
         associations.add(current);
+        return current.branch;
     }
 
     public void suspend(BranchId xid) {
@@ -234,7 +252,21 @@ public final class Participant {
     }
 
     /** Makes the connection as good as new. Work that it has left unfinished is rolled back; ended work stays. */
-    public synchronized void reset() {
+    public void reset() {
+        binding.release(settings);
+        settings = initialSettings;
+        forgetWork();
+    }
+
+    private synchronized void forgetWork() {
+        // What statements began has no manager to finish it, so none of it stays.
+        associations.removeIf(association -> {
+            boolean left = closed || association.branch.isBound();
+            if (left) {
+                association.branch.abandon(association);
+            }
+            return left;
+        });
         if (current != null && current.status == Association.Status.LIVE) {
             current.branch.abandon(current);
         }
@@ -249,11 +281,9 @@ public final class Participant {
     }
 
     /** Rolls back the connection's unprepared work, without waiting for a thread that is doing it. */
-    public synchronized void close() {
+    public void close() {
         closed = true;
         reset();
-        associations.forEach(association -> association.branch.abandon(association));
-        associations.clear();
     }
 
     public boolean isClosed() {

@@ -75,7 +75,7 @@ record Recovery(
         }
         UUID storeId = UUID.randomUUID();
         Segments.create(disk, storeId, 1, clock.millis());
-        new Checkpoint(storeId, 0, List.of(), List.of(), Map.of()).write(disk);
+        new Checkpoint(storeId, null, 0, 0, List.of(), List.of(), Map.of()).write(disk);
     }
 
     private static void replay(
@@ -88,7 +88,7 @@ record Recovery(
                 checkpointer.checkpoint(mostBacklog);
                 Frame frame = cursor.next();
                 try {
-                    Event event = EventFormat.decode(frame.payload());
+                    Event event = EventFormat.decode(cursor, frame);
                     state.apply(
                             frame.sequence(),
                             frame.timeMillis(),

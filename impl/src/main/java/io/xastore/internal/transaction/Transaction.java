@@ -3,18 +3,18 @@ package io.xastore.internal.transaction;
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
-import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.lock.Lock;
 import io.xastore.internal.lock.Locks;
 import io.xastore.internal.lock.Owner;
 import io.xastore.internal.settings.Setting;
-import io.xastore.internal.storage.ColumnTypes;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.Snapshot;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.TableWrites;
+import io.xastore.internal.storage.Tables;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
@@ -63,89 +63,8 @@ public final class Transaction {
         this.timeoutSeconds = timeoutSeconds;
     }
 
-    public byte @Nullable [] get(TableRef table, Key key, Access access) {
-        lock(
-                access.readsSnapshot()
-                        ? new Lock.OnTable(table.name(), false)
-                        : new Lock.OnRow(table.name(), key, false),
-                access);
-        return read(table.resolve(engine.tables()), key, access.readsSnapshot() ? snapshot() : null);
-    }
-
-    public byte @Nullable [] getForUpdate(TableRef table, Key key, Access access) {
-        return read(lockToWrite(table, key, access), key, null);
-    }
-
-    /** Sets a value, or removes the key if the value is null. */
-    public void put(TableRef table, Key key, byte @Nullable [] value, Access access) {
-        Row row = new Row(key, value);
-        // Checked before locking too, so that a refusal is quick and leaves no lock behind.
-        check(table.resolve(engine.tables()), row);
-        write(lockToWrite(table, key, access), row);
-    }
-
-    /**
-     * Atomically replaces a key's value with a function of it, and returns the value before. Null stands for absence,
-     * and a function that returns its very argument changes nothing.
-     */
-    @SuppressWarnings("ReferenceEquality") // Identity tells an unchanged value from an equal new one.
-    public byte @Nullable [] update(TableRef table, Key key, Update update, Access access) {
-        TableDefinition definition = lockToWrite(table, key, access);
-        while (true) {
-            Row own = ownWrite(definition, key);
-            byte[] before = own != null ? own.value() : read(definition, key, null);
-            byte[] after = update.apply(before);
-            synchronized (this) {
-                // Only another connection in the same branch can have got in between.
-                if (ownWrite(definition, key) == own) {
-                    if (after != before) {
-                        write(definition, new Row(key, after));
-                    }
-                    return before;
-                }
-            }
-        }
-    }
-
-    /** A change of one value; see {@link #update}. */
-    @FunctionalInterface
-    public interface Update {
-        byte @Nullable [] apply(byte @Nullable [] current);
-    }
-
-    public Scan scan(TableRef table, KeyRange range, boolean descending, Access access) {
-        lock(new Lock.OnTable(table.name(), false), access);
-        TableDefinition definition = table.resolve(engine.tables());
-        Pages pages = access.readsSnapshot()
-                ? new Pages(definition, descending, snapshot()::page)
-                : new Pages(definition, descending, engine.tables()::latestPage);
-        return new TransactionScan(this, engine.tables(), pages, range, access);
-    }
-
-    private TableDefinition lockToWrite(TableRef table, Key key, Access access) {
-        lock(new Lock.OnRow(table.name(), key, true), access);
-        TableDefinition definition = table.resolve(engine.tables());
-        Snapshot seen = access.readsSnapshot() ? snapshot() : snapshotIfTaken();
-        if (seen != null
-                && engine.tables().latest(definition, key).sequenceIfPresent() != sequenceIn(seen, definition, key)) {
-            throw abortWith(ErrorCode.ROW_CHANGED.exception("Key "
-                    + ColumnTypes.literal(definition.key().type(), key.bytes())
-                    + " of table " + Literals.text(table.name()) + " has changed since this transaction's snapshot."
-                    + " The transaction was rolled back; run it again."));
-        }
-        return definition;
-    }
-
-    private long sequenceIn(Snapshot seen, TableDefinition table, Key key) {
-        return guarded(() -> seen.get(table, key)).sequenceIfPresent();
-    }
-
-    private byte @Nullable [] read(TableDefinition table, Key key, @Nullable Snapshot from) {
-        Row own = ownWrite(table, key);
-        return own != null
-                ? own.value()
-                : guarded(() -> from == null ? engine.tables().latest(table, key) : from.get(table, key))
-                        .value();
+    Tables tables() {
+        return engine.tables();
     }
 
     /** Runs a read, whose result counts only if the transaction still had its locks and snapshot afterwards. */
@@ -160,7 +79,7 @@ public final class Transaction {
         }
     }
 
-    private synchronized @Nullable Row ownWrite(TableDefinition table, Key key) {
+    synchronized @Nullable Row ownWrite(TableDefinition table, Key key) {
         checkOpen();
         return writes.get(table.name(), key);
     }
@@ -170,22 +89,38 @@ public final class Transaction {
         return writes.first(table.name(), range, descending);
     }
 
-    private synchronized long check(TableDefinition table, Row row) {
+    /** Throws if writing these rows would pass a limit, and otherwise returns how much memory it would take. */
+    synchronized long checkRoom(TableDefinition table, Collection<Row> rows) {
         checkOpen();
-        if (row.value() != null) {
-            limits.checkRow(table, row.key(), row.value());
+        long growth = 0;
+        for (Row row : rows) {
+            if (row.value() != null) {
+                limits.checkRow(table, row.key(), row.value());
+            }
+            growth += writes.growth(table.name(), row);
         }
-        long growth = writes.growth(table.name(), row);
         limits.checkWrites(writes.size(), growth);
         return growth;
     }
 
-    private synchronized void write(TableDefinition table, Row row) {
-        charge(check(table, row));
-        writes.put(table, row);
+    /** Notes rows whose keys are locked for writing. */
+    synchronized void write(TableDefinition table, Collection<Row> rows) {
+        charge(checkRoom(table, rows));
+        for (Row row : rows) {
+            writes.put(table, row);
+        }
     }
 
-    private synchronized Snapshot snapshot() {
+    @SuppressWarnings("ReferenceEquality") // An equal row would still be another write.
+    synchronized boolean writeIfUnchanged(TableDefinition table, @Nullable Row expected, Row row) {
+        boolean unchanged = ownWrite(table, row.key()) == expected;
+        if (unchanged) {
+            write(table, List.of(row));
+        }
+        return unchanged;
+    }
+
+    synchronized Snapshot snapshot() {
         checkOpen();
         if (snapshot == null) {
             snapshot = engine.tables().snapshot(this);
@@ -193,7 +128,7 @@ public final class Transaction {
         return snapshot;
     }
 
-    private synchronized @Nullable Snapshot snapshotIfTaken() {
+    synchronized @Nullable Snapshot snapshotIfTaken() {
         return snapshot;
     }
 
@@ -248,7 +183,7 @@ public final class Transaction {
         return phase == Phase.COMMITTED;
     }
 
-    private StoreException abortWith(StoreException reason) {
+    StoreException abortWith(StoreException reason) {
         abort(reason);
         return reason;
     }
@@ -345,17 +280,31 @@ public final class Transaction {
         }
     }
 
-    /** Returns the transactions for which this one is waiting now, by name. */
-    public List<String> blockers() {
-        return engine.locks().blockersOf(owner).stream().map(Owner::toString).toList();
-    }
+    /**
+     * What an operator sees of a transaction.
+     *
+     * @param blockers those for which it is waiting, by name
+     */
+    public record Summary(
+            long number,
+            @Nullable BranchId xid,
+            boolean ended,
+            long startMillis,
+            long size,
+            int locks,
+            List<String> blockers) {}
 
-    long number() {
-        return number;
-    }
-
-    public @Nullable BranchId xid() {
-        return xid;
+    synchronized Summary summary() {
+        List<String> blockers =
+                engine.locks().blockersOf(owner).stream().map(Owner::toString).toList();
+        return new Summary(
+                number,
+                xid,
+                phase != Phase.OPEN && phase != Phase.SEALED,
+                startMillis,
+                writes.size(),
+                lockCount,
+                blockers);
     }
 
     @Override

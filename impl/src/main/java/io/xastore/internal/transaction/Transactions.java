@@ -49,9 +49,11 @@ public final class Transactions {
     }
 
     /** Returns them oldest first. */
-    public List<Transaction> list() {
+    public List<Transaction.Summary> summaries() {
         return unfinished.stream()
-                .sorted(Comparator.comparingLong(Transaction::number))
+                .map(Transaction::summary)
+                .filter(summary -> !summary.ended())
+                .sorted(Comparator.comparingLong(Transaction.Summary::number))
                 .toList();
     }
 

@@ -111,4 +111,12 @@ record ChunkFile(long number, long address, int length, long salt) {
             }
         }
     }
+
+    /** Reads the whole chunk, checking every block. */
+    ByteBuffer readAll(Disk disk) throws IOException {
+        check(disk);
+        try (DiskFile file = disk.open(name(), Disk.Access.READ)) {
+            return read(disk, file, 0, length);
+        }
+    }
 }

@@ -2,6 +2,8 @@ package io.xastore.internal.storage.mvstore;
 
 import io.xastore.internal.bytes.Decoder;
 import io.xastore.internal.bytes.Encoder;
+import io.xastore.internal.disk.Disk;
+import java.io.IOException;
 import java.util.List;
 
 /**
@@ -23,5 +25,13 @@ record Manifest(long version, String header, List<ChunkFile> files) {
     static Manifest decode(byte[] state) {
         Decoder in = new Decoder(state);
         return in.end(new Manifest(in.number(), in.text(), in.list(ChunkFile::decode)));
+    }
+
+    /** Copies the files through their checksums, so that damage never passes into a copy unnoticed. */
+    void copy(Disk disk, Disk target) throws IOException {
+        for (ChunkFile file : files) {
+            file.write(target, file.readAll(disk));
+        }
+        target.flushDirectory();
     }
 }

@@ -12,11 +12,10 @@ import java.io.IOException;
 import java.io.Reader;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.h2.mvstore.MVMap;
 import org.h2.mvstore.MVStore;
 import org.h2.mvstore.MVStoreException;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Tables as copy-on-write B-trees, one MVStore map each, named by the table's id.
@@ -24,19 +23,24 @@ import org.jspecify.annotations.Nullable;
  * <p>MVStore runs no thread and commits only when told to. Its commits promise nothing: they merely move pages from the
  * heap into {@link ChunkStore}'s files, and count once a checkpoint names those.
  */
-public final class MvStoreEngine implements StorageEngine {
-    public static final String NAME = "MVSTORE";
+final class MvStoreEngine implements StorageEngine {
 
     /** A chunk that is no fuller than this is rewritten, so the files take at most twice the space of their rows. */
     private static final int SPARSE_PERCENT = 50;
 
     private static final int MAX_UNSAVED_BYTES = 8 << 20;
 
+    private final Disk disk;
     private final ChunkStore chunks;
     private final MVStore store;
     private final Map<Long, MVMap<byte[], Version>> maps = new HashMap<>();
 
-    private MvStoreEngine(ChunkStore chunks, Manifest manifest) {
+    private final AtomicInteger copies = new AtomicInteger();
+    private Manifest flushed;
+
+    private MvStoreEngine(Disk disk, ChunkStore chunks, Manifest manifest) {
+        this.disk = disk;
+        this.flushed = manifest;
         this.chunks = chunks;
         this.store = new MVStore.Builder()
                 .adoptFileStore(chunks)
@@ -51,30 +55,11 @@ public final class MvStoreEngine implements StorageEngine {
         store.getMapNames().forEach(name -> map(Long.parseLong(name)));
     }
 
-    public static StorageEngine.Provider provider() {
-        return new StorageEngine.Provider() {
-            @Override
-            public String name() {
-                return NAME;
-            }
-
-            @Override
-            public void deleteFiles(Disk disk) throws IOException {
-                ChunkFile.deleteAllBut(disk, Set.of());
-            }
-
-            @Override
-            public StorageEngine open(Disk disk, byte @Nullable [] state, Settings settings) throws IOException {
-                return MvStoreEngine.open(disk, state == null ? Manifest.EMPTY : Manifest.decode(state), settings);
-            }
-        };
-    }
-
-    private static MvStoreEngine open(Disk disk, Manifest manifest, Settings settings) throws IOException {
+    static MvStoreEngine open(Disk disk, Manifest manifest, Settings settings) throws IOException {
         int cacheMegabytes = (int) (settings.get(Setting.CACHE_SIZE) >> 20);
         ChunkStore chunks = new ChunkStore(disk, manifest, Map.of("cacheSize", cacheMegabytes));
         try {
-            return new MvStoreEngine(chunks, manifest);
+            return new MvStoreEngine(disk, chunks, manifest);
         } catch (RuntimeException e) {
             chunks.close();
             chunks.rethrowReadFailure();
@@ -144,7 +129,8 @@ public final class MvStoreEngine implements StorageEngine {
             chunks.dropDeadChunks();
             store.commit();
         });
-        return chunks.flush().encode();
+        flushed = chunks.flush();
+        return flushed.encode();
     }
 
     /** Runs a change, and digs a failure of ours out from under MVStore's wrapping. */
@@ -165,7 +151,26 @@ public final class MvStoreEngine implements StorageEngine {
 
     @Override
     public void reclaim() throws IOException {
-        chunks.reclaim();
+        if (copies.get() == 0) {
+            chunks.reclaim();
+        }
+    }
+
+    @Override
+    public Copy beginCopy() {
+        Manifest copied = flushed;
+        copies.incrementAndGet();
+        return new Copy() {
+            @Override
+            public void writeTo(Disk target) throws IOException {
+                copied.copy(disk, target);
+            }
+
+            @Override
+            public void close() {
+                copies.decrementAndGet();
+            }
+        };
     }
 
     @Override

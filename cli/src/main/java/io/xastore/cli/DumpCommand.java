@@ -1,0 +1,93 @@
+package io.xastore.cli;
+
+import io.xastore.StoreException;
+import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.storage.ColumnTypes;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Collectors;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "dump", description = "Prints statements that make the committed tables again, as of one moment.")
+final class DumpCommand extends Subcommand {
+    private static final int PAGE_ROWS = 1000;
+    private static final int STATEMENT_LENGTH = 256 << 10;
+
+    @Parameters(index = "1..*", paramLabel = "TABLE", description = "The tables. Default: all.")
+    List<String> tables = new ArrayList<>();
+
+    private final AtomicLong rows = new AtomicLong();
+
+    @Override
+    public Integer call() throws Exception {
+        try (Target target = Target.open(directory)) {
+            return Progress.during(main.err, () -> rows.get() + " rows", () -> dump(target));
+        }
+    }
+
+    private int dump(Target target) throws IOException {
+        target.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ");
+        target.execute("BEGIN");
+        int inDoubt = target.execute("XA RECOVER").rows().size();
+        if (inDoubt > 0) {
+            main.err.println("A dump leaves out the branches in doubt, of which there are " + inDoubt
+                    + ". A backup keeps them.");
+        }
+        for (String table : tables.isEmpty()
+                ? target.execute("SHOW TABLES").rows().stream()
+                        .map(row -> row.get(0).toString())
+                        .toList()
+                : tables) {
+            dump(target, Literals.name(table));
+        }
+        main.out.println("-- The dump is complete.");
+        return 0;
+    }
+
+    private void dump(Target target, String table) throws IOException {
+        // Selecting first takes hold of the table, so that its definition stays.
+        List<String> columns =
+                target.execute("SELECT * FROM " + table + " LIMIT 1").columns();
+        main.out.println(
+                target.execute("SHOW CREATE TABLE " + table).rows().get(0).get(1) + ";");
+        String where = "";
+        int limit = PAGE_ROWS;
+        while (!main.out.checkError()) {
+            try {
+                List<List<Object>> page = target.execute("SELECT * FROM " + table + where + " LIMIT " + limit)
+                        .rows();
+                if (page.isEmpty()) {
+                    return;
+                }
+                print(table, page);
+                where = " WHERE " + Literals.name(columns.get(0)) + " > "
+                        + ColumnTypes.literal(page.get(page.size() - 1).get(0));
+                limit = Math.min(PAGE_ROWS, limit + 1 + limit / 8);
+            } catch (StoreException e) {
+                if (!ErrorCode.RESULT_TOO_LARGE.matches(e)) {
+                    throw e;
+                }
+                limit = Math.max(1, limit / 4);
+            }
+        }
+    }
+
+    private void print(String table, List<List<Object>> page) {
+        long length = 0;
+        for (List<Object> row : page) {
+            String values = row.stream().map(ColumnTypes::literal).collect(Collectors.joining(", ", "(", ")"));
+            if (length > 0 && length + values.length() > STATEMENT_LENGTH) {
+                main.out.println(";");
+                length = 0;
+            }
+            main.out.print((length == 0 ? "INSERT INTO " + table + " VALUES\n" : ",\n") + values);
+            length += values.length();
+        }
+        main.out.println(";");
+        rows.addAndGet(page.size());
+    }
+}

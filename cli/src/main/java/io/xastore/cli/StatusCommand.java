@@ -1,0 +1,22 @@
+package io.xastore.cli;
+
+import java.io.IOException;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+@Command(name = "status", description = "Shows a store's figures and its unfinished transactions.")
+final class StatusCommand extends Subcommand {
+    @Mixin
+    FormatOption output = new FormatOption();
+
+    @Override
+    public Integer call() throws IOException {
+        try (Target target = Target.open(directory)) {
+            for (String statement : List.of("SHOW STATUS", "SHOW TRANSACTIONS")) {
+                output.format.print(target.execute(statement), main.out);
+            }
+        }
+        return 0;
+    }
+}

@@ -1,0 +1,103 @@
+package io.xastore.cli;
+
+import io.xastore.Result;
+import io.xastore.Session;
+import io.xastore.XaStore;
+import io.xastore.internal.admin.OperatorClient;
+import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.settings.Setting;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.UserPrincipal;
+import java.util.Map;
+
+/** The store that a command works on: opened here if it is closed, or else reached through its socket. */
+interface Target extends Closeable {
+    /** Here nothing is purged and no limit is lower than need be, since the settings of the store's server are unknown. */
+    Map<String, String> SETTINGS = Map.of(
+            Setting.LOG_RETENTION_SIZE.key(), "1048576GB",
+            Setting.LOG_RETENTION_HOURS.key(), Integer.toString(Integer.MAX_VALUE),
+            Setting.MAX_KEY_SIZE.key(), "64KB",
+            Setting.MAX_VALUE_SIZE.key(), "64MB");
+
+    Result execute(String statement) throws IOException;
+
+    static Target open(Path directory) throws IOException {
+        checkIsStore(directory);
+        try {
+            return remote(directory, new OperatorClient(directory));
+        } catch (IOException nobodyListens) {
+            checkIsOwner(directory);
+            return create(directory);
+        }
+    }
+
+    static Target create(Path directory) {
+        XaStore store = XaStore.open(directory, SETTINGS);
+        Session session = store.connect();
+        return new Target() {
+            @Override
+            public Result execute(String statement) {
+                return session.execute(statement);
+            }
+
+            @Override
+            public void close() {
+                session.close();
+                store.close();
+            }
+        };
+    }
+
+    private static Target remote(Path directory, OperatorClient client) {
+        return new Target() {
+            @Override
+            public Result execute(String statement) {
+                try {
+                    return client.execute(statement);
+                } catch (IOException e) {
+                    throw new CommandException(
+                            "The connection to the store in " + directory + " ended, so the last statement"
+                                    + " may or may not have run. Its server has stopped, or has too many operators connected.",
+                            e);
+                }
+            }
+
+            @Override
+            public void close() throws IOException {
+                client.close();
+            }
+        };
+    }
+
+    static boolean isStore(Path directory) throws IOException {
+        return Files.isDirectory(directory)
+                && new LocalDisk(directory)
+                        .list().stream().anyMatch(name -> name.matches("checkpoint|binlog\\.[0-9]+"));
+    }
+
+    static void checkIsStore(Path directory) throws IOException {
+        if (!isStore(directory)) {
+            throw new CommandException("There is no store in " + directory.toAbsolutePath()
+                    + ". Check the path, or make a new store with: xastore shell --create");
+        }
+    }
+
+    /** Opening writes new files for their owner alone, which would lock the store's server out. */
+    private static void checkIsOwner(Path directory) throws IOException {
+        Path checkpoint = directory.resolve("checkpoint");
+        Path probe = Files.createTempFile("xastore", null);
+        try {
+            UserPrincipal owner = Files.getOwner(Files.exists(checkpoint) ? checkpoint : directory);
+            if (!owner.equals(Files.getOwner(probe))) {
+                throw new CommandException("The store in " + directory + " belongs to " + owner.getName()
+                        + ", who could not read the files that this command would write. Use: sudo -u "
+                        + owner.getName());
+            }
+        } finally {
+            Files.delete(probe);
+        }
+    }
+}

@@ -1,0 +1,43 @@
+package io.xastore.cli;
+
+import io.xastore.StoreException;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.store.Store;
+import io.xastore.internal.transaction.Environment;
+import io.xastore.internal.transaction.Verification;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+import picocli.CommandLine.Command;
+
+@Command(name = "verify", description = "Checks every byte that a store depends on, and changes nothing.")
+final class VerifyCommand extends Subcommand {
+    private static final int ATTEMPTS = 5;
+
+    @Override
+    public Integer call() throws Exception {
+        Target.checkIsStore(directory);
+        AtomicLong bytes = new AtomicLong();
+        Verification found = Progress.during(main.err, () -> (bytes.get() >> 20) + " MB read", () -> verify(bytes));
+        main.out.printf(
+                "No damage. Tables: %d. Branches in doubt: %d. Log: %d events in %d files, up to %s.%n",
+                found.tables(), found.branchesInDoubt(), found.events(), found.logFiles(), found.lastGtid());
+        return 0;
+    }
+
+    /** An open store deletes files as it goes, which is no damage. */
+    private Verification verify(AtomicLong bytes) throws IOException {
+        Environment environment = Store.environmentOf(directory, Settings.parse(Target.SETTINGS));
+        for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+            List<String> before = environment.disk().list();
+            try {
+                return Verification.of(environment, bytes::addAndGet);
+            } catch (StoreException | IOException e) {
+                if (before.equals(environment.disk().list())) {
+                    throw e;
+                }
+            }
+        }
+        throw new CommandException("The store changes faster than it can be read. Take a backup, and verify that.");
+    }
+}

@@ -1,0 +1,49 @@
+package io.xastore.internal.admin;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.net.UnixDomainSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/**
+ * Where a store's socket is: in a folder of its own, which only the store's owner can enter. A socket's path is limited
+ * to about a hundred bytes, so a longer one is reached through a short link that exists for a moment.
+ */
+final class SocketAddresses {
+    private static final String SOCKET = "socket";
+    private static final int MAX_PATH_BYTES = 100;
+
+    interface Use {
+        void accept(UnixDomainSocketAddress address) throws IOException;
+    }
+
+    private SocketAddresses() {}
+
+    static Path folderOf(Path store) {
+        return store.toAbsolutePath().resolve("operator");
+    }
+
+    static Path socketOf(Path store) {
+        return folderOf(store).resolve(SOCKET);
+    }
+
+    static void use(Path store, Use use) throws IOException {
+        if (socketOf(store).toString().getBytes(UTF_8).length <= MAX_PATH_BYTES) {
+            use.accept(UnixDomainSocketAddress.of(socketOf(store)));
+            return;
+        }
+        Path temporary = Path.of(System.getProperty("java.io.tmpdir"));
+        boolean tooDeep = temporary.toString().length() > MAX_PATH_BYTES / 2;
+        Path shortcut = Files.createTempDirectory(tooDeep ? Path.of("/tmp") : temporary, "xa");
+        Path link = shortcut.resolve("to");
+        try {
+            Files.createSymbolicLink(link, folderOf(store));
+            use.accept(UnixDomainSocketAddress.of(link.resolve(SOCKET)));
+        } finally {
+            Files.deleteIfExists(link);
+            Files.delete(shortcut);
+        }
+    }
+}

@@ -1,0 +1,31 @@
+package io.xastore.internal.admin;
+
+/** A store's vital signs, registered as {@code io.xastore:type=Store,directory="..."} while it is open. */
+public interface StoreMXBean {
+    /** Returns whether the store has stopped after a failure, and has not yet reopened. */
+    boolean isFailed();
+
+    /** Returns why, or nothing. */
+    String getFailure();
+
+    String getLastGtid();
+
+    long getCommits();
+
+    long getRollbacks();
+
+    long getFlushes();
+
+    /** Returns how many events have shared a flush, on average. */
+    double getAverageGroupSize();
+
+    long getLockWaits();
+
+    long getDeadlocks();
+
+    long getBranchesInDoubt();
+
+    long getOldestInDoubtSeconds();
+
+    long getLogSizeBytes();
+}

@@ -1,0 +1,112 @@
+package io.xastore.internal.admin;
+
+import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.Status;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.lang.System.Logger.Level;
+import java.lang.management.ManagementFactory;
+import java.util.function.Supplier;
+import javax.management.JMException;
+import javax.management.ObjectName;
+
+/** The MXBean of one store. It also answers while the store is stopped, with the last engine's figures. */
+public final class StoreMonitor implements StoreMXBean {
+    private static final System.Logger LOGGER = System.getLogger("io.xastore");
+
+    private final Supplier<Engine> latest;
+    private final Supplier<String> failure;
+
+    private StoreMonitor(Supplier<Engine> latest, Supplier<String> failure) {
+        this.latest = latest;
+        this.failure = failure;
+    }
+
+    /** Registers a store, and returns what unregisters it. A store works without monitoring, so failures only warn. */
+    public static Runnable register(String directory, Supplier<Engine> latest, Supplier<String> failure) {
+        try {
+            ObjectName name = new ObjectName("io.xastore:type=Store,directory=" + ObjectName.quote(directory));
+            ManagementFactory.getPlatformMBeanServer().registerMBean(new StoreMonitor(latest, failure), name);
+            return () -> unregister(name);
+        } catch (JMException | RuntimeException e) {
+            LOGGER.log(Level.WARNING, "The store in " + directory + " has no MXBean.", e);
+            return () -> {};
+        }
+    }
+
+    private static void unregister(ObjectName name) {
+        try {
+            ManagementFactory.getPlatformMBeanServer().unregisterMBean(name);
+        } catch (JMException | RuntimeException e) {
+            LOGGER.log(Level.WARNING, "Cannot unregister " + name + ".", e);
+        }
+    }
+
+    private Status status() {
+        try {
+            return Status.of(latest.get());
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    @Override
+    public boolean isFailed() {
+        return !latest.get().isRunning();
+    }
+
+    @Override
+    public String getFailure() {
+        return failure.get();
+    }
+
+    @Override
+    public String getLastGtid() {
+        return status().lastGtid().toString();
+    }
+
+    @Override
+    public long getCommits() {
+        return status().commits();
+    }
+
+    @Override
+    public long getRollbacks() {
+        return status().rollbacks();
+    }
+
+    @Override
+    public long getFlushes() {
+        return status().flushes();
+    }
+
+    @Override
+    public double getAverageGroupSize() {
+        return status().averageGroupSize();
+    }
+
+    @Override
+    public long getLockWaits() {
+        return status().lockWaits();
+    }
+
+    @Override
+    public long getDeadlocks() {
+        return status().deadlocks();
+    }
+
+    @Override
+    public long getBranchesInDoubt() {
+        return status().branchesInDoubt();
+    }
+
+    @Override
+    public long getOldestInDoubtSeconds() {
+        return status().oldestInDoubtSeconds();
+    }
+
+    @Override
+    public long getLogSizeBytes() {
+        return status().logSizeBytes();
+    }
+}

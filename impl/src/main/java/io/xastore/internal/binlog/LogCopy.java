@@ -1,0 +1,55 @@
+package io.xastore.internal.binlog;
+
+import io.xastore.internal.disk.Disk;
+import java.io.Closeable;
+import java.io.IOException;
+import java.time.Clock;
+import java.util.UUID;
+import java.util.function.Predicate;
+
+/**
+ * Writes events of other logs as the log of a new store. It keeps their sequences and times, and starts a new file
+ * wherever they did, because what an event says may depend on which file it is in.
+ */
+public final class LogCopy implements Closeable {
+    private final LogWriter writer;
+    private long nextSequence;
+
+    /** Starts the new log at a sequence with which a file of the source begins. */
+    public LogCopy(Disk target, UUID storeId, long firstSequence, Clock clock) throws IOException {
+        Segments.create(target, storeId, firstSequence, clock.millis());
+        Segments segments = Segments.read(target, storeId);
+        this.writer = LogWriter.resume(segments, LogTail.find(segments, 0), true, 0, clock);
+        this.nextSequence = firstSequence;
+    }
+
+    /** Copies the next events, up to a sequence or until one is not wanted. Returns the last sequence copied. */
+    public long copy(Segments source, long lastSequence, Predicate<Frame> wanted) throws IOException {
+        try (LogCursor cursor = new LogCursor(source, nextSequence)) {
+            while (nextSequence <= lastSequence) {
+                Frame frame = cursor.next();
+                if (!wanted.test(frame)) {
+                    break;
+                }
+                if (frame.sequence() == cursor.segment().firstSequence()
+                        && frame.sequence() > writer.firstSequenceOfSegment()) {
+                    writer.flush();
+                    writer.rotate();
+                }
+                nextSequence = writer.add(frame.payload(), frame.timeMillis()) + 1;
+            }
+        }
+        return nextSequence - 1;
+    }
+
+    /** Makes the new log durable. */
+    public void finish() throws IOException {
+        writer.flush();
+        writer.markClosed();
+    }
+
+    @Override
+    public void close() throws IOException {
+        writer.close();
+    }
+}

@@ -1,0 +1,72 @@
+package io.xastore.internal.statement;
+
+import io.xastore.Result;
+import io.xastore.StoreException;
+import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.storage.TableDefinition;
+import io.xastore.internal.storage.mvstore.MvStoreProvider;
+import io.xastore.internal.transaction.Participant;
+import java.util.Objects;
+
+/** Runs the statements that end a local transaction: on purpose, or, as in MariaDB, by changing the catalogue. */
+final class ControlStatements {
+    private ControlStatements() {}
+
+    static Result run(Caller caller, Statement.Control statement) {
+        checkUnmanaged(caller);
+        Participant participant = caller.participant();
+        if (statement == Statement.Local.ROLLBACK || (statement == Statement.Local.BEGIN && !participant.isWorking())) {
+            participant.rollback();
+        } else {
+            participant.commit();
+        }
+        if (statement == Statement.Local.BEGIN) {
+            participant.begin();
+        } else if (statement instanceof Statement.CreateTable create) {
+            create(participant, create);
+        } else if (statement instanceof Statement.DropTable drop) {
+            drop(participant, drop);
+        } else if (statement instanceof Statement.TruncateTable truncate) {
+            participant
+                    .engine()
+                    .catalogue()
+                    .truncate(TableDefinition.checkNotReserved(truncate.name()), participant.settings());
+        }
+        return Rows.NONE;
+    }
+
+    static void checkUnmanaged(Caller caller) {
+        if (caller.isManaged()) {
+            throw ErrorCode.XA_WRONG_STATE.exception(
+                    "XAER_RMFAIL: The statement cannot be executed when the container's"
+                            + " transaction is in the ACTIVE state, since it would end it. Run it outside that transaction.");
+        }
+    }
+
+    private static void create(Participant participant, Statement.CreateTable create) {
+        String engine = Objects.requireNonNullElse(create.engine(), MvStoreProvider.NAME);
+        TableDefinition draft = TableDefinition.draft(create.name(), create.key(), create.value(), engine);
+        if (create.ifAbsent()) {
+            participant.engine().catalogue().createIfAbsent(draft);
+        } else {
+            participant.engine().catalogue().create(draft);
+        }
+    }
+
+    private static void drop(Participant participant, Statement.DropTable drop) {
+        try {
+            participant
+                    .engine()
+                    .catalogue()
+                    .drop(TableDefinition.checkNotReserved(drop.name()), participant.settings());
+        } catch (StoreException e) {
+            if (!ErrorCode.NO_SUCH_TABLE.matches(e)) {
+                throw e;
+            } else if (!drop.ifPresent()) {
+                throw ErrorCode.UNKNOWN_TABLE.exception("Unknown table " + Literals.text(drop.name())
+                        + ". Check its name, or use DROP TABLE IF EXISTS.");
+            }
+        }
+    }
+}

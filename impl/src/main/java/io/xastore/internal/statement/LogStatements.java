@@ -1,0 +1,110 @@
+package io.xastore.internal.statement;
+
+import io.xastore.Result;
+import io.xastore.internal.binlog.Frame;
+import io.xastore.internal.binlog.LogCursor;
+import io.xastore.internal.binlog.Segment;
+import io.xastore.internal.binlog.Segments;
+import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.EventFormat;
+import io.xastore.internal.transaction.Retention;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Runs the statements that show and purge the log. */
+final class LogStatements {
+    private final Engine engine;
+    private final Segments segments;
+
+    LogStatements(Engine engine) {
+        this.engine = engine;
+        this.segments = engine.segments();
+    }
+
+    Result showFiles() throws IOException {
+        Rows.Builder result = new Rows.Builder(engine.settings(), "Log_name", "File_size", "First_gtid", "Created");
+        for (Segment segment : segments.list()) {
+            result.add(
+                    segment.name(),
+                    segments.sizeOf(segment),
+                    engine.gtid(segment.firstSequence()).toString(),
+                    Instant.ofEpochMilli(segment.createdMillis()));
+        }
+        return result.build();
+    }
+
+    Result showEvents(Statement.ShowEvents show) throws IOException {
+        Rows.Builder result =
+                new Rows.Builder(engine.settings(), "Log_name", "Pos", "Gtid", "Time", "Event_type", "Xid", "Info");
+        try (Retention.Hold hold = engine.retention().holdAll("SHOW BINLOG EVENTS is reading it")) {
+            Segment first = show.file() == null ? segments.containing(hold.sequence()) : named(show.file());
+            Segment next = show.file() == null ? null : segments.after(first);
+            long last = next == null ? engine.state().sequence() : next.firstSequence() - 1;
+            long skip = show.limit().offset();
+            long left = show.limit().count();
+            try (LogCursor cursor = new LogCursor(segments, first.firstSequence())) {
+                for (long sequence = first.firstSequence(); sequence <= last && left > 0; sequence++) {
+                    Frame frame = cursor.next();
+                    if ((frame.offset() >= show.fromOffset()
+                                    || !cursor.segment().equals(first))
+                            && skip-- <= 0) {
+                        EventText event = new EventText(EventFormat.decode(cursor, frame));
+                        result.add(
+                                cursor.segment().name(),
+                                frame.offset(),
+                                engine.gtid(sequence).toString(),
+                                Instant.ofEpochMilli(frame.timeMillis()),
+                                event.type(),
+                                event.xid(),
+                                event.summary());
+                        left--;
+                    }
+                }
+            }
+        }
+        return result.build();
+    }
+
+    private Segment named(String file) {
+        return segments.list().stream()
+                .filter(segment -> segment.name().equals(file.strip()))
+                .findFirst()
+                .orElseThrow(() -> ErrorCode.UNKNOWN_LOG.exception(
+                        "There is no log file " + Literals.text(file) + ". SHOW BINARY LOGS lists them."));
+    }
+
+    Result purgeTo(String file) {
+        return purgeBelow(named(file).number());
+    }
+
+    /** A file is before a time if it was finished by then, which is when the next was created. */
+    Result purgeBefore(@Nullable Instant time) {
+        long number = 0;
+        for (Segment segment : segments.list()) {
+            if (time != null && !Instant.ofEpochMilli(segment.createdMillis()).isBefore(time)) {
+                break;
+            }
+            number = segment.number();
+        }
+        return purgeBelow(number);
+    }
+
+    private Result purgeBelow(long number) {
+        List<Segment> asked = segments.list().stream()
+                .filter(segment -> segment.number() < number)
+                .toList();
+        if (!asked.isEmpty()) {
+            engine.checkpoint();
+        }
+        String reason = engine.purgeBelow(number);
+        List<Segment> kept = segments.list();
+        Rows.Builder result = new Rows.Builder(engine.settings(), "Log_name", "Outcome", "Reason");
+        asked.forEach(segment -> result.add(
+                segment.name(), kept.contains(segment) ? "kept" : "purged", kept.contains(segment) ? reason : ""));
+        return result.build();
+    }
+}

@@ -1,0 +1,176 @@
+package io.xastore.internal.statement;
+
+import io.xastore.Result;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.settings.Setting;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.statement.Statement.XaVerb;
+import io.xastore.internal.transaction.Binding;
+import io.xastore.internal.transaction.Branch;
+import io.xastore.internal.transaction.BranchId;
+import io.xastore.internal.transaction.BranchState;
+import io.xastore.internal.transaction.Event;
+import io.xastore.internal.transaction.InDoubt;
+import io.xastore.internal.transaction.Participant;
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * MariaDB's dialect of the branch state machine.
+ *
+ * <p>It differs from XAResource's in one idea: a branch is bound to the connection that started it. That connection can
+ * do nothing else until the branch is finished or detached, and other connections do not know the branch. Where several
+ * errors apply, the order of the checks here is MariaDB's.
+ */
+final class XaStatements {
+    private final Caller caller;
+    private final Participant participant;
+    private final Binding binding;
+
+    XaStatements(Caller caller) {
+        this.caller = caller;
+        this.participant = caller.participant();
+        this.binding = participant.binding();
+    }
+
+    Result run(Statement.Xa statement) {
+        if (!(statement instanceof Statement.OnBranch call)) {
+            return recover((Statement.Recover) statement);
+        }
+        ControlStatements.checkUnmanaged(caller);
+        if (binding.branch() == null) {
+            participant.checkNotWorkingInBranch();
+        }
+        BranchId xid = call.xid();
+        switch (call.verb()) {
+            case START -> start(xid);
+            case JOIN, RESUME -> rejoin(xid, call.verb());
+            case END, SUSPEND, MIGRATE -> end(xid, call.verb());
+            case PREPARE -> prepare(xid);
+            case COMMIT, COMMIT_ONE_PHASE, ROLLBACK, FORGET -> finish(xid, call.verb());
+        }
+        return Rows.NONE;
+    }
+
+    private void start(BranchId xid) {
+        binding.rebind(
+                () -> participant.start(xid, participant.settings().get(Setting.TRANSACTION_TIMEOUT_SECONDS)), null);
+    }
+
+    private void rejoin(BranchId xid, XaVerb verb) {
+        Branch branch = participant.engine().branches().find(xid);
+        boolean own = branch != null && branch == binding.branch() && !participant.isWorking();
+        boolean possible = branch != null
+                && branch.isUnprepared()
+                && (own || verb == XaVerb.JOIN || branch.isResumableBy(participant));
+        if (branch == null || !possible) {
+            throw ErrorCode.XA_INVALID.exception(
+                    "XAER_INVAL: There is no unprepared branch " + xid + " that this connection can "
+                            + (verb == XaVerb.JOIN ? "join." : "resume. Another's must be suspended FOR MIGRATE."));
+        }
+        boolean resumes = verb == XaVerb.RESUME && branch.isResumableBy(participant);
+        binding.rebind(resumes ? () -> participant.resume(xid) : () -> participant.join(xid), own ? branch : null);
+    }
+
+    private void end(BranchId xid, XaVerb verb) {
+        Branch branch = binding.branch();
+        boolean ending = branch != null
+                && (branch.isLiveIn(participant) || (verb == XaVerb.END && branch.isResumableBy(participant)));
+        if (branch == null || !ending) {
+            throw Binding.wrongState(branch);
+        }
+        checkIsBound(branch, xid);
+        if (verb == XaVerb.END) {
+            participant.end(xid, true);
+        } else {
+            participant.suspend(xid);
+        }
+        if (verb == XaVerb.MIGRATE) {
+            branch.letMigrate(participant);
+            binding.unbind();
+        }
+    }
+
+    private void prepare(BranchId xid) {
+        Branch branch = claim(xid);
+        if (branch == null || branch.state() == BranchState.ACTIVE || !branch.isUnprepared()) {
+            throw Binding.wrongState(branch);
+        }
+        checkIsBound(branch, xid);
+        Settings settings = participant.settings();
+        boolean stays =
+                !settings.isOn(Setting.XA_DETACH_ON_PREPARE) || settings.isOn(Setting.LEGACY_XA_ROLLBACK_AT_DISCONNECT);
+        binding.prepare(branch, stays);
+    }
+
+    private void finish(BranchId xid, XaVerb verb) {
+        Branch bound = claim(xid);
+        if (participant.isInLocalTransaction() || (bound != null && !bound.xid().equals(xid))) {
+            throw ErrorCode.XA_OUTSIDE.exception(
+                    "XAER_OUTSIDE: This connection is in another transaction. Finish that first, or use another connection.");
+        }
+        if (verb == XaVerb.COMMIT_ONE_PHASE && (bound == null || !bound.isUnprepared())) {
+            throw ErrorCode.XA_INVALID.exception(
+                    "XAER_INVAL: ONE PHASE is for this connection's own unprepared branch. Commit a prepared one without it.");
+        }
+        Branch branch = bound != null ? bound : participant.engine().branches().getDetached(xid);
+        if (branch.state() == BranchState.ACTIVE) {
+            throw Binding.wrongState(branch);
+        }
+        switch (verb) {
+            case COMMIT -> branch.commit(Event.Origin.STATEMENT);
+            case COMMIT_ONE_PHASE -> branch.commitOnePhase();
+            case ROLLBACK -> branch.rollback(Event.Origin.STATEMENT);
+            default -> branch.forget();
+        }
+    }
+
+    /** Returns the connection's branch, after taking up and ending the named one if that is suspended. */
+    private @Nullable Branch claim(BranchId xid) {
+        Branch branch = participant.engine().branches().find(xid);
+        if (branch != null && branch.state() == BranchState.SUSPENDED && branch.isResumableBy(participant)) {
+            rejoin(xid, XaVerb.RESUME);
+            participant.end(xid, true);
+        }
+        Branch bound = binding.branch();
+        return bound != null
+                        && bound.state() == BranchState.SUSPENDED
+                        && !bound.xid().equals(xid)
+                ? null
+                : bound;
+    }
+
+    private static void checkIsBound(Branch branch, BranchId xid) {
+        if (!branch.xid().equals(xid)) {
+            throw ErrorCode.XA_UNKNOWN_XID.exception(
+                    "XAER_NOTA: Unknown xid " + xid + ". This connection's branch is " + branch.xid() + ".");
+        }
+    }
+
+    private Result recover(Statement.Recover format) {
+        Rows.Builder result =
+                new Rows.Builder(participant.settings(), "formatID", "gtrid_length", "bqual_length", "data");
+        for (InDoubt branch : participant.engine().state().inDoubt()) {
+            byte[] globalId = branch.xid().getGlobalTransactionId();
+            byte[] qualifier = branch.xid().getBranchQualifier();
+            byte[] both = ByteBuffer.allocate(globalId.length + qualifier.length)
+                    .put(globalId)
+                    .put(qualifier)
+                    .array();
+            Object data =
+                    switch (format) {
+                        case RAW -> both;
+                        case SQL -> branch.xid().toString();
+                        case HEXADECIMAL ->
+                            "0x" + HexFormat.of().withUpperCase().formatHex(both);
+                    };
+            result.add(
+                    Integer.toUnsignedLong(branch.xid().getFormatId()),
+                    (long) globalId.length,
+                    (long) qualifier.length,
+                    data);
+        }
+        return result.build();
+    }
+}

@@ -1,0 +1,116 @@
+package io.xastore.durability;
+
+import static io.xastore.testing.Branches.prepared;
+import static io.xastore.testing.Branches.recovered;
+import static io.xastore.testing.Branches.xid;
+import static io.xastore.testing.Failures.assertFails;
+import static io.xastore.testing.TestStore.numbers;
+import static io.xastore.testing.TestStore.rows;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.xastore.Range;
+import io.xastore.Session;
+import io.xastore.Table;
+import io.xastore.internal.transaction.Copies;
+import io.xastore.internal.transaction.Gtid;
+import io.xastore.testing.SimulatedDisk;
+import io.xastore.testing.TestStore;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import javax.transaction.xa.Xid;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class BackupTest {
+    @RegisterExtension
+    final TestStore store = new TestStore().with("logFileSize", "2KB");
+
+    private final Session session = store.connect();
+    private final Table<Integer, Integer> table = numbers(session);
+    private final SimulatedDisk backup = new SimulatedDisk();
+
+    private BareStore restore(String gtid, Instant time) throws Exception {
+        SimulatedDisk target = new SimulatedDisk();
+        Copies.restore(
+                TestStore.environment(backup, Map.of(), store.clock),
+                store.disk(),
+                new Copies.Goal(gtid, time),
+                () -> target);
+        return new BareStore(target.afterPowerCut(1), Map.of());
+    }
+
+    @Test
+    void aBackupIsWholeAlthoughCheckpointsAndPurgesRunWhileItIsCopied() throws Exception {
+        table.put(1, 1);
+        prepared(session, "x", () -> table.put(2, 2));
+        backup.observe((operation, name) -> {
+            table.merge(1, 1, Integer::sum);
+            session.execute("FLUSH BINARY LOGS");
+            session.execute("PURGE BINARY LOGS BEFORE NOW()");
+            return SimulatedDisk.Fate.SUCCEED;
+        });
+        Gtid taken = store.engine().backUpTo(backup);
+
+        BareStore copy = new BareStore(backup.afterPowerCut(1), Map.of());
+        assertThat(copy.engine.state().sequence()).isEqualTo(taken.sequence());
+        assertThat(copy.engine.storeId()).isNotEqualTo(taken.storeId());
+        copy.session.xaResource().commit(xid("x"), false);
+        assertThat(rows(numbers(copy.session).scan(Range.all()))).isEqualTo(Map.of(1, 1, 2, 2));
+    }
+
+    @Test
+    void anUnfinishedBackupNeverOpensWithRowsMissing() throws Exception {
+        table.put(1, 1);
+        List<SimulatedDisk> cuts = new ArrayList<>();
+        backup.observe(
+                (operation, name) -> cuts.add(backup.afterPowerCut(cuts.size())) ? SimulatedDisk.Fate.SUCCEED : null);
+        store.engine().backUpTo(backup);
+        for (SimulatedDisk cut : cuts) {
+            if (cut.list().stream().anyMatch(name -> !name.startsWith("draft"))
+                    && !cut.list().contains("checkpoint")) {
+                assertFails(1877, () -> new BareStore(cut, Map.of()), "checkpoint");
+            }
+        }
+        assertThat(cuts).hasSizeGreaterThan(10);
+    }
+
+    @Test
+    void restoringRollsForwardToAGtidOrATime() throws Exception {
+        Xid spanning = prepared(session, "spanning", () -> table.put(-1, -1));
+        long taken = store.engine().backUpTo(backup).sequence();
+        Instant start = store.clock.instant();
+        for (int key = 1; key <= 50; key++) {
+            store.clock.advance(Duration.ofSeconds(1));
+            table.put(key, key);
+        }
+        session.xaResource().commit(spanning, false);
+
+        BareStore byGtid = restore(store.engine().gtid(taken + 40).toString(), null);
+        assertThat(numbers(byGtid.session).scan(Range.all())).hasSize(40);
+        assertThat(recovered(byGtid.session)).containsExactly("spanning");
+        assertThat(numbers(restore(null, start.plusSeconds(7)).session).scan(Range.all()))
+                .hasSize(7);
+        assertThat(rows(numbers(restore(null, null).session).scan(Range.all()))).isEqualTo(store.committed());
+
+        assertFails(9006, () -> restore("1", null), "between");
+        assertFails(9006, () -> restore("99", null), "between");
+        assertFails(9006, () -> restore(null, start.minusSeconds(1)), "older backup");
+        assertFails(1366, () -> restore(UUID.randomUUID() + ":9", null), "another store's");
+        session.execute("PURGE BINARY LOGS BEFORE NOW()");
+        assertFails(9006, () -> restore(null, null), "missing");
+    }
+
+    @Test
+    void aBackupThatWasWrittenToIsNotRolledForward() throws Exception {
+        store.engine().backUpTo(backup);
+        table.put(1, 1);
+        new BareStore(backup, Map.of()).close();
+        assertThat(numbers(restore(null, null).session).get(1)).contains(1);
+        numbers(new BareStore(backup, Map.of()).session).put(2, 2);
+        assertFails(9006, () -> restore(null, null), "written to");
+    }
+}

@@ -1,0 +1,38 @@
+package io.xastore.fuzz;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.xastore.Session;
+import io.xastore.StoreException;
+import io.xastore.internal.session.DirectSession;
+import io.xastore.internal.session.StoreXaResource;
+import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.Participant;
+import io.xastore.testing.SimulatedDisk;
+import io.xastore.testing.TestStore;
+import java.io.IOException;
+import java.time.Clock;
+import java.util.Map;
+
+/** Jazzer's target for the statement parser, and for whatever it lets through. */
+public final class StatementFuzzer {
+    private StatementFuzzer() {}
+
+    public static void fuzzerTestOneInput(byte[] input) throws IOException {
+        Map<String, String> settings = Map.of("lockWaitTimeoutMillis", "0");
+        Engine engine = Engine.open(
+                TestStore.environment(new SimulatedDisk(), settings, Clock.systemUTC()), TestStore.UNSUPERVISED);
+        Participant participant = new Participant(() -> engine, engine.settings());
+        Session session = new DirectSession(participant, new StoreXaResource(engine, participant, () -> {}));
+        TestStore.numbers(session).put(1, 1);
+        for (String statement : new String(input, UTF_8).split("\n", -1)) {
+            try {
+                // A backup would write to the real disk.
+                session.execute(statement.replaceAll("(?iu)backup", "unknown"));
+            } catch (StoreException refusal) {
+                assertThat(engine.isRunning()).as("running after %s", refusal).isTrue();
+            }
+        }
+    }
+}

@@ -14,9 +14,9 @@
     <module>impl</module>
     <module>rar</module>
     <module>example</module>
-    <module>arquillian-tests</module>
     <module>cli</module>
     <module>benchmarks</module>
+    <module>arquillian-tests</module>
   </modules>
 
   <properties>

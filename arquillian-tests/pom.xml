@@ -36,7 +36,7 @@
       <artifactId>xastore-api</artifactId>
       <scope>test</scope>
     </dependency>
-    <!-- The rar and the example are named so that the reactor builds them first. -->
+    <!-- The rar, the example and the command are named so that the reactor builds them first. -->
     <dependency>
       <groupId>io.xastore</groupId>
       <artifactId>xastore-rar</artifactId>
@@ -50,6 +50,19 @@
       <version>${project.version}</version>
       <type>pom</type>
       <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.xastore</groupId>
+      <artifactId>xastore-cli</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>jakarta.platform</groupId>

@@ -129,5 +129,19 @@
       <transaction-support>XATransaction</transaction-support>
       <reauthentication-support>false</reauthentication-support>
     </outbound-resourceadapter>
+    <inbound-resourceadapter>
+      <messageadapter>
+        <messagelistener>
+          <messagelistener-type>io.xastore.ChangeListener</messagelistener-type>
+          <activationspec>
+            <activationspec-class>io.xastore.connector.XaStoreActivationSpec</activationspec-class>
+            <required-config-property>
+              <description>The name under which the store keeps the position.</description>
+              <config-property-name>subscription</config-property-name>
+            </required-config-property>
+          </activationspec>
+        </messagelistener>
+      </messageadapter>
+    </inbound-resourceadapter>
   </resourceadapter>
 </connector>

@@ -36,7 +36,15 @@ public interface XaStore extends AutoCloseable {
      */
     StoreConnectionFactory connectionFactory(TransactionManager transactionManager);
 
-    /** Rolls back unprepared work and closes the store. Prepared branches stay prepared. Can be repeated. */
+    /**
+     * Delivers every commit to a listener, in order, on a thread of its own. A new subscription starts now; a known one goes on
+     * where it stopped. After a crash a commit may be delivered again; after a clean close none is.
+     *
+     * @param name under which the store keeps the position, up to 64 characters
+     */
+    Subscription subscribe(String name, ChangeListener listener);
+
+    /** Stops the subscriptions, rolls back unprepared work and closes the store. Prepared branches stay prepared. Can be repeated. */
     @Override
     void close();
 }

@@ -16,7 +16,7 @@ class ArchitectureTest {
             List.of("connector", "embedded"),
             List.of("store"),
             List.of("admin"),
-            List.of("session"),
+            List.of("session", "feed"),
             List.of("statement"),
             List.of("transaction"),
             List.of("lock", "storage", "binlog"),

@@ -9,9 +9,9 @@ import io.xastore.harness.Jvm;
 import io.xastore.harness.Moment;
 import io.xastore.harness.ShopClient;
 import io.xastore.harness.WildFly;
+import io.xastore.harness.XaStoreCommand;
 import java.io.IOException;
 import java.net.http.HttpResponse;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -45,16 +45,8 @@ public final class Demo {
 
     private void start() throws IOException, InterruptedException {
         System.out.println("Starting WildFly with xastore.rar and the example shop. Its log: " + wildFly.logFile());
-        server = wildFly.launch();
-        Path deployed = directory.resolve("deployments/xastore.rar.deployed");
-        await().atMost(Jvm.PATIENCE)
-                .failFast("WildFly ended.", () -> !server.isAlive())
-                .until(() -> Files.exists(deployed));
-        Path commands = directory.resolve("setup.cli");
-        Files.writeString(
-                commands,
-                Files.readString(Build.file("example/setup/wildfly.cli")) + "deploy \"" + Build.EXAMPLE + "\"\n");
-        wildFly.administer(commands);
+        server = wildFly.launchShop();
+
         shop.setStock(ITEM, 10);
         show(10, List.of());
     }
@@ -63,6 +55,8 @@ public final class Demo {
         System.out.println("1. Ordering 3 teapots. One transaction writes to the database and to xastore.");
         order("first", 3);
         show(7, List.of(3));
+        showShipments(List.of(3));
+        new XaStoreCommand(wildFly.dataDirectory().resolve("xastore")).awaitIdleFeed();
     }
 
     private void rollBack() {
@@ -88,6 +82,7 @@ public final class Demo {
         await().atMost(Jvm.PATIENCE)
                 .until(() -> shop.stock(ITEM) != 7 && shop.orders(ITEM).size() > 1);
         show(2, List.of(3, 5));
+        showShipments(List.of(3, 5));
         System.out.println("5. The customer got no answer and sends that order again. It is not placed twice.");
         order("third", 5);
         show(2, List.of(3, 5));
@@ -99,13 +94,20 @@ public final class Demo {
                   curl -X PUT 'ROOTstock/kettle?quantity=4'
                   curl ROOTorders -H 'Idempotency-Key: mine' -H 'Content-Type: application/json' -d '{"item":"kettle","quantity":1}'
                   curl ROOTorders
+                  curl ROOTshipments
                   curl ROOTstock
+
                 """.replace("ROOT", shop.http().root().toString()));
     }
 
     private void order(String requestId, int quantity) {
         HttpResponse<String> answer = shop.order(requestId, ITEM, quantity).join();
         System.out.println("   HTTP " + answer.statusCode() + " " + answer.body());
+    }
+
+    private void showShipments(List<Integer> expected) {
+        shop.awaitShipments(ITEM, expected);
+        System.out.println("   A message-driven bean has read the outbox: shipments of " + expected);
     }
 
     private void show(int expectedStock, List<Integer> expectedOrders) {

@@ -57,8 +57,11 @@ public final class Jvm {
 
     /** Runs a tool to its end, and returns what it printed. */
     static String run(Path jar, String... arguments) throws IOException, InterruptedException {
+        return run(command(QUICK_START, jar, arguments));
+    }
+
+    public static String run(List<String> command) throws IOException, InterruptedException {
         Path output = Files.createTempFile("xastore", ".out");
-        List<String> command = command(QUICK_START, jar, arguments);
         Process process = start(command, output);
         try {
             boolean succeeded = process.waitFor(PATIENCE.toSeconds(), TimeUnit.SECONDS) && process.exitValue() == 0;

@@ -36,6 +36,10 @@ public final class PayaraMicro implements AutoCloseable {
         return ports;
     }
 
+    public void awaitIdleFeed() {
+        new XaStoreCommand(directory.resolve("root/xastore")).awaitIdleFeed();
+    }
+
     public void restart() throws IOException {
         launch("restart.log");
     }

@@ -1,5 +1,7 @@
 package io.xastore.harness;
 
+import static org.awaitility.Awaitility.await;
+
 import jakarta.json.Json;
 import jakarta.json.JsonObject;
 import jakarta.json.JsonReader;
@@ -31,7 +33,16 @@ public record ShopClient(Http http) {
 
     /** Returns the quantities of an item's orders in the database, smallest first. */
     public List<Integer> orders(String item) {
-        return get("orders").asJsonArray().getValuesAs(JsonObject.class).stream()
+        return quantities("orders", item);
+    }
+
+    /** Waits until exactly these quantities of an item have been shipped, smallest first. */
+    public void awaitShipments(String item, List<Integer> expected) {
+        await().atMost(Jvm.PATIENCE).until(() -> quantities("shipments", item), expected::equals);
+    }
+
+    private List<Integer> quantities(String path, String item) {
+        return get(path).asJsonArray().getValuesAs(JsonObject.class).stream()
                 .filter(order -> order.getString("item").equals(item))
                 .map(order -> order.getInt("quantity"))
                 .sorted()

@@ -1,11 +1,16 @@
 package io.xastore.harness;
 
+import static org.awaitility.Awaitility.await;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
+import org.jboss.as.controller.client.ModelControllerClient;
+import org.jboss.as.controller.client.helpers.Operations;
+import org.jboss.dmr.ModelNode;
 import org.wildfly.core.launcher.StandaloneCommandBuilder;
 
 /** WildFly with its plain {@code standalone.xml}, and the rar copied into {@code deployments}. */
@@ -72,6 +77,18 @@ public final class WildFly implements Installation {
                 "--file=" + commands);
     }
 
+    /** Runs an operation without parameters, such as {@code /deployment=a.war:undeploy}, sooner than a tool could start. */
+    public void manage(String operation) throws IOException {
+        String[] parts = operation.substring(1).split("[=:]", -1);
+        try (ModelControllerClient client = ModelControllerClient.Factory.create(Ports.HOST, ports.admin())) {
+            ModelNode answer =
+                    client.execute(Operations.createOperation(parts[2], Operations.createAddress(parts[0], parts[1])));
+            if (!Operations.isSuccessfulOutcome(answer)) {
+                throw new IOException(operation + " failed: " + answer);
+            }
+        }
+    }
+
     @Override
     public ProcessHandle process() {
         String marker = "-Djboss.management.http.port=" + ports.admin();
@@ -82,12 +99,23 @@ public final class WildFly implements Installation {
                 .orElseThrow(() -> new IllegalStateException("WildFly is not running."));
     }
 
-    /** Starts the server without Arquillian, and does not wait for it. */
-    public Process launch() throws IOException {
-        return launch(jvmOptions());
+    /** Starts the server without Arquillian, with the example deployed and more options for its JVM. */
+    public Process launchShop(String... more) throws IOException, InterruptedException {
+        List<String> options = jvmOptions();
+        options.addAll(List.of(more));
+        Process server = launch(options);
+        await().atMost(Jvm.PATIENCE)
+                .failFast("WildFly ended.", () -> !server.isAlive())
+                .until(() -> Files.exists(base.resolve("deployments/xastore.rar.deployed")));
+        Path commands = base.resolve("setup.cli");
+        Files.writeString(
+                commands,
+                Files.readString(Build.file("example/setup/wildfly.cli")) + "deploy \"" + Build.EXAMPLE + "\"\n");
+        administer(commands);
+        return server;
     }
 
-    /** As {@link #launch()}, for a server that may stay up and so should have no debug port. */
+    /** Starts the server again, without waiting for it. It may stay up, so it has no debug port. */
     public Process launchWithoutDebugger() throws IOException {
         return launch(jvmOptions().stream()
                 .filter(option -> !option.startsWith("-agentlib:jdwp"))

@@ -20,6 +20,9 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.StringJoiner;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
 
 /** Each scenario writes the row {@code key}, and commits or rolls back as {@code commit} says. */
 @Path("run")
@@ -64,6 +67,29 @@ public class Scenarios {
             writeBoth(key);
             abortUnless(commit);
         });
+    }
+
+    /** Returns the median microseconds of a transaction on the database alone, and of one on the store as well. */
+    @POST
+    @Path("cost")
+    public String cost() {
+        long[][] micros = new long[2][3000];
+        for (int round = -5000; round < micros[0].length; round++) {
+            for (int side = 0; side < 2; side++) {
+                String row = key + side + round;
+                long start = System.nanoTime();
+                ejb.required(side == 0 ? () -> database.insert(row) : () -> writeBoth(row));
+                micros[side][Math.max(0, round)] = (System.nanoTime() - start) / 1000;
+            }
+        }
+        return Stream.of(micros)
+                .map(side -> ""
+                        + LongStream.of(side)
+                                .sorted()
+                                .skip(side.length / 2)
+                                .findFirst()
+                                .orElseThrow())
+                .collect(Collectors.joining(" "));
     }
 
     @POST

@@ -46,6 +46,7 @@ class ExampleIT {
         assertThat(shop.order(requestId, item, 2).join().statusCode()).isEqualTo(200);
         assertThat(shop.orders(item)).containsExactly(2);
         assertThat(shop.stock(item)).isEqualTo(3);
+        shop.awaitShipments(item, List.of(2));
     }
 
     @Test
@@ -58,6 +59,7 @@ class ExampleIT {
         shop.setStock(item, 6);
         assertThat(shop.order(requestId, item, 6).join().statusCode()).isEqualTo(200);
         assertThat(shop.orders(item)).containsExactly(6);
+        shop.awaitShipments(item, List.of(6));
     }
 
     @Test

@@ -9,6 +9,7 @@ import io.xastore.harness.Http;
 import io.xastore.harness.Moment;
 import io.xastore.harness.PayaraMicro;
 import io.xastore.harness.ShopClient;
+import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -23,6 +24,8 @@ class PayaraMicroIT {
             shop.setStock("undecided", 10);
             assertThat(shop.order("first", "decided", 1).join().statusCode()).isEqualTo(200);
 
+            shop.awaitShipments("decided", List.of(1));
+            micro.awaitIdleFeed();
             try (Debugger debugger = Debugger.attach(micro.ports())) {
                 debugger.hold(Moment.AFTER_DECISION, () -> shop.order("second", "decided", 2));
                 debugger.hold(Moment.BEFORE_DECISION, () -> shop.order("third", "undecided", 3));
@@ -39,6 +42,8 @@ class PayaraMicroIT {
             assertThat(shop.order("third", "undecided", 4).join().statusCode()).isEqualTo(200);
             assertThat(shop.orders("undecided")).containsExactly(4);
             assertThat(shop.stock("undecided")).isEqualTo(6);
+            shop.awaitShipments("decided", List.of(1, 2));
+            shop.awaitShipments("undecided", List.of(4));
         }
     }
 }

@@ -14,8 +14,12 @@ record ProbeClient(Http http) {
     static final String NOWHERE = "nowhere";
 
     static WebArchive archive() {
-        return ShrinkWrap.create(WebArchive.class, "probe.war")
-                .addPackage(Probe.class.getPackage())
+        return emptyArchive("probe").addPackage(Probe.class.getPackage());
+    }
+
+    /** Returns an application that can reach the stores and the database, and has no classes yet. */
+    static WebArchive emptyArchive(String name) {
+        return ShrinkWrap.create(WebArchive.class, name + ".war")
                 .addAsWebInfResource("probe/jboss-web.xml", "jboss-web.xml")
                 .setManifest(new StringAsset("Manifest-Version: 1.0\nDependencies: deployment.xastore.rar\n"));
     }

@@ -11,6 +11,8 @@ public final class Main {
                            peers=xastore,derby,...  work=2pc-1,2pc-16,...  rounds=3  seconds=3
               sustain    the headline work for a long time, second by second
                            threads=64  seconds=60
+              feed       the headline work with a subscriber: its throughput and lag
+                           threads=16  seconds=15
               size       loads, updates, scans and reopens a store far larger than its heap
                            rows=10000000  heap=256m
 
@@ -25,6 +27,7 @@ public final class Main {
             switch (arguments.length == 0 ? "" : arguments[0]) {
                 case "compare" -> new Comparison(options).run();
                 case "sustain" -> Sustain.run(options);
+                case "feed" -> FeedLag.run(options);
                 case "size" -> Size.run(options);
                 default -> throw new Options.UsageException("Name a benchmark.");
             }

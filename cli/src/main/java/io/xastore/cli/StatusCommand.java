@@ -5,7 +5,7 @@ import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-@Command(name = "status", description = "Shows a store's figures and its unfinished transactions.")
+@Command(name = "status", description = "Shows a store's figures, unfinished transactions and subscriptions.")
 final class StatusCommand extends Subcommand {
     @Mixin
     FormatOption output = new FormatOption();
@@ -13,7 +13,7 @@ final class StatusCommand extends Subcommand {
     @Override
     public Integer call() throws IOException {
         try (Target target = Target.open(directory)) {
-            for (String statement : List.of("SHOW STATUS", "SHOW TRANSACTIONS")) {
+            for (String statement : List.of("SHOW STATUS", "SHOW TRANSACTIONS", "SHOW SUBSCRIPTIONS")) {
                 output.format.print(target.execute(statement), main.out);
             }
         }

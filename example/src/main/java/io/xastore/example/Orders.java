@@ -24,7 +24,7 @@ public class Orders {
     @Inject
     private Stock stock;
 
-    /** Saves the order, its receipt and the new stock level: all three or none, whenever the server dies. */
+    /** Saves the order, its receipt, a note to shipping and the stock level: all or none, whenever the server dies. */
     public Receipt place(String requestId, OrderRequest request) {
         try (StoreConnection store = stores.getConnection()) {
             Table<String, Receipt> receipts = store.table("receipts", Codec.STRING, Codec.json(Receipt.class));
@@ -39,6 +39,8 @@ public class Orders {
             database.persist(order);
             database.flush();
             receipts.put(requestId, order.receipt());
+            store.table(Shipping.OUTBOX, Codec.STRING, Codec.json(Receipt.class))
+                    .put(order.receipt().orderId(), order.receipt());
 
             // Last, because every order for this item waits for the lock that it takes.
             stock.take(request.item(), request.quantity());

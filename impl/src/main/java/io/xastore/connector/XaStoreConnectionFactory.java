@@ -35,6 +35,10 @@ public final class XaStoreConnectionFactory implements StoreConnectionFactory, R
         return connect(ErrorCode.required(isolation, "The isolation level"));
     }
 
+    XaStoreManagedConnectionFactory managedFactory() {
+        return factory;
+    }
+
     private StoreConnection connect(@Nullable Isolation isolation) {
         try {
             XaStoreConnection handle = (XaStoreConnection) manager.allocateConnection(factory, null);

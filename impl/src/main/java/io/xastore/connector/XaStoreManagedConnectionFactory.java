@@ -1,8 +1,6 @@
 package io.xastore.connector;
 
 import io.xastore.StoreException;
-import io.xastore.internal.settings.Settings;
-import io.xastore.internal.store.Store;
 import jakarta.resource.ResourceException;
 import jakarta.resource.spi.ConnectionManager;
 import jakarta.resource.spi.ConnectionRequestInfo;
@@ -56,9 +54,7 @@ public final class XaStoreManagedConnectionFactory extends StoreProperties
                     + " or use XaStore.open outside a server.");
         }
         try {
-            Settings settings = settings();
-            Store store = owner.store(StoreDirectory.resolve(getDirectory()), settings);
-            return new XaStoreManagedConnection(this, store, settings, owner);
+            return new XaStoreManagedConnection(this, owner.storeOf(this), settings(), owner);
         } catch (StoreException e) {
             throw new ResourceException(e.getMessage(), e);
         }

@@ -1,6 +1,9 @@
 package io.xastore.connector;
 
+import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.feed.Delivery;
+import io.xastore.internal.feed.Interest;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.store.SharedStore;
 import io.xastore.internal.store.Store;
@@ -10,6 +13,7 @@ import jakarta.resource.spi.ActivationSpec;
 import jakarta.resource.spi.BootstrapContext;
 import jakarta.resource.spi.ResourceAdapter;
 import jakarta.resource.spi.endpoint.MessageEndpointFactory;
+import jakarta.resource.spi.work.Work;
 import jakarta.transaction.TransactionSynchronizationRegistry;
 import java.io.Serializable;
 import java.nio.file.Path;
@@ -37,6 +41,8 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
     private final transient Map<Map.Entry<Path, Settings>, SharedStore> shares = new HashMap<>();
     private transient boolean stopped;
 
+    private final transient Map<Map.Entry<MessageEndpointFactory, ActivationSpec>, Delivery> deliveries =
+            new ConcurrentHashMap<>();
     private transient volatile @Nullable BootstrapContext context;
 
     @Override
@@ -47,7 +53,15 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
     }
 
     @Override
-    public synchronized void stop() {
+    public void stop() {
+        // Outside the monitor, which a bean that is finishing its work may need for a connection.
+        deliveries.values().forEach(Delivery::stop);
+        deliveries.values().forEach(Delivery::close);
+        deliveries.clear();
+        closeStores();
+    }
+
+    private synchronized void closeStores() {
         stopped = true;
         RUNNING.remove(id);
         shares.values().forEach(SharedStore::close);
@@ -55,7 +69,9 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
     }
 
     /** Returns a store, opening it if this is its first use. */
-    synchronized Store store(Path directory, Settings settings) {
+    synchronized Store storeOf(StoreProperties properties) {
+        Path directory = StoreDirectory.resolve(properties.getDirectory());
+        Settings settings = properties.settings();
         if (stopped) {
             throw ErrorCode.STOPPED.exception("The xastore resource adapter has been stopped. Deploy it again, and"
                     + " redeploy the application if the server does not.");
@@ -75,12 +91,44 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
     @Override
     public void endpointActivation(MessageEndpointFactory factory, ActivationSpec specification)
             throws ResourceException {
-        throw new NotSupportedException("xastore delivers no messages.");
+        BootstrapContext started = context;
+        if (started == null || !(specification instanceof XaStoreActivationSpec ours)) {
+            throw new NotSupportedException(
+                    "An activation needs a started adapter, and an XaStoreActivationSpec of the same deployment.");
+        }
+        try {
+            Interest interest = ours.interest();
+            Store store = storeOf(FactoryLookup.find(ours.factoryName()));
+            Delivery delivery = store.feed().open(interest, new EndpointReceiver(store, factory));
+            deliveries.put(Map.entry(factory, specification), delivery);
+            started.getWorkManager().scheduleWork(new DeliveryWork(delivery));
+        } catch (StoreException | ResourceException | NoSuchMethodException e) {
+            endpointDeactivation(factory, specification);
+            throw new ResourceException(e.getMessage(), e);
+        }
     }
 
     @Override
-    public void endpointDeactivation(MessageEndpointFactory factory, ActivationSpec specification) {}
+    public void endpointDeactivation(MessageEndpointFactory factory, ActivationSpec specification) {
+        Delivery delivery = deliveries.remove(Map.entry(factory, specification));
+        if (delivery != null) {
+            delivery.close();
+        }
+    }
 
+    private record DeliveryWork(Delivery delivery) implements Work {
+        @Override
+        public void run() {
+            delivery.run();
+        }
+
+        @Override
+        public void release() {
+            delivery.stop();
+        }
+    }
+
+    /** None: an interrupted delivery is recovered through the connection factory that its activation names. */
     @Override
     public XAResource[] getXAResources(ActivationSpec[] specifications) {
         return new XAResource[0];

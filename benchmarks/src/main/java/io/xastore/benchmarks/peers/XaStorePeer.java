@@ -15,7 +15,7 @@ import javax.transaction.xa.Xid;
 import org.jspecify.annotations.Nullable;
 
 /** xastore with its default settings, through its public api alone. */
-record XaStorePeer(XaStore store) implements Peer {
+public record XaStorePeer(XaStore store) implements Peer {
     @Override
     public Client connect() {
         Session session = store.connect();

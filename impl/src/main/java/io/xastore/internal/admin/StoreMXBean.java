@@ -1,5 +1,8 @@
 package io.xastore.internal.admin;
 
+import io.xastore.internal.transaction.Subscriptions;
+import java.util.List;
+
 /** A store's vital signs, registered as {@code io.xastore:type=Store,directory="..."} while it is open. */
 public interface StoreMXBean {
     /** Returns whether the store has stopped after a failure, and has not yet reopened. */
@@ -28,4 +31,7 @@ public interface StoreMXBean {
     long getOldestInDoubtSeconds();
 
     long getLogSizeBytes();
+
+    /** Returns the rows of SHOW SUBSCRIPTIONS, or none while the store is stopped. */
+    List<Subscriptions.State> getSubscriptions();
 }

@@ -2,10 +2,12 @@ package io.xastore.internal.admin;
 
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Status;
+import io.xastore.internal.transaction.Subscriptions;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.System.Logger.Level;
 import java.lang.management.ManagementFactory;
+import java.util.List;
 import java.util.function.Supplier;
 import javax.management.JMException;
 import javax.management.ObjectName;
@@ -108,5 +110,10 @@ public final class StoreMonitor implements StoreMXBean {
     @Override
     public long getLogSizeBytes() {
         return status().logSizeBytes();
+    }
+
+    @Override
+    public List<Subscriptions.State> getSubscriptions() {
+        return isFailed() ? List.of() : latest.get().subscriptions().states();
     }
 }

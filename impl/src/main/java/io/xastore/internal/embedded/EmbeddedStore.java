@@ -1,17 +1,27 @@
 package io.xastore.internal.embedded;
 
+import io.xastore.ChangeListener;
 import io.xastore.Session;
 import io.xastore.StoreConnectionFactory;
+import io.xastore.Subscription;
 import io.xastore.XaStore;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.feed.Delivery;
+import io.xastore.internal.feed.DirectReceiver;
+import io.xastore.internal.feed.Interest;
 import io.xastore.internal.store.Store;
 import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.transaction.Subscriptions;
 import jakarta.transaction.TransactionManager;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** The api's store. */
 public final class EmbeddedStore implements XaStore {
+    /** How many commits can share one move of a position, and so how many a crash can repeat. */
+    private static final int BATCH_SIZE = 1000;
+
     private final Store store;
 
     /** Shared by all factories, so that one transaction has one branch however it gets its connections. */
@@ -30,6 +40,17 @@ public final class EmbeddedStore implements XaStore {
     public StoreConnectionFactory connectionFactory(TransactionManager transactionManager) {
         return new JtaConnectionFactory(
                 store, ErrorCode.required(transactionManager, "The transaction manager"), enlisted);
+    }
+
+    @Override
+    public Subscription subscribe(String name, ChangeListener listener) {
+        Interest interest = new Interest(Subscriptions.checkName(name), Set.of(), "now", BATCH_SIZE);
+        Delivery delivery =
+                store.feed().open(interest, new DirectReceiver(ErrorCode.required(listener, "The listener")));
+        Thread thread = new Thread(delivery, "xastore " + store.name() + " subscription " + interest.name());
+        thread.setDaemon(true);
+        thread.start();
+        return delivery;
     }
 
     @Override

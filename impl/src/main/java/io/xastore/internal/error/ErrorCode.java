@@ -59,7 +59,8 @@ public enum ErrorCode {
     NEWER_FORMAT(9003, "HY000"),
     HEURISTICALLY_COMMITTED(9004, "XA007"),
     HEURISTICALLY_ROLLED_BACK(9005, "XA006"),
-    CANNOT_RESTORE(9006, "HY000");
+    CANNOT_RESTORE(9006, "HY000"),
+    BAD_SUBSCRIPTION(9007, "HY000");
 
     private final int number;
     private final String sqlState;

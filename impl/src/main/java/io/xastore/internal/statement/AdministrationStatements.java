@@ -12,6 +12,7 @@ import io.xastore.internal.transaction.BranchState;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.InDoubt;
 import io.xastore.internal.transaction.Status;
+import io.xastore.internal.transaction.Subscriptions;
 import io.xastore.internal.transaction.Transaction;
 import java.io.IOException;
 import java.nio.file.InvalidPathException;
@@ -61,6 +62,7 @@ final class AdministrationStatements {
             case SHOW_TABLES -> showTables();
             case SHOW_STATUS -> showStatus();
             case SHOW_TRANSACTIONS -> showTransactions();
+            case SHOW_SUBSCRIPTIONS -> showSubscriptions();
             case SHOW_BINARY_LOGS -> new LogStatements(engine).showFiles();
             case FLUSH_BINARY_LOGS -> {
                 engine.rotateLog();
@@ -136,6 +138,21 @@ final class AdministrationStatements {
                         gtid,
                         "");
             }
+        }
+        return result.build();
+    }
+
+    private Result showSubscriptions() {
+        Rows.Builder result = rows("Name", "State", "Position", "Lag", "Failing_gtid", "Attempts", "Error");
+        for (Subscriptions.State state : engine.subscriptions().states()) {
+            result.add(
+                    state.name(),
+                    state.state(),
+                    state.position(),
+                    state.lag(),
+                    state.failingGtid(),
+                    state.attempts(),
+                    state.error());
         }
         return result.build();
     }

@@ -6,6 +6,7 @@ import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.mvstore.MvStoreProvider;
+import io.xastore.internal.transaction.Gtid;
 import io.xastore.internal.transaction.Participant;
 import java.util.Objects;
 
@@ -32,6 +33,15 @@ final class ControlStatements {
                     .engine()
                     .catalogue()
                     .truncate(TableDefinition.checkNotReserved(truncate.name()), participant.settings());
+        } else if (statement instanceof Statement.DropSubscription drop) {
+            participant.engine().subscriptions().drop(drop.name());
+        } else if (statement instanceof Statement.SkipInSubscription skip) {
+            participant
+                    .engine()
+                    .subscriptions()
+                    .skip(
+                            skip.name(),
+                            Gtid.parse(skip.gtid(), participant.engine().storeId()));
         }
         return Rows.NONE;
     }

@@ -89,7 +89,7 @@ final class Parser {
             return Recover.RAW;
         }
         int start = tokens.offset();
-        return switch (wordOrText("a format").toUpperCase(Locale.ROOT)) {
+        return switch (tokens.nameOrText("a format").toUpperCase(Locale.ROOT)) {
             case "RAW" -> Recover.RAW;
             case "SQL" -> Recover.SQL;
             default -> throw tokens.error(start, "the formats are 'RAW' and 'SQL'");
@@ -158,11 +158,7 @@ final class Parser {
         if (!tokens.accept(":=")) {
             tokens.expect("=");
         }
-        return new Statement.SetVariable(setting, wordOrText("a value"));
-    }
-
-    private String wordOrText(String what) {
-        return tokens.atLiteral() ? String.valueOf(tokens.value()) : tokens.name(what);
+        return new Statement.SetVariable(setting, tokens.nameOrText("a value"));
     }
 
     private Statement show() {

@@ -73,6 +73,10 @@ sealed interface Statement {
 
     record TruncateTable(String name) implements Control {}
 
+    record DropSubscription(String name) implements Control {}
+
+    record SkipInSubscription(String name, String gtid) implements Control {}
+
     enum XaVerb {
         START,
         JOIN,
@@ -101,6 +105,7 @@ sealed interface Statement {
         SHOW_TABLES,
         SHOW_STATUS,
         SHOW_TRANSACTIONS,
+        SHOW_SUBSCRIPTIONS,
         SHOW_BINARY_LOGS,
         FLUSH_BINARY_LOGS,
         CHECKPOINT

@@ -10,7 +10,7 @@ import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Parses the statements that change the catalogue, and writes a definition back as one. */
+/** Parses the statements that change the catalogue or a subscription, and writes a definition back as one. */
 final class TableParser {
     private static final List<String> PLAIN_TYPES =
             List.of("INT", "BIGINT", "TEXT", "BLOB", "JSON", "UUID", "TIMESTAMP");
@@ -28,7 +28,15 @@ final class TableParser {
     Statement statement() {
         if (tokens.accept("CREATE", "TABLE")) {
             return create();
-        } else if (tokens.accept("DROP", "TABLE")) {
+        } else if (tokens.accept("ALTER", "SUBSCRIPTION")) {
+            String name = tokens.nameOrText("a subscription");
+            tokens.expect("SKIP");
+            return new Statement.SkipInSubscription(name, tokens.nameOrText("a GTID"));
+        } else if (tokens.accept("DROP")) {
+            if (tokens.accept("SUBSCRIPTION")) {
+                return new Statement.DropSubscription(tokens.nameOrText("a subscription"));
+            }
+            tokens.expect("TABLE");
             boolean ifPresent = tokens.accept("IF", "EXISTS");
             return new Statement.DropTable(tokens.name("a table"), ifPresent);
         } else if (tokens.accept("TRUNCATE")) {
@@ -53,8 +61,7 @@ final class TableParser {
         String engine = null;
         if (tokens.accept("ENGINE")) {
             tokens.accept("=");
-            engine =
-                    (tokens.atLiteral() ? tokens.text("an engine") : tokens.name("an engine")).toUpperCase(Locale.ROOT);
+            engine = tokens.nameOrText("an engine").toUpperCase(Locale.ROOT);
         }
         return new Statement.CreateTable(
                 name, columns.get(0), columns.size() == 2 ? columns.get(1) : Column.ABSENT, engine, ifAbsent);

@@ -73,6 +73,11 @@ final class Tokens {
         return take().text();
     }
 
+    /** Reads a name, or a literal as its text. */
+    String nameOrText(String what) {
+        return atLiteral() ? String.valueOf(value()) : name(what);
+    }
+
     boolean atName() {
         return current.kind() == Token.Kind.WORD || current.kind() == Token.Kind.QUOTED_NAME;
     }

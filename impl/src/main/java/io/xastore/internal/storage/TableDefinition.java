@@ -18,8 +18,7 @@ public record TableDefinition(long id, String name, Column key, Column value, St
     private static final int MAX_NAME_LENGTH = 64;
     private static final int MAX_TYPE_LENGTH = 255;
 
-    /** Checks and returns the definition of a table that is yet to be created. */
-    public static TableDefinition draft(String name, Column key, Column value, String engine) {
+    public static String checkName(String name) {
         int length = checkNotReserved(name).codePointCount(0, name.length());
         if (length > MAX_NAME_LENGTH) {
             throw ErrorCode.BAD_TABLE_NAME.exception("A table name has " + length
@@ -29,6 +28,12 @@ public record TableDefinition(long id, String name, Column key, Column value, St
             throw ErrorCode.BAD_TABLE_NAME.exception(Literals.text(name) + " cannot name a table. Choose a name that is"
                     + " not empty, has no control characters, and neither begins nor ends with a space.");
         }
+        return name;
+    }
+
+    /** Checks and returns the definition of a table that is yet to be created. */
+    public static TableDefinition draft(String name, Column key, Column value, String engine) {
+        checkName(name);
         for (String type : List.of(key.type(), value.type())) {
             if (type.isBlank() || type.length() > MAX_TYPE_LENGTH || !isPlainText(type)) {
                 throw ErrorCode.WRONG_CODEC.exception("A codec's type name must have from 1 to " + MAX_TYPE_LENGTH

@@ -7,6 +7,7 @@ import io.xastore.internal.admin.StoreMonitor;
 import io.xastore.internal.disk.DirectoryLock;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.feed.Feed;
 import io.xastore.internal.session.DirectSession;
 import io.xastore.internal.session.StoreXaResource;
 import io.xastore.internal.settings.Settings;
@@ -43,6 +44,7 @@ public final class Store implements AutoCloseable {
     private final Background background;
     private final Engine.Supervisor supervisor = new Supervisor();
     private final InDoubtWarnings warnings;
+    private final Feed feed = new Feed(() -> newParticipant(settings()));
     private final List<Closeable> services = new CopyOnWriteArrayList<>();
     private volatile Engine engine;
     private volatile @Nullable Throwable reopeningFailure;
@@ -116,6 +118,10 @@ public final class Store implements AutoCloseable {
 
     public Settings settings() {
         return environment.settings();
+    }
+
+    public Feed feed() {
+        return feed;
     }
 
     public boolean isClosed() {
@@ -196,6 +202,8 @@ public final class Store implements AutoCloseable {
     /** Returns once no thread, file or lock is left. Can be repeated. */
     @Override
     public void close() {
+        // First, so that what was delivered can still be noted.
+        feed.close();
         synchronized (this) {
             if (closed) {
                 return;

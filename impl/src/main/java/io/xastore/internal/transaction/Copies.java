@@ -23,7 +23,7 @@ public final class Copies {
 
     /**
      * Copies a running store as of a fresh checkpoint. The copy's log begins with the file that has the oldest event
-     * which the checkpoint's state still refers to.
+     * that a subscription needs, or else with the checkpoint's.
      */
     static Gtid backUp(Engine engine, Checkpointer.Pinned pinned, long neededSequence, Disk target) throws IOException {
         Checkpoint checkpoint = pinned.checkpoint();

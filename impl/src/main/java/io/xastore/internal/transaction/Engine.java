@@ -51,6 +51,7 @@ public final class Engine {
     private final Branches branches;
     private final Catalogue catalogue;
     private final Retention retention;
+    private final Subscriptions subscriptions = new Subscriptions(this);
     private final AtomicBoolean closed = new AtomicBoolean();
     private final AtomicBoolean checkpointRequested = new AtomicBoolean();
     private final AtomicReference<@Nullable StoreException> stopReason = new AtomicReference<>();
@@ -114,6 +115,10 @@ public final class Engine {
         return catalogue;
     }
 
+    public Subscriptions subscriptions() {
+        return subscriptions;
+    }
+
     public Retention retention() {
         return retention;
     }
@@ -144,6 +149,7 @@ public final class Engine {
             checkpointIfDue();
         }
         long sequence = log.append(new LoggedEvent(state(), event, earlierSequence, fullerForm));
+        subscriptions.wakeAll();
         if (state().backlog() >= writeBufferSize && !checkpointRequested.getAndSet(true)) {
             try {
                 supervisor.checkpointDue(this);
@@ -176,6 +182,7 @@ public final class Engine {
     public void rotateLog() {
         checkRunning();
         log.rotate();
+        subscriptions.wakeAll();
     }
 
     /** Deletes the log files that nobody needs and that the retention settings do not keep. */
@@ -191,17 +198,24 @@ public final class Engine {
     }
 
     private Stream<Retention.Need> lastingNeeds() {
-        return Stream.of(new Retention.Need(checkpointSequence() + 1, "recovery needs it until the next checkpoint"));
+        return Stream.concat(
+                subscriptions.needs(),
+                Stream.of(new Retention.Need(checkpointSequence() + 1, "recovery needs it until the next checkpoint")));
     }
 
     /** Copies the store to an empty disk while work goes on, and returns the last event in the copy. */
     public Gtid backUpTo(Disk target) throws IOException {
         try (Retention.Hold hold = retention.holdAll("a backup is copying it")) {
-            long needed = Math.max(hold.sequence(), state().sequence() + 1);
+            // Read first: positions only rise, and one that is created meanwhile is caught by reading again.
+            long before = oldestNeed();
             try (Checkpointer.Pinned pinned = orStop(parts.checkpointer()::checkpointAndPin)) {
-                return Copies.backUp(this, pinned, needed, target);
+                return Copies.backUp(this, pinned, Math.max(hold.sequence(), Math.min(before, oldestNeed())), target);
             }
         }
+    }
+
+    private long oldestNeed() {
+        return subscriptions.needs().mapToLong(Retention.Need::sequence).min().orElse(Long.MAX_VALUE);
     }
 
     /** Runs work on the store's own files, any failure of which stops the engine. */
@@ -238,6 +252,7 @@ public final class Engine {
         boolean first = stopReason.compareAndSet(null, reason);
         if (first) {
             transactions.abortAll(reason);
+            subscriptions.wakeAll();
         }
         return first;
     }

@@ -93,7 +93,7 @@ class RowStatementsTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '~', textBlock = """
-                    ALTER TABLE t                                 | 1064 | position 1: found 'ALTER', but what is supported here is SELECT or
+                    GRANT ALL ON t                                | 1064 | position 1: found 'GRANT', but what is supported here is SELECT or
                     SELECT * FROM t JOIN u                        | 1064 | position 17: found 'JOIN', but what is supported here is WHERE
                     SELECT * FROM t; DROP TABLE t                 | 1064 | the end of the statement
                     SELECT * FROM t WHERE k = ‘1’                 | 1064 | straight quotes

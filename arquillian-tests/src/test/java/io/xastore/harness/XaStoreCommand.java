@@ -1,0 +1,37 @@
+package io.xastore.harness;
+
+import static io.xastore.harness.Jvm.PATIENCE;
+import static org.awaitility.Awaitility.await;
+
+import jakarta.json.Json;
+import jakarta.json.JsonObject;
+import jakarta.json.JsonReader;
+import java.io.IOException;
+import java.io.StringReader;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The packaged command, at work on one store. */
+public record XaStoreCommand(Path store) {
+    public String run(String subcommand, Object... arguments) throws IOException, InterruptedException {
+        List<String> all = new ArrayList<>(List.of(subcommand, store.toString()));
+        Stream.of(arguments).map(String::valueOf).forEach(all::add);
+        return Jvm.run(Build.file("cli/target/xastore.jar"), all.toArray(String[]::new));
+    }
+
+    public List<JsonObject> query(String statement) throws IOException, InterruptedException {
+        try (JsonReader reader = Json.createReader(new StringReader(run("shell", "--format=json", "-e", statement)))) {
+            return reader.readArray().getValuesAs(JsonObject.class);
+        }
+    }
+
+    /** Waits until no subscription has anything left to deliver, so that the server commits nothing by itself. */
+    public void awaitIdleFeed() {
+        await().atMost(PATIENCE)
+                .until(() -> query("SHOW SUBSCRIPTIONS").stream()
+                        .allMatch(row ->
+                                row.getInt("Lag") == 0 || row.getString("State").equals("INACTIVE")));
+    }
+}

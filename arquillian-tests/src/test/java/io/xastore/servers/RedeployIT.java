@@ -1,0 +1,68 @@
+package io.xastore.servers;
+
+import static io.xastore.harness.Jvm.PATIENCE;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.xastore.harness.Build;
+import io.xastore.harness.Http;
+import io.xastore.harness.Jvm;
+import io.xastore.harness.ShopClient;
+import io.xastore.harness.WildFly;
+import io.xastore.harness.XaStoreCommand;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/** On a server of its own, since every redeployment also restarts all that depends on the rar. */
+@Tag("wildfly")
+class RedeployIT {
+    private static final int REDEPLOYMENTS = 20;
+
+    @Test
+    void noThreadClassLoaderOrLockOutlivesTheRar() throws Exception {
+        Path base = Build.emptyDirectory("redeploy");
+        WildFly wildFly = new WildFly(base);
+        // Caches that merely could let go of a class loader do so at once.
+        Process server = wildFly.launchShop("-XX:SoftRefLRUPolicyMSPerMB=0", "-XX:MaxMetaspaceSize=1g");
+        try {
+            ShopClient shop = new ShopClient(new Http(wildFly.ports(), "shop"));
+            shop.setStock("secret-item", 100);
+            for (int round = 1; round <= REDEPLOYMENTS; round++) {
+                assertThat(shop.order("r" + round, "secret-item", 1).join().statusCode())
+                        .isEqualTo(200);
+                wildFly.manage("/deployment=xastore.rar:redeploy");
+                shop.http().awaitReady("stock");
+            }
+            shop.awaitShipments("secret-item", Collections.nCopies(REDEPLOYMENTS, 1));
+            assertThat(diagnose(server, "Thread.print")).containsOnlyOnce("xastore timers\"");
+            assertThat(wildFly.logFile()).content(ISO_8859_1).doesNotContain("secret-item");
+
+            wildFly.manage("/deployment=shop.war:undeploy");
+            wildFly.manage("/deployment=xastore.rar:undeploy");
+            assertThat(diagnose(server, "Thread.print")).doesNotContain("\"xastore ", "io.xastore");
+            assertThat(new XaStoreCommand(wildFly.dataDirectory().resolve("xastore"))
+                            .query("SELECT v FROM stock")
+                            .get(0)
+                            .getInt("v"))
+                    .isEqualTo(80);
+            await().atMost(PATIENCE).untilAsserted(() -> {
+                diagnose(server, "GC.run");
+                assertThat(diagnose(server, "VM.class_hierarchy", "io.xastore.internal.store.Store"))
+                        .doesNotContain("io.xastore");
+            });
+        } finally {
+            Jvm.kill(server.toHandle());
+        }
+    }
+
+    private static String diagnose(Process server, String... command) throws IOException, InterruptedException {
+        Stream<String> jcmd = Stream.of(
+                Path.of(System.getProperty("java.home"), "bin", "jcmd").toString(), "" + server.pid());
+        return Jvm.run(Stream.concat(jcmd, Stream.of(command)).toList());
+    }
+}

@@ -1,0 +1,245 @@
+package io.xastore.internal.feed;
+
+import io.xastore.Isolation;
+import io.xastore.Subscription;
+import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.transaction.Access;
+import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.transaction.Subscriptions;
+import io.xastore.internal.transaction.TransactionRows;
+import java.lang.System.Logger.Level;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One running subscription: a loop that reads commits from the log and hands them to a receiver.
+ *
+ * <p>The stored position is the only judge of a delivery. It is read back under its lock after each one, so it does not
+ * matter whether the listener threw, marked its transaction for rollback, or left it in doubt. Nothing is queued in
+ * memory: a slow subscriber is merely further back in the log.
+ */
+public final class Delivery implements Runnable, Subscription, Subscriptions.Subscriber {
+    private static final System.Logger LOGGER = System.getLogger("io.xastore");
+    private static final long FIRST_PAUSE_MILLIS = 50;
+    private static final long LAST_PAUSE_MILLIS = 10_000;
+    private static final long GRACE_MILLIS = 2000;
+
+    /** The failures since the last success. The sequence is zero if no commit is to blame. */
+    private record Trouble(long sequence, long attempts, String error) {
+        static final Trouble NONE = new Trouble(0, 0, "");
+    }
+
+    private final Interest interest;
+    private final Receiver receiver;
+    private final Participant participant;
+    private final Consumer<Delivery> onEnd;
+    private final CountDownLatch ended = new CountDownLatch(1);
+    private final AtomicBoolean asleep = new AtomicBoolean();
+    private volatile Engine engine;
+    private volatile @Nullable Thread thread;
+    private volatile boolean stopping;
+    private volatile boolean repositioned;
+    private volatile long caughtUpTo;
+    private volatile Trouble trouble = Trouble.NONE;
+
+    // For the loop's thread alone.
+    private long delivering;
+
+    /** Up to here commits go one at a time, because a batch of them failed and the culprit is to be found. */
+    private long suspectUpTo;
+
+    Delivery(Interest interest, Receiver receiver, Participant participant, Consumer<Delivery> onEnd) {
+        this.interest = interest;
+        this.receiver = receiver;
+        this.participant = participant;
+        this.onEnd = onEnd;
+        this.engine = participant.engine();
+    }
+
+    @Override
+    public void run() {
+        thread = Thread.currentThread();
+        try {
+            while (!stopping) {
+                attempt();
+            }
+        } finally {
+            end();
+            ended.countDown();
+        }
+    }
+
+    private void attempt() {
+        try {
+            delivering = 0;
+            repositioned = false;
+            engine = participant.engine();
+            engine.subscriptions().attach(interest.name(), this);
+            OptionalLong position = storedPosition();
+            if (position.isPresent()) {
+                follow(position.getAsLong());
+            } else {
+                LOGGER.log(
+                        Level.WARNING,
+                        "Subscription " + Literals.text(interest.name()) + " was dropped, and delivers no more.");
+                stopping = true;
+            }
+        } catch (Batch.RepositionedException e) {
+            trouble = Trouble.NONE;
+        } catch (Exception | Error e) {
+            if (!stopping) {
+                pauseAfter(e);
+            }
+        }
+    }
+
+    private OptionalLong storedPosition() {
+        Access access = Access.of(participant.settings()).at(Isolation.SERIALIZABLE);
+        return participant.alone(own -> Subscriptions.lockPosition(new TransactionRows(own, access), interest.name()));
+    }
+
+    private void follow(long start) throws Exception {
+        long position = start;
+        try (CommitReader reader = new CommitReader(engine, interest.tables(), position)) {
+            while (!stopping && !repositioned) {
+                engine.checkRunning();
+                List<Commit> commits = reader.next(reader.sequence() < suspectUpTo ? 1 : interest.batchSize());
+                Batch batch = new Batch(
+                        engine, interest.name(), position, commits, reader.sequence(), () -> stopping || repositioned);
+                if (!commits.isEmpty()) {
+                    deliver(batch, commits);
+                    position = batch.reached();
+                    caughtUpTo = position;
+                    continue;
+                }
+                // Events that need no delivering are worth a write only when that frees a log file.
+                if (position + 1
+                        < engine.segments().containing(reader.sequence() + 1).firstSequence()) {
+                    batch.move();
+                    position = batch.reached();
+                }
+                caughtUpTo = reader.sequence();
+                sleepUnless(reader::hasMore);
+            }
+        }
+    }
+
+    private void deliver(Batch batch, List<Commit> commits) throws Exception {
+        long suspectedBefore = suspectUpTo;
+        delivering = commits.size() == 1 ? commits.get(0).id().sequence() : 0;
+        suspectUpTo = Math.max(suspectUpTo, commits.get(commits.size() - 1).id().sequence());
+        receiver.receive(batch);
+        if (!stopping && !repositioned && !storedPosition().equals(OptionalLong.of(batch.reached()))) {
+            throw ErrorCode.ROLLED_BACK.exception("The delivery's transaction was rolled back.");
+        }
+        delivering = 0;
+        suspectUpTo = suspectedBefore;
+        trouble = Trouble.NONE;
+    }
+
+    private void sleepUnless(BooleanSupplier hasMore) {
+        // Set before looking, so that a commit either is seen here or sees this.
+        asleep.set(true);
+        if (!hasMore.getAsBoolean() && engine.isRunning() && !stopping && !repositioned) {
+            trouble = Trouble.NONE;
+            Thread.interrupted();
+            LockSupport.park(this);
+        }
+        asleep.set(false);
+    }
+
+    private void pauseAfter(Throwable failure) {
+        long attempts = trouble.attempts + 1;
+        trouble = new Trouble(delivering, attempts, failure.toString());
+        if (Long.bitCount(attempts) == 1) {
+            String what = delivering == 0 ? "go on" : "deliver " + engine.gtid(delivering);
+            LOGGER.log(
+                    Level.WARNING,
+                    "Subscription " + Literals.text(interest.name()) + " cannot " + what + " (attempt " + attempts
+                            + "), and keeps trying. See SHOW SUBSCRIPTIONS.",
+                    failure);
+        }
+        long millis = Math.min(FIRST_PAUSE_MILLIS << Math.min(attempts - 1, 20), LAST_PAUSE_MILLIS);
+        long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(millis);
+        while (!stopping && !repositioned && deadline - System.nanoTime() > 0) {
+            Thread.interrupted();
+            LockSupport.parkNanos(this, deadline - System.nanoTime());
+        }
+    }
+
+    @Override
+    public void wake() {
+        if (asleep.get() && asleep.getAndSet(false)) {
+            LockSupport.unpark(thread);
+        }
+    }
+
+    @Override
+    public void repositioned() {
+        repositioned = true;
+        LockSupport.unpark(thread);
+    }
+
+    @Override
+    public Subscriptions.State state(String name, long stored) {
+        long position = Math.max(stored, caughtUpTo);
+        Trouble now = trouble;
+        return new Subscriptions.State(
+                name,
+                now.attempts == 0 ? "RUNNING" : "FAILING",
+                engine.gtid(position).toString(),
+                engine.state().sequence() - position,
+                now.sequence > position ? engine.gtid(now.sequence).toString() : "",
+                now.attempts,
+                now.error);
+    }
+
+    /** Asks the loop to end, without waiting for it. */
+    public void stop() {
+        stopping = true;
+        participant.close();
+        LockSupport.unpark(thread);
+    }
+
+    @Override
+    public void close() {
+        stop();
+        Thread running = thread;
+        if (running == Thread.currentThread()) {
+            return;
+        }
+        if (running != null && !awaitEnd()) {
+            receiver.abort();
+            awaitEnd();
+        }
+        end();
+    }
+
+    private boolean awaitEnd() {
+        boolean interrupted = Thread.interrupted();
+        try {
+            return ended.await(GRACE_MILLIS, TimeUnit.MILLISECONDS);
+        } catch (InterruptedException e) {
+            interrupted = true;
+            return false;
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+
+    private void end() {
+        engine.subscriptions().detach(interest.name(), this);
+        onEnd.accept(this);
+    }
+}

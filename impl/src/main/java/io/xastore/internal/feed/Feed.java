@@ -1,0 +1,47 @@
+package io.xastore.internal.feed;
+
+import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.transaction.Participant;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+
+/** The running subscriptions of one store. They outlive its engines. */
+public final class Feed implements AutoCloseable {
+    private final Supplier<Participant> participants;
+    private final Map<String, Delivery> running = new ConcurrentHashMap<>();
+
+    /** Guarded by this. */
+    private boolean closed;
+
+    public Feed(Supplier<Participant> participants) {
+        this.participants = participants;
+    }
+
+    /** Fixes a subscription's position, and returns its delivery for the caller to run on a thread of its own. */
+    public synchronized Delivery open(Interest interest, Receiver receiver) {
+        if (closed) {
+            throw ErrorCode.STOPPED.exception("The store is closed.");
+        } else if (running.containsKey(interest.name())) {
+            throw ErrorCode.BAD_SUBSCRIPTION.exception("Subscription " + Literals.text(interest.name())
+                    + " already has a subscriber. Stop that one, or give each a name of its own.");
+        }
+        Participant participant = participants.get();
+        participant.engine().subscriptions().createIfAbsent(interest.name(), interest.start());
+        Delivery delivery =
+                new Delivery(interest, receiver, participant, ended -> running.remove(interest.name(), ended));
+        running.put(interest.name(), delivery);
+        participant.engine().subscriptions().attach(interest.name(), delivery);
+        return delivery;
+    }
+
+    @Override
+    public void close() {
+        synchronized (this) {
+            closed = true;
+        }
+        running.values().forEach(Delivery::stop);
+        running.values().forEach(Delivery::close);
+    }
+}

@@ -1,0 +1,10 @@
+package io.xastore.internal.feed;
+
+/** How commits reach a listener: directly, or through a server's message endpoint. */
+public interface Receiver {
+    /** Hands over commits, and moves the position past those that were taken. */
+    void receive(Batch batch) throws Exception;
+
+    /** Cuts short a delivery that is holding up a stop. Called from another thread. */
+    void abort();
+}

@@ -1,0 +1,223 @@
+package io.xastore.internal.feed;
+
+import static io.xastore.testing.Branches.prepared;
+import static io.xastore.testing.Failures.assertFails;
+import static io.xastore.testing.TestStore.numbers;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.xastore.ChangeListener;
+import io.xastore.Codec;
+import io.xastore.CommittedTransaction;
+import io.xastore.Session;
+import io.xastore.Subscription;
+import io.xastore.XaStore;
+import io.xastore.internal.embedded.EmbeddedStore;
+import io.xastore.internal.store.Store;
+import io.xastore.internal.transaction.BranchId;
+import io.xastore.testing.SimulatedDisk;
+import io.xastore.testing.TestStore;
+import io.xastore.testing.Threads;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import javax.transaction.xa.Xid;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class FeedTest {
+    @RegisterExtension
+    final TestStore store = new TestStore().with("logRetentionSize", 0);
+
+    private final BlockingQueue<CommittedTransaction> received = new LinkedBlockingQueue<>();
+    private Session session = store.connect();
+
+    private Subscription subscribe(ChangeListener listener) {
+        return new EmbeddedStore(store.store()).subscribe("s", listener);
+    }
+
+    private Subscription subscribe(String name, Set<String> tables, String start) {
+        Delivery delivery =
+                store.store().feed().open(new Interest(name, tables, start, 10), new DirectReceiver(received::add));
+        Threads.start(delivery::run);
+        return delivery;
+    }
+
+    private void put(int... keys) {
+        IntStream.of(keys).forEach(key -> numbers(session).put(key, key));
+    }
+
+    private CommittedTransaction next() {
+        Threads.until("a delivery", () -> !received.isEmpty());
+        return received.remove();
+    }
+
+    private void expect(int... keys) {
+        IntStream.of(keys)
+                .forEach(key ->
+                        assertThat(next().changes().get(0).key(Codec.INT)).isEqualTo(key));
+    }
+
+    private List<Object> awaitState(int column, Object expected) {
+        Supplier<List<Object>> row =
+                () -> session.execute("SHOW SUBSCRIPTIONS").rows().get(0);
+        Threads.until(
+                "column " + column + " to be " + expected,
+                () -> row.get().get(column).equals(expected));
+        return row.get();
+    }
+
+    private void crash() {
+        store.crash();
+        session = store.connect();
+    }
+
+    @Test
+    void onlyWhatCommittedIsDeliveredAndOnlyAtItsCommit() throws Exception {
+        put(0);
+        Xid early = prepared(session, "early", () -> put(1));
+        subscribe(received::add);
+        session.xaResource().rollback(prepared(session, "undone", () -> put(2)));
+        Xid late = prepared(session, "late", () -> {
+            numbers(session).remove(0);
+            session.table("other", Codec.STRING, Codec.LONG).put("k", 7L);
+        });
+        put(3);
+        session.xaResource().commit(early, false);
+        session.xaResource().commit(late, false);
+        session.execute("TRUNCATE t");
+        session.execute("DROP TABLE other");
+
+        assertThat(next().xid()).isEmpty();
+        expect(1);
+        CommittedTransaction commit = next();
+        assertThat(commit.xid()).contains(BranchId.of(late));
+        assertThat(commit.time()).isEqualTo(store.clock.instant());
+        assertThat(commit.gtid()).startsWith(store.engine().storeId() + ":");
+        assertThat(commit.changes().get(0).value(Codec.LONG)).contains(7L);
+        assertThat(commit.changes().get(1).value(Codec.INT)).isEmpty();
+        assertFails(9002, () -> commit.changes().get(0).key(Codec.INT), "'other'");
+        assertThat(List.of(next().clearedTables(), next().clearedTables()))
+                .containsExactly(List.of("t"), List.of("other"));
+        assertThat(session.execute("SHOW TABLES").rows()).containsExactly(List.of("t"));
+    }
+
+    @Test
+    void aBranchPreparedBeforeAKillAndAPurgeIsDeliveredOnce() throws Exception {
+        subscribe(received::add);
+        Xid xid = prepared(session, "x", () -> put(1));
+        crash();
+        subscribe(received::add);
+        awaitState(3, 0L);
+        store.engine().checkpoint();
+        assertThat(store.disk().list()).doesNotContain("binlog.000001");
+        session.xaResource().commit(xid, false);
+        put(2);
+        expect(1, 2);
+    }
+
+    @Test
+    void aBacklogIsKeptThroughPurgesAndBackupsAndACleanCloseRepeatsNothing() throws IOException {
+        subscribe(received::add);
+        assertFails(9007, () -> subscribe(received::add), "already has a subscriber");
+        put(1);
+        expect(1);
+        store.close();
+        session = store.connect();
+        put(2, 3);
+        session.execute("FLUSH BINARY LOGS");
+        assertThat(session.execute("PURGE BINARY LOGS BEFORE NOW()").rows())
+                .anyMatch(row -> row.contains("subscription 's' has not read it"));
+
+        SimulatedDisk backup = new SimulatedDisk();
+        store.engine().backUpTo(backup);
+        try (XaStore copy =
+                new EmbeddedStore(Store.open("copy", TestStore.environment(backup, Map.of(), store.clock), () -> {}))) {
+            copy.subscribe("s", received::add);
+            expect(2, 3);
+        }
+        session.execute("DROP SUBSCRIPTION s");
+        assertThat(session.execute("PURGE BINARY LOGS BEFORE NOW()").rows()).noneMatch(row -> row.contains("kept"));
+        assertFails(9007, () -> session.execute("DROP SUBSCRIPTION s"), "no subscription");
+    }
+
+    @Test
+    void aFailingCommitIsRetriedAndShownUntilItIsSkippedOnPurpose() {
+        AtomicInteger slowStart = new AtomicInteger(3);
+        subscribe(commit -> {}).close();
+        put(1, 2, 3);
+        subscribe(commit -> {
+            if (slowStart.getAndDecrement() > 0 || commit.changes().get(0).key(Codec.INT) == 2) {
+                throw new IOException("not now");
+            }
+            received.add(commit);
+        });
+        expect(1);
+        List<Object> state = awaitState(4, store.engine().gtid(5).toString());
+        assertThat(state).contains("FAILING", "java.io.IOException: not now");
+        assertThat(received).isEmpty();
+        assertFails(9007, () -> session.execute("ALTER SUBSCRIPTION s SKIP 99"));
+        session.execute("ALTER SUBSCRIPTION 's' SKIP ?", state.get(4));
+        expect(3);
+        awaitState(1, "RUNNING");
+    }
+
+    @Test
+    void aSubscriptionToQuietTablesNeitherWritesForEachCommitNorPinsTheLog() {
+        subscribe("s", Set.of("quiet"), "now");
+        put(0);
+        long before = store.engine().state().sequence();
+        put(IntStream.range(0, 100).toArray());
+        awaitState(3, 0L);
+        assertThat(store.engine().state().sequence()).isEqualTo(before + 100);
+        session.execute("FLUSH BINARY LOGS");
+        Threads.until(
+                "the old file to go",
+                () -> session.execute("PURGE BINARY LOGS BEFORE NOW()").rows().isEmpty());
+        assertThat(received).isEmpty();
+    }
+
+    @Test
+    void aNewSubscriptionStartsWhereItIsTold() {
+        put(1, 2, 3);
+        subscribe("a", Set.of("t"), " Earliest ");
+        expect(1, 2, 3);
+        subscribe("b", Set.of(), store.engine().gtid(3).toString());
+        expect(2, 3);
+        assertFails(9007, () -> subscribe("c", Set.of(), "99"), "cannot start");
+    }
+
+    @Test
+    void aStopInMidDeliveryDoesNotWaitForTheListenerAndTheCommitComesAgain() throws Exception {
+        CountDownLatch inside = new CountDownLatch(1);
+        subscribe(commit -> {
+            inside.countDown();
+            new CountDownLatch(1).await();
+        });
+        put(1);
+        inside.await();
+        put(2);
+        store.close();
+        subscribe(received::add);
+        expect(1, 2);
+    }
+
+    @Test
+    void deliveryGoesOnAfterTheStoreHasFailedAndReopened() {
+        subscribe(received::add);
+        put(1);
+        expect(1);
+        awaitState(3, 0L);
+        store.disk().failNext(SimulatedDisk.Operation.FLUSH, "binlog");
+        assertFails(1180, () -> put(2));
+        store.awaitReopening();
+        put(3);
+        expect(2, 3);
+    }
+}

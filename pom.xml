@@ -12,6 +12,7 @@
   <modules>
     <module>api</module>
     <module>impl</module>
+    <module>extensions/rocksdb</module>
     <module>rar</module>
     <module>example</module>
     <module>cli</module>
@@ -67,6 +68,26 @@
         <groupId>org.apache.derby</groupId>
         <artifactId>derbytools</artifactId>
         <version>10.16.1.1</version>
+      </dependency>
+      <dependency>
+        <groupId>org.jboss.narayana.jta</groupId>
+        <artifactId>narayana-jta</artifactId>
+        <version>7.3.4.Final</version>
+      </dependency>
+      <dependency>
+        <groupId>org.jboss</groupId>
+        <artifactId>jboss-transaction-spi</artifactId>
+        <version>8.0.0.Final</version>
+      </dependency>
+      <dependency>
+        <groupId>org.jboss.logging</groupId>
+        <artifactId>jboss-logging</artifactId>
+        <version>3.6.1.Final</version>
+      </dependency>
+      <dependency>
+        <groupId>io.xastore</groupId>
+        <artifactId>xastore-rocksdb</artifactId>
+        <version>${project.version}</version>
       </dependency>
     </dependencies>
   </dependencyManagement>

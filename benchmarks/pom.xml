@@ -35,9 +35,8 @@
       <version>18.3.12</version>
     </dependency>
     <dependency>
-      <groupId>org.rocksdb</groupId>
-      <artifactId>rocksdbjni</artifactId>
-      <version>10.10.1</version>
+      <groupId>io.xastore</groupId>
+      <artifactId>xastore-rocksdb</artifactId>
     </dependency>
     <dependency>
       <groupId>org.mariadb.jdbc</groupId>

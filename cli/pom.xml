@@ -14,6 +14,10 @@
   <dependencies>
     <dependency>
       <groupId>io.xastore</groupId>
+      <artifactId>xastore-rocksdb</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.xastore</groupId>
       <artifactId>xastore-impl</artifactId>
     </dependency>
     <dependency>

@@ -46,13 +46,11 @@
     <dependency>
       <groupId>org.jboss.narayana.jta</groupId>
       <artifactId>narayana-jta</artifactId>
-      <version>7.3.4.Final</version>
       <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>org.jboss</groupId>
       <artifactId>jboss-transaction-spi</artifactId>
-      <version>8.0.0.Final</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -64,7 +62,6 @@
     <dependency>
       <groupId>org.jboss.logging</groupId>
       <artifactId>jboss-logging</artifactId>
-      <version>3.6.1.Final</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -81,6 +78,17 @@
 
   <build>
     <plugins>
+      <plugin>
+        <!-- The extensions run some of these tests against themselves. -->
+        <artifactId>maven-jar-plugin</artifactId>
+        <executions>
+          <execution>
+            <goals>
+              <goal>test-jar</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>

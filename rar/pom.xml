@@ -13,6 +13,12 @@
   <description>The resource adapter archive that a server deploys.</description>
 
   <dependencies>
+    <!-- Provided, so that it stays out of the plain rar. The assembly adds it to the full one. -->
+    <dependency>
+      <groupId>io.xastore</groupId>
+      <artifactId>xastore-rocksdb</artifactId>
+      <scope>provided</scope>
+    </dependency>
     <dependency>
       <groupId>io.xastore</groupId>
       <artifactId>xastore-impl</artifactId>
@@ -45,6 +51,24 @@
             <addMavenDescriptor>false</addMavenDescriptor>
           </archive>
         </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-assembly-plugin</artifactId>
+        <version>3.7.1</version>
+        <executions>
+          <execution>
+            <phase>package</phase>
+            <goals>
+              <goal>single</goal>
+            </goals>
+            <configuration>
+              <descriptors>
+                <descriptor>src/main/assembly/full.xml</descriptor>
+              </descriptors>
+              <recompressZippedFiles>false</recompressZippedFiles>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>

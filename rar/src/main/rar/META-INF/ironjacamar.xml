@@ -26,6 +26,10 @@
       <config-property name="xaDetachOnPrepare">${xastore.xaDetachOnPrepare:}</config-property>
       <config-property name="legacyXaRollbackAtDisconnect">${xastore.legacyXaRollbackAtDisconnect:}</config-property>
       <config-property name="maxResultSize">${xastore.maxResultSize:}</config-property>
+      <config-property name="defaultEngine">${xastore.defaultEngine:}</config-property>
+      <config-property name="rocksDbMemorySize">${xastore.rocksDbMemorySize:}</config-property>
+      <config-property name="coordinatorLog">${xastore.coordinatorLog:}</config-property>
+      <config-property name="logRingSize">${xastore.logRingSize:}</config-property>
       <xa-pool>
         <!-- Connections cost little, and the default of 20 would limit how many commits can share a flush. -->
         <max-pool-size>${xastore.maxPoolSize:256}</max-pool-size>

@@ -121,6 +121,26 @@
           <config-property-name>maxResultSize</config-property-name>
           <config-property-type>java.lang.String</config-property-type>
         </config-property>
+        <config-property>
+          <description>The engine of new tables: MVSTORE, the default, or ROCKSDB with xastore-full.rar.</description>
+          <config-property-name>defaultEngine</config-property-name>
+          <config-property-type>java.lang.String</config-property-type>
+        </config-property>
+        <config-property>
+          <description>Native memory for RocksDB. Default 128MB.</description>
+          <config-property-name>rocksDbMemorySize</config-property-name>
+          <config-property-type>java.lang.String</config-property-type>
+        </config-property>
+        <config-property>
+          <description>binlog, the default, or mmap for a ring of fixed size that keeps no history.</description>
+          <config-property-name>coordinatorLog</config-property-name>
+          <config-property-type>java.lang.String</config-property-type>
+        </config-property>
+        <config-property>
+          <description>The size of the ring when coordinatorLog is mmap. Default 64MB.</description>
+          <config-property-name>logRingSize</config-property-name>
+          <config-property-type>java.lang.String</config-property-type>
+        </config-property>
         <connectionfactory-interface>io.xastore.StoreConnectionFactory</connectionfactory-interface>
         <connectionfactory-impl-class>io.xastore.connector.XaStoreConnectionFactory</connectionfactory-impl-class>
         <connection-interface>io.xastore.StoreConnection</connection-interface>

@@ -12,6 +12,7 @@ import io.xastore.harness.ShopClient;
 import io.xastore.harness.WildFly;
 import io.xastore.harness.XaStoreCommand;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.stream.Stream;
@@ -55,8 +56,32 @@ class RedeployIT {
                 assertThat(diagnose(server, "VM.class_hierarchy", "io.xastore.internal.store.Store"))
                         .doesNotContain("io.xastore");
             });
+            useFullRar(base, wildFly, shop);
         } finally {
             Jvm.kill(server.toHandle());
+        }
+    }
+
+    /** RocksDB's library cannot be unloaded, so each deployment loads its own. */
+    private static void useFullRar(Path base, WildFly wildFly, ShopClient shop) throws Exception {
+        Path full = Build.file("rar/target/xastore-full.rar");
+        wildFly.administer(Files.writeString(
+                base.resolve("full.cli"),
+                "deploy \"" + full + "\" --name=xastore.rar --force\ndeploy --name=shop.war\n"));
+        XaStoreCommand command = new XaStoreCommand(wildFly.dataDirectory().resolve("xastore"));
+        for (int round = 1; round <= 3; round++) {
+            shop.http().awaitReady("stock");
+            if (round == 1) {
+                command.run(
+                        "shell",
+                        "-e",
+                        "DROP TABLE receipts; CREATE TABLE receipts (k TEXT PRIMARY KEY, v JSON) ENGINE=ROCKSDB");
+            }
+            // The same request each time: only its receipt, kept in RocksDB, stops it from being placed again.
+            assertThat(shop.order("again", "secret-item", 5).join().statusCode())
+                    .isEqualTo(200);
+            assertThat(shop.stock("secret-item")).isEqualTo(75);
+            wildFly.manage("/deployment=xastore.rar:redeploy");
         }
     }
 

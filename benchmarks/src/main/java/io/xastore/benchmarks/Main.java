@@ -14,7 +14,7 @@ public final class Main {
               feed       the headline work with a subscriber: its throughput and lag
                            threads=16  seconds=15
               size       loads, updates, scans and reopens a store far larger than its heap
-                           rows=10000000  heap=256m
+                           rows=10000000  heap=256m  engine=mvstore
 
             All take directory=benchmarks/target/work, which must be on the disk to be measured.
             """;

@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.Locale;
+import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
@@ -19,7 +20,7 @@ import java.util.stream.LongStream;
 /** Loads, updates and scans a store in a small heap, kills it in mid-work, and times its reopening. */
 final class Size {
     private static final int BATCH = 1000;
-    private static final int RANDOM_UPDATES = 1_000_000;
+    private static final int RANDOM_ROWS = 500_000;
     private static final String BUSY = "busy";
 
     private Size() {}
@@ -27,13 +28,17 @@ final class Size {
     static void run(Options options) throws IOException, InterruptedException {
         int rows = options.number("rows", 10_000_000);
         String heap = options.text("heap", "256m");
+        String engine = options.text("engine", "mvstore");
         try (Scratch scratch = Scratch.in(options.directory())) {
-            Process working = FreshJvm.start(heap, Size.class, "work", scratch.path(), rows);
+            Process working = FreshJvm.start(heap, Size.class, "work", scratch.path(), rows, engine);
             AtomicLong tables = new AtomicLong();
             AtomicLong log = new AtomicLong();
             Thread watcher = new Thread(() -> {
                 while (working.isAlive()) {
-                    tables.accumulateAndGet(scratch.sizeOf("tables"), Math::max);
+                    tables.accumulateAndGet(
+                            scratch.sizeOf("tables")
+                                    + new Scratch(scratch.path().resolve("rocksdb")).sizeOf(""),
+                            Math::max);
                     log.accumulateAndGet(scratch.sizeOf("binlog"), Math::max);
                     LockSupport.parkNanos(50_000_000);
                 }
@@ -54,14 +59,14 @@ final class Size {
                     tables.get() >> 20,
                     tables.get() / (rows * (Long.BYTES + (double) Driver.VALUE_SIZE)));
             System.out.printf(Locale.ROOT, "log files    at most %,d MB%n", log.get() >> 20);
-            FreshJvm.run(System.out::println, heap, Size.class, "reopen", scratch.path(), rows);
+            FreshJvm.run(System.out::println, heap, Size.class, "reopen", scratch.path(), rows, engine);
         }
     }
 
     public static void main(String[] arguments) {
         int rows = Integer.parseInt(arguments[2]);
         long start = System.nanoTime();
-        try (XaStore store = XaStore.open(Path.of(arguments[1]));
+        try (XaStore store = XaStore.open(Path.of(arguments[1]), Map.of("defaultEngine", arguments[3]));
                 Session session = store.connect()) {
             Table<Long, byte[]> table = session.table("rows", Codec.LONG, Codec.BYTES);
             if (arguments[0].equals("reopen")) {
@@ -78,7 +83,16 @@ final class Size {
                 scan(table, rows);
                 session.commit();
             });
-            timed("update random", RANDOM_UPDATES, () -> write(session, table, random.longs(RANDOM_UPDATES, 0, rows)));
+            timed(
+                    "read random",
+                    RANDOM_ROWS,
+                    () -> checkCount(
+                            random.longs(RANDOM_ROWS, 0, rows)
+                                    .filter(key -> table.get(key).isPresent())
+                                    .count(),
+                            RANDOM_ROWS));
+            timed("update random", RANDOM_ROWS, () -> write(session, table, random.longs(RANDOM_ROWS, 0, rows)));
+
             System.out.println(BUSY);
             write(session, table, random.longs(0, rows));
         }
@@ -98,7 +112,10 @@ final class Size {
     }
 
     private static void scan(Table<Long, byte[]> table, int rows) {
-        long found = table.scan(Range.all()).count();
+        checkCount(table.scan(Range.all()).count(), rows);
+    }
+
+    private static void checkCount(long found, int rows) {
         if (found != rows) {
             throw new IllegalStateException("Found " + found + " rows instead of " + rows);
         }
@@ -108,6 +125,6 @@ final class Size {
         long start = System.nanoTime();
         work.run();
         double seconds = (System.nanoTime() - start) / 1e9;
-        System.out.printf(Locale.ROOT, "%-13s%.1f s, %,.0f rows a second%n", what, seconds, rows / seconds);
+        System.out.printf(Locale.ROOT, "%-14s%.1f s, %,.0f rows a second%n", what, seconds, rows / seconds);
     }
 }

@@ -66,6 +66,7 @@ final class BinlogCommand extends Subcommand {
     public Integer call() throws IOException, InterruptedException {
         Target.checkIsStore(directory);
         Segments segments = Segments.read(new LocalDisk(directory));
+        segments.checkKeepsHistory("This command");
         UUID storeId = segments.last().storeId();
         long oldest = segments.firstReadable().firstSequence();
         long first = fromGtid == null

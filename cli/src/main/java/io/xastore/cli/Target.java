@@ -4,6 +4,8 @@ import io.xastore.Result;
 import io.xastore.Session;
 import io.xastore.XaStore;
 import io.xastore.internal.admin.OperatorClient;
+import io.xastore.internal.binlog.Ring;
+import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.settings.Setting;
 import java.io.Closeable;
@@ -11,6 +13,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.UserPrincipal;
+import java.util.HashMap;
 import java.util.Map;
 
 /** The store that a command works on: opened here if it is closed, or else reached through its socket. */
@@ -30,12 +33,28 @@ interface Target extends Closeable {
             return remote(directory, new OperatorClient(directory));
         } catch (IOException nobodyListens) {
             checkIsOwner(directory);
-            return create(directory);
+            return local(directory, settingsFor(directory));
         }
     }
 
     static Target create(Path directory) {
-        XaStore store = XaStore.open(directory, SETTINGS);
+        return local(directory, SETTINGS);
+    }
+
+    /** A store whose log is a ring keeps it. */
+    private static Map<String, String> settingsFor(Path directory) throws IOException {
+        Ring ring = Segments.read(new LocalDisk(directory)).last().ring();
+        Map<String, String> settings = new HashMap<>(SETTINGS);
+        if (ring != null) {
+            settings.putAll(Map.of(
+                    Setting.COORDINATOR_LOG.key(), "mmap", Setting.LOG_RING_SIZE.key(), Long.toString(ring.size())));
+        }
+        return settings;
+    }
+
+    private static Target local(Path directory, Map<String, String> settings) {
+        XaStore store = XaStore.open(directory, settings);
+
         Session session = store.connect();
         return new Target() {
             @Override

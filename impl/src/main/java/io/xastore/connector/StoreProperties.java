@@ -174,6 +174,38 @@ public abstract class StoreProperties implements Serializable {
         set(Setting.MAX_RESULT_SIZE, value);
     }
 
+    public @Nullable String getDefaultEngine() {
+        return values.get(Setting.DEFAULT_ENGINE);
+    }
+
+    public void setDefaultEngine(@Nullable String value) {
+        set(Setting.DEFAULT_ENGINE, value);
+    }
+
+    public @Nullable String getRocksDbMemorySize() {
+        return values.get(Setting.ROCKS_DB_MEMORY_SIZE);
+    }
+
+    public void setRocksDbMemorySize(@Nullable String value) {
+        set(Setting.ROCKS_DB_MEMORY_SIZE, value);
+    }
+
+    public @Nullable String getCoordinatorLog() {
+        return values.get(Setting.COORDINATOR_LOG);
+    }
+
+    public void setCoordinatorLog(@Nullable String value) {
+        set(Setting.COORDINATOR_LOG, value);
+    }
+
+    public @Nullable String getLogRingSize() {
+        return values.get(Setting.LOG_RING_SIZE);
+    }
+
+    public void setLogRingSize(@Nullable String value) {
+        set(Setting.LOG_RING_SIZE, value);
+    }
+
     private void set(Setting setting, @Nullable String value) {
         values.compute(setting, (unused, old) -> value);
     }

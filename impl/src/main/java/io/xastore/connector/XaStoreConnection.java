@@ -3,7 +3,7 @@ package io.xastore.connector;
 import io.xastore.Isolation;
 import io.xastore.StoreException;
 import io.xastore.internal.session.Connection;
-import io.xastore.internal.transaction.Access;
+import io.xastore.internal.settings.Settings;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Participant;
 import jakarta.resource.spi.ConnectionManager;
@@ -14,8 +14,8 @@ public final class XaStoreConnection extends Connection {
     private volatile XaStoreManagedConnection owner;
     private volatile @Nullable ConnectionManager manager;
 
-    XaStoreConnection(XaStoreManagedConnection owner, Access access) {
-        super(access);
+    XaStoreConnection(XaStoreManagedConnection owner, Settings settings) {
+        super(settings);
         this.owner = owner;
     }
 

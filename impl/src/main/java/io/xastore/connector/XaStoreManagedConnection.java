@@ -4,7 +4,6 @@ import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.transaction.Access;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Participant;
 import jakarta.resource.ResourceException;
@@ -147,7 +146,7 @@ final class XaStoreManagedConnection implements ManagedConnection, LazyEnlistabl
         if (participant.isClosed()) {
             throw new jakarta.resource.spi.IllegalStateException("This managed connection has been destroyed.");
         }
-        XaStoreConnection handle = new XaStoreConnection(this, Access.of(participant.settings()));
+        XaStoreConnection handle = new XaStoreConnection(this, participant.settings());
         handles.add(handle);
         return handle;
     }

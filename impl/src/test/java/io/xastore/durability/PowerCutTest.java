@@ -20,6 +20,7 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** {@code -Dxastore.cuts=1000000} runs it for longer. */
 class PowerCutTest {
@@ -33,7 +34,7 @@ class PowerCutTest {
         long cuts = 0;
         int seed = 0;
         while (cuts < wanted) {
-            cuts += new PowerCuts(seed, operation -> false, seed % 20 == 0 ? 1 : 0.05).run();
+            cuts += new PowerCuts(seed, operation -> false, seed % 21 == 0 ? 1 : 0.05).run();
             seed++;
         }
         System.out.println(cuts + " power cuts in " + seed + " workloads");
@@ -44,6 +45,7 @@ class PowerCutTest {
         "FLUSH, SegmentWriter.flush, SegmentWriter.flush",
         "FLUSH, Segment.create, Disk.replace",
         "FLUSH_DIRECTORY, Segment.create, Disk.replace",
+        "FLUSH, Ring.create, Disk.replace",
         "FLUSH, ChunkFile.write, ChunkFile.write",
         "FLUSH_DIRECTORY, ChunkStore.flush, ChunkStore.flush",
         "FLUSH, Checkpoint.write, Disk.replace",
@@ -72,8 +74,10 @@ class PowerCutTest {
     }
 
     /** The seeded runs have one thread, and so groups of one. Here groups are shared and checkpoints run beside them. */
-    @Test
-    void concurrentCommittersLoseNothingEither() throws Exception {
+    @ParameterizedTest
+    @ValueSource(strings = {"binlog", "mmap"})
+    void concurrentCommittersLoseNothingEither(String log) throws Exception {
+        store.with("coordinatorLog", log).with("logRingSize", "16KB");
         Workload.SETTINGS.forEach(store::with);
         java.util.concurrent.atomic.AtomicIntegerArray acknowledged =
                 new java.util.concurrent.atomic.AtomicIntegerArray(8);

@@ -8,6 +8,7 @@ import io.xastore.testing.SimulatedDisk.Fate;
 import io.xastore.testing.SimulatedDisk.Operation;
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.function.Predicate;
@@ -17,7 +18,7 @@ import javax.transaction.xa.XAException;
  * Runs one seeded workload, and at each of its disk operations checks what a power cut just then would leave.
  *
  * <p>Each check recovers a copy of the disk, and cuts that recovery at all or some of its operations. Meanwhile the
- * workload itself meets failed operations, clean restarts and power cuts, and carries on from whatever it finds.
+ * workload itself meets failed operations, clean restarts and power cuts, and carries on from whatever it finds. Odd seeds start with the log in a ring, and some restarts switch.
  */
 final class PowerCuts {
     private static final int STEPS = 100;
@@ -26,6 +27,7 @@ final class PowerCuts {
     private final Random random;
     private final Predicate<Operation> leftOut;
     private final double shareOfRecoveryCuts;
+    private Map<String, String> settings;
     private SimulatedDisk disk = new SimulatedDisk();
     private BareStore store;
 
@@ -43,6 +45,7 @@ final class PowerCuts {
     PowerCuts(long seed, Predicate<Operation> leftOut, double shareOfRecoveryCuts) {
         this.seed = seed;
         this.random = new Random(new SplittableRandom(seed).nextLong());
+        this.settings = seed % 2 == 0 ? Workload.SETTINGS : Workload.RING_SETTINGS;
         this.leftOut = leftOut;
         this.shareOfRecoveryCuts = shareOfRecoveryCuts;
     }
@@ -53,7 +56,12 @@ final class PowerCuts {
         open();
         for (int step = 0; step < STEPS && violation == null; step++) {
             switch (random.nextInt(40)) {
-                case 0 -> restart();
+                case 0 -> {
+                    if (random.nextInt(3) == 0) {
+                        settings = settings.equals(Workload.SETTINGS) ? Workload.RING_SETTINGS : Workload.SETTINGS;
+                    }
+                    restart();
+                }
                 case 1 -> {
                     disk = disk.afterPowerCut(random.nextLong());
                     open();
@@ -99,7 +107,7 @@ final class PowerCuts {
     private void open() throws IOException {
         disk.observe(this::before);
         try {
-            store = new BareStore(disk, Workload.SETTINGS);
+            store = new BareStore(disk, settings);
         } catch (IOException e) {
             assertThat(e).hasMessageContaining("Simulated");
             open();
@@ -130,7 +138,7 @@ final class PowerCuts {
             });
         }
         try {
-            BareStore recovered = new BareStore(afterwards, Workload.SETTINGS);
+            BareStore recovered = new BareStore(afterwards, settings);
             recovered.assertIsOneOf(allowed);
             recovered.assertLogHasNoGap();
         } catch (IOException | RuntimeException | AssertionError e) {

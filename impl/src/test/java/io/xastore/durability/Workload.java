@@ -26,6 +26,9 @@ final class Workload {
     static final Map<String, String> SETTINGS =
             Map.of("writeBufferSize", "12KB", "logFileSize", "3KB", "logRetentionSize", "4KB", "cacheSize", "1MB");
 
+    static final Map<String, String> RING_SETTINGS =
+            Map.of("coordinatorLog", "mmap", "logRingSize", "32KB", "cacheSize", "1MB");
+
     private static final int KEYS = 150;
 
     interface Action {

@@ -33,7 +33,7 @@ public final class FileFuzzer {
             .filter(name -> name.startsWith("binlog"))
             .max(Comparator.naturalOrder())
             .orElseThrow();
-    private static final int LOG_HEADER_SIZE = 68;
+    private static final int LOG_HEADER_SIZE = 92;
 
     private FileFuzzer() {}
 
@@ -66,8 +66,10 @@ public final class FileFuzzer {
 
     private static void appendEvent(Disk disk, byte[] payload) throws IOException {
         Segments segments = Segments.read(disk, Checkpoint.read(disk).storeId());
-        try (LogWriter writer = LogWriter.resume(segments, LogTail.find(segments, 0), false, 1024, Clock.systemUTC())) {
-            new GroupCommit(writer, Clock.systemUTC(), Runnable::run, failure -> {}).append(new GroupCommit.Entry() {
+        try (LogWriter writer = new LogWriter(segments, LogTail.find(segments, 0), 1024, 0, Clock.systemUTC())) {
+            // A lone committer with room in its log needs no host.
+            new GroupCommit(writer, Clock.systemUTC(), null).append(new GroupCommit.Entry() {
+
                 @Override
                 protected ByteBuffer payload(long firstSequenceOfSegment) {
                     return ByteBuffer.wrap(payload);

@@ -37,12 +37,24 @@ final class Bank {
     private final XaStore store;
     private final EmbeddedXADataSource database = new EmbeddedXADataSource();
 
-    private Bank(Path directory) throws Exception {
+    private Bank(Path directory, String accountsEngine, String log) throws Exception {
         System.setProperty("derby.system.home", directory.toString());
         manager = Narayana.start(directory.resolve("narayana"));
         store = XaStore.open(
                 directory.resolve("store"),
-                Map.of("writeBufferSize", "16KB", "logFileSize", "8KB", "logRetentionSize", "0"));
+                Map.of(
+                        "writeBufferSize",
+                        "16KB",
+                        "logFileSize",
+                        "8KB",
+                        "logRetentionSize",
+                        "0",
+                        "coordinatorLog",
+                        log,
+                        "logRingSize",
+                        "64KB"));
+        store.connect()
+                .execute("CREATE TABLE IF NOT EXISTS accounts (k INT PRIMARY KEY, v INT) ENGINE=?", accountsEngine);
         database.setDatabaseName("derby");
         if (!Files.exists(directory.resolve("derby"))) {
             database.setCreateDatabase("create");
@@ -55,7 +67,7 @@ final class Bank {
             failure.printStackTrace();
             Runtime.getRuntime().halt(1);
         });
-        Bank bank = new Bank(Path.of(arguments[0]));
+        Bank bank = new Bank(Path.of(arguments[0]), arguments[2], arguments[3]);
         bank.recover();
         bank.report();
         for (int thread = 0; thread < THREADS; thread++) {

@@ -15,7 +15,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Kills a {@link Bank} at random. {@code -Dxastore.kills=200} runs it for longer. */
+/** Kills a {@link Bank} at random, under both kinds of log. {@code -Dxastore.kills=200} runs it for longer. */
 class KillTest {
     @TempDir
     Path directory;
@@ -31,7 +31,13 @@ class KillTest {
         Random random = new Random(1);
         // One more start than kills, to check the last kill.
         for (int round = 0; round <= kills; round++) {
-            Process bank = Jvm.start(List.of(), Bank.class, directory, round * 10);
+            Process bank = Jvm.start(
+                    List.of("-Djava.io.tmpdir=" + directory),
+                    Bank.class,
+                    directory,
+                    round * 10,
+                    accountsEngine(),
+                    round % 4 < 2 ? "binlog" : "mmap");
             try {
                 follow(bank, random.nextInt(1, 150), random.nextInt(3_000_000));
             } finally {
@@ -39,6 +45,10 @@ class KillTest {
             }
         }
         System.out.printf("%d kills, %d transfers, %d branches recovered%n", kills, transfers, inDoubt);
+    }
+
+    String accountsEngine() {
+        return "MVSTORE";
     }
 
     private void follow(Process bank, int killAfter, long delayNanos) throws IOException {

@@ -7,10 +7,8 @@ import java.nio.ByteBuffer;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,6 +38,18 @@ public final class GroupCommit {
         protected abstract void apply(long sequence, long timeMillis);
     }
 
+    /** What the log needs of its store. All is called on the leader's thread. */
+    public interface Host {
+        /** Runs the leading of a busy log on another thread, or else on this one. */
+        void relieve(Runnable leading);
+
+        /** Purges every segment but the last, which is empty, because the ring is full. */
+        void makeRoom();
+
+        /** Told of the first failure, before any waiting thread is. */
+        void failed(Throwable cause);
+    }
+
     /** Takes its turn like any entry, but logs nothing. */
     private static final class Rotation extends Entry {
         @Override
@@ -61,8 +71,7 @@ public final class GroupCommit {
 
     private final LogWriter writer;
     private final Clock clock;
-    private final Executor relief;
-    private final Consumer<Throwable> onFailure;
+    private final Host host;
     private final AtomicLong flushes = new AtomicLong();
     private final AtomicLong entries = new AtomicLong();
 
@@ -73,12 +82,10 @@ public final class GroupCommit {
 
     private volatile @Nullable Throwable failure;
 
-    /** Takes over a writer. {@code onFailure} is told of the first failure before any waiting thread is. */
-    public GroupCommit(LogWriter writer, Clock clock, Executor relief, Consumer<Throwable> onFailure) {
+    public GroupCommit(LogWriter writer, Clock clock, Host host) {
         this.writer = writer;
         this.clock = clock;
-        this.relief = relief;
-        this.onFailure = onFailure;
+        this.host = host;
     }
 
     /**
@@ -142,7 +149,7 @@ public final class GroupCommit {
 
     private void callRelief() {
         try {
-            relief.execute(this::leadUntilIdle);
+            host.relieve(this::leadUntilIdle);
         } catch (RuntimeException | Error e) {
             leadUntilIdle();
         }
@@ -166,7 +173,7 @@ public final class GroupCommit {
             outcome = Status.APPLIED;
         } catch (IOException | RuntimeException | Error e) {
             failure = e;
-            onFailure.accept(e);
+            host.failed(e);
         } finally {
 
             release(group, outcome);
@@ -185,21 +192,34 @@ public final class GroupCommit {
         long firstSequenceOfSegment = writer.beginGroup();
         long timeMillis = clock.millis();
         boolean rotate = false;
-        for (Entry entry : group) {
+        int applied = 0;
+        for (int index = 0; index < group.size(); index++) {
+            Entry entry = group.get(index);
             if (entry instanceof Rotation) {
                 rotate = true;
-            } else {
-                entry.sequence = writer.add(entry.payload(firstSequenceOfSegment), timeMillis);
+                continue;
             }
+            ByteBuffer payload = entry.payload(firstSequenceOfSegment);
+            if (!writer.hasRoomFor(payload)) {
+                flushAndApply(group.subList(applied, index), timeMillis);
+                applied = index;
+                writer.rotate();
+                host.makeRoom();
+            }
+            entry.sequence = writer.add(payload, timeMillis);
         }
-        writer.flush();
-        flushes.incrementAndGet();
-        entries.addAndGet(group.size());
-        for (Entry entry : group) {
-            entry.apply(entry.sequence, timeMillis);
-        }
+        flushAndApply(group.subList(applied, group.size()), timeMillis);
         if (rotate) {
             writer.rotate();
+        }
+    }
+
+    private void flushAndApply(List<Entry> added, long timeMillis) throws IOException {
+        writer.flush();
+        flushes.incrementAndGet();
+        entries.addAndGet(added.size());
+        for (Entry entry : added) {
+            entry.apply(entry.sequence, timeMillis);
         }
     }
 

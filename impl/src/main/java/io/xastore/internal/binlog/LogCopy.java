@@ -15,16 +15,19 @@ public final class LogCopy implements Closeable {
     private final LogWriter writer;
     private long nextSequence;
 
-    /** Starts the new log at a sequence with which a file of the source begins. */
+    /** Starts the new log at a sequence with which a file of the source begins, or after its last event. */
     public LogCopy(Disk target, UUID storeId, long firstSequence, Clock clock) throws IOException {
         Segments.create(target, storeId, firstSequence, clock.millis());
         Segments segments = Segments.read(target, storeId);
-        this.writer = LogWriter.resume(segments, LogTail.find(segments, 0), true, 0, clock);
+        this.writer = new LogWriter(segments, LogTail.find(segments, 0), 0, 0, clock);
         this.nextSequence = firstSequence;
     }
 
     /** Copies the next events, up to a sequence or until one is not wanted. Returns the last sequence copied. */
     public long copy(Segments source, long lastSequence, Predicate<Frame> wanted) throws IOException {
+        if (nextSequence > lastSequence) {
+            return nextSequence - 1;
+        }
         try (LogCursor cursor = new LogCursor(source, nextSequence)) {
             while (nextSequence <= lastSequence) {
                 Frame frame = cursor.next();

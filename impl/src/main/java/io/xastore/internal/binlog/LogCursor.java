@@ -56,14 +56,14 @@ public final class LogCursor implements Closeable {
 
     /** Returns the error for an event that is sound as a frame, but makes no sense. */
     public StoreException damaged(Frame frame, MalformedException problem) {
-        return segments.disk().damaged(segment().name(), frame.offset(), String.valueOf(problem.getMessage()));
+        return segment().damaged(segments.disk(), frame.offset(), String.valueOf(problem.getMessage()));
     }
 
     private void openNextSegment() throws IOException {
         Segment next = segments.after(segment());
         if (next == null || next.firstSequence() != reader.nextSequence()) {
-            throw segments.disk()
-                    .damaged(segment().name(), reader.offset(), "event " + reader.nextSequence() + " cannot be read");
+            throw segment()
+                    .damaged(segments.disk(), reader.offset(), "event " + reader.nextSequence() + " cannot be read");
         }
         reader.close();
         reader = new SegmentReader(segments.disk(), next);

@@ -34,11 +34,10 @@ public record LogTail(Segment segment, long lastGroupOffset, long offset, long n
             // Reading on succeeds only if the store is open elsewhere, and has been writing meanwhile.
             if ((tail == SegmentReader.Tail.DAMAGED && reader.next() == null)
                     || reader.nextSequence() <= checkpointSequence) {
-                throw segments.disk()
-                        .damaged(
-                                last.name(),
-                                reader.offset(),
-                                "event " + reader.nextSequence() + " was durable, but cannot be read");
+                throw last.damaged(
+                        segments.disk(),
+                        reader.offset(),
+                        "event " + reader.nextSequence() + " was durable, but cannot be read");
             }
             boolean torn = tail == SegmentReader.Tail.TORN;
             return new LogTail(last, reader.lastGroupOffset(), reader.offset(), reader.nextSequence(), torn);
@@ -57,7 +56,7 @@ public record LogTail(Segment segment, long lastGroupOffset, long offset, long n
                             + disk.pathOf(segment.name()));
         }
         disk.flushDirectory();
-        try (DiskFile file = disk.open(segment.name(), Disk.Access.WRITE)) {
+        try (DiskFile file = segment.open(disk, Disk.Access.WRITE)) {
             byte[] bytes = new byte[(int) Math.min(offset - lastGroupOffset, 1 << 20)];
             for (long position = lastGroupOffset; position < offset; position += bytes.length) {
                 int length = file.read(position, bytes, 0, (int) Math.min(bytes.length, offset - position));

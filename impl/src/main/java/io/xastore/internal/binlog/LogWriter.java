@@ -7,54 +7,64 @@ import java.time.Clock;
 
 /** Writes groups of events to the last segment, and starts a new one when that is full. For one thread at a time. */
 public final class LogWriter implements Closeable {
+    /** A ring is freed a segment at a time, so it has several. */
+    private static final int SEGMENTS_IN_RING = 8;
+
     private final Segments segments;
     private final long segmentSize;
+    private final long ringSize;
     private final Clock clock;
     private SegmentWriter writer;
     private long nextSequence;
 
-    private LogWriter(Segments segments, LogTail tail, long segmentSize, Clock clock) throws IOException {
+    /**
+     * Goes on after a durable tail. Unless the log was created just now, {@link #rotate} must come first, since remains
+     * of a torn group could otherwise be read as the continuation of later frames.
+     *
+     * @param ringSize of the ring for new segments, or zero to give each a file
+     */
+    public LogWriter(Segments segments, LogTail tail, long fileSize, long ringSize, Clock clock) throws IOException {
         this.segments = segments;
-        this.segmentSize = segmentSize;
+        this.segmentSize = ringSize == 0 ? fileSize : ringSize / SEGMENTS_IN_RING;
+        this.ringSize = ringSize;
         this.clock = clock;
         this.writer = new SegmentWriter(segments.disk(), tail.segment(), tail.offset(), segmentSize);
         this.nextSequence = tail.nextSequence();
     }
 
-    /**
-     * Goes on after a durable tail. That takes a new segment, since remains of a torn group could otherwise be read as
-     * the continuation of later frames.
-     *
-     * @param fresh whether the log was created just now, and so has no such remains
-     */
-    public static LogWriter resume(Segments segments, LogTail tail, boolean fresh, long segmentSize, Clock clock)
-            throws IOException {
-        LogWriter log = new LogWriter(segments, tail, segmentSize, clock);
-        try {
-            if (!fresh) {
-                log.rotate();
-            }
-            return log;
-        } catch (IOException | RuntimeException e) {
-            log.close();
-            throw e;
-        }
-    }
-
-    /** Begins a group, and returns the first sequence of the segment that it goes to. */
+    /** Begins a group, and returns from which sequence on a reader of its events is sure to have the earlier ones. */
     long beginGroup() throws IOException {
-        if (writer.durableOffset() >= segmentSize) {
+        if (writer.end() >= segmentSize) {
             rotate();
         }
-        return firstSequenceOfSegment();
+        // Only recovery reads a ring, and it has the checkpoint for all that came before.
+        return ringSize == 0 ? firstSequenceOfSegment() : 0;
     }
 
     long firstSequenceOfSegment() {
         return writer.segment().firstSequence();
     }
 
+    /** Returns whether an event can be added without overwriting a segment that has not been purged. */
+    boolean hasRoomFor(ByteBuffer payload) {
+        return ringSize == 0
+                || ringEnd()
+                                + Frame.HEADER_SIZE
+                                + payload.limit()
+                                + Ring.RESERVE
+                                - segments.first().ringStart()
+                        <= ringSize;
+    }
+
+    private long ringEnd() {
+        return writer.segment().ringStart() + writer.end() - Segment.HEADER_SIZE;
+    }
+
     /** Adds an event to the group, and returns its sequence. */
     long add(ByteBuffer payload, long timeMillis) throws IOException {
+        if (!hasRoomFor(payload)) {
+            throw new IOException("The log's ring has no room, even after a checkpoint");
+        }
         writer.add(Frame.Kind.EVENT, nextSequence, timeMillis, payload);
         return nextSequence++;
     }
@@ -63,9 +73,12 @@ public final class LogWriter implements Closeable {
         writer.flush();
     }
 
-    /** The new segment comes first, because the mark promises that it exists. */
-    void rotate() throws IOException {
-        Segment next = segments.add(nextSequence, clock.millis());
+    /** Goes on in a new segment. That comes first, because the mark which ends the old one promises that it exists. */
+    public void rotate() throws IOException {
+        Ring current = writer.segment().ring();
+        Segment next = current != null && current.size() == ringSize
+                ? segments.add(nextSequence, clock.millis(), current, ringEnd() + Frame.HEADER_SIZE)
+                : segments.add(nextSequence, clock.millis(), ringSize == 0 ? null : segments.createRing(ringSize), 0);
         writer.seal(Frame.Kind.CONTINUED, nextSequence, clock.millis());
         writer.close();
         writer = new SegmentWriter(segments.disk(), next, Segment.HEADER_SIZE, segmentSize);

@@ -22,7 +22,7 @@ final class SegmentReader implements Closeable {
 
     SegmentReader(Disk disk, Segment segment) throws IOException {
         this.segment = segment;
-        this.file = disk.open(segment.name(), Disk.Access.READ);
+        this.file = segment.open(disk, Disk.Access.READ);
         this.nextSequence = segment.firstSequence();
     }
 
@@ -90,7 +90,8 @@ final class SegmentReader implements Closeable {
                     && Frame.durableOffset(window, start) > offset) {
                 return Tail.DAMAGED;
             }
-            if (window.get(start) != 0) {
+            // A ring is full of earlier laps, so there a torn write cannot be told from none.
+            if (window.get(start) != 0 && segment.ring() == null) {
                 tail = Tail.TORN;
             }
         }

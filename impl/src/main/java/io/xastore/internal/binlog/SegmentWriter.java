@@ -31,19 +31,20 @@ final class SegmentWriter implements Closeable {
 
     SegmentWriter(Disk disk, Segment segment, long offset, long sizeLimit) throws IOException {
         this.segment = segment;
-        this.file = disk.open(segment.name(), Disk.Access.WRITE);
+        this.file = segment.open(disk, Disk.Access.WRITE);
         this.sizeLimit = sizeLimit;
         this.durableOffset = offset;
         this.bufferOffset = offset;
-        this.fileSize = offset;
+        this.fileSize = segment.ring() == null ? offset : Long.MAX_VALUE;
     }
 
     Segment segment() {
         return segment;
     }
 
-    long durableOffset() {
-        return durableOffset;
+    /** Returns where the frames that were added end. */
+    long end() {
+        return bufferOffset + buffer.position();
     }
 
     /** Adds a frame to the group. The payload must be at position zero. */
@@ -51,8 +52,7 @@ final class SegmentWriter implements Closeable {
         if (buffer.remaining() < Frame.HEADER_SIZE) {
             drain();
         }
-        new Frame(kind, bufferOffset + buffer.position(), durableOffset, sequence, timeMillis, payload)
-                .putHeader(buffer, segment.salt());
+        new Frame(kind, end(), durableOffset, sequence, timeMillis, payload).putHeader(buffer, segment.salt());
         int done = 0;
         while (done < payload.limit()) {
             if (!buffer.hasRemaining()) {
@@ -66,7 +66,7 @@ final class SegmentWriter implements Closeable {
 
     /** Makes the group durable. */
     void flush() throws IOException {
-        long end = bufferOffset + buffer.position();
+        long end = end();
         drain();
         if (end > fileSize) {
             lengthen(end, Math.min(sizeLimit, end + Math.min(STEP, Math.max(FIRST_STEP, end))));

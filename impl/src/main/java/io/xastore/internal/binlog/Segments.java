@@ -3,6 +3,7 @@ package io.xastore.internal.binlog;
 import io.xastore.StoreException;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.DiskFile;
+import io.xastore.internal.error.ErrorCode;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.List;
@@ -26,42 +27,47 @@ public final class Segments {
 
     /** Starts the log of a new store, or of a copy whose first event will have the given sequence. */
     public static void create(Disk disk, UUID storeId, long firstSequence, long nowMillis) throws IOException {
-        Segment.create(disk, storeId, 1, firstSequence, nowMillis);
+        Segment.create(disk, storeId, 1, firstSequence, nowMillis, null, 0);
     }
 
     /** Returns whether there is no log, or one that nothing was ever written to. */
     public static boolean isUnused(Disk disk) throws IOException {
-        List<Long> numbers = Segment.FILES.numbers(disk);
-        if (!numbers.equals(List.of(1L))) {
-            return numbers.isEmpty();
+        List<String> names = List.copyOf(Segment.namesOn(disk).values());
+        if (!names.equals(List.of(Segment.FILES.name(1)))) {
+            return names.isEmpty();
         }
-        try (DiskFile file = disk.open(Segment.FILES.name(1), Disk.Access.READ)) {
-            return file.size() == Segment.HEADER_SIZE && Segment.read(disk, 1).firstSequence() == 1;
+        try (DiskFile file = disk.open(names.get(0), Disk.Access.READ)) {
+            return file.size() == Segment.HEADER_SIZE
+                    && Segment.read(disk, names.get(0)).firstSequence() == 1;
         }
     }
 
     /** Reads the log files of whichever store the newest belongs to. */
     public static Segments read(Disk disk) throws IOException {
-        List<Long> numbers = Segment.FILES.numbers(disk);
+        Map.Entry<Long, String> newest = Segment.namesOn(disk).lastEntry();
         return read(
                 disk,
-                numbers.isEmpty()
+                newest == null
                         ? new UUID(0, 0)
-                        : Segment.read(disk, numbers.get(numbers.size() - 1)).storeId());
+                        : Segment.read(disk, newest.getValue()).storeId());
     }
 
     /** Reads and checks every header, and changes nothing. */
     public static Segments read(Disk disk, UUID storeId) throws IOException {
         Segments segments = new Segments(disk);
-        for (long number : Segment.FILES.numbers(disk)) {
-            Segment segment = Segment.read(disk, number);
+        for (String name : Segment.namesOn(disk).values()) {
+            Segment segment = Segment.read(disk, name);
+
             if (!segment.storeId().equals(storeId)) {
                 throw disk.damaged(
                         segment.name(),
                         0,
                         "it belongs to store " + segment.storeId() + ", but the checkpoint to " + storeId);
             }
-            segments.byNumber.put(number, segment);
+            if (segment.ring() != null) {
+                segment.ring().check(disk, storeId);
+            }
+            segments.byNumber.put(segment.number(), segment);
         }
         if (segments.byNumber.isEmpty()) {
             throw disk.damaged("binlog.*", 0, "every log file is missing");
@@ -93,11 +99,11 @@ public final class Segments {
     /** Notices the next segment, if the store that another process has open has created it. Returns whether it has. */
     boolean discoverNext() throws IOException {
         long number = last().number() + 1;
-        boolean exists = Segment.FILES.numbers(disk).contains(number);
-        if (exists) {
-            byNumber.put(number, Segment.read(disk, number));
+        String name = Segment.namesOn(disk).get(number);
+        if (name != null) {
+            byNumber.put(number, Segment.read(disk, name));
         }
-        return exists;
+        return name != null;
     }
 
     public Segment last() {
@@ -124,13 +130,50 @@ public final class Segments {
     }
 
     StoreException missing(long number) {
-        return disk.damaged(Segment.FILES.name(number), 0, "the file is missing");
+        return disk.damaged(
+                (last().ring() == null ? Segment.FILES : Segment.RING_HEADERS).name(number), 0, "the file is missing");
+    }
+
+    /** Throws unless the log has an event, or would have it next, and all after it. */
+    public void checkWholeFrom(long sequence) {
+        if (firstReadable().firstSequence() > sequence) {
+            throw missing(firstReadable().number() - 1);
+        }
+    }
+
+    /** Throws if the log is a ring. */
+    public void checkKeepsHistory(String purpose) {
+        if (last().ring() != null) {
+            throw noHistory(purpose, "Open the store with coordinatorLog=binlog.");
+        }
+    }
+
+    public static StoreException noHistory(String purpose, String advice) {
+        return ErrorCode.NO_HISTORY.exception(
+                purpose + " needs earlier events, and coordinatorLog=mmap keeps no history. " + advice);
+    }
+
+    /** Durably creates the ring for the next segment. */
+    Ring createRing(long size) throws IOException {
+        return Ring.create(disk, last().storeId(), last().number() + 1, size);
+    }
+
+    /** Deletes the rings that no segment lies in. Only for when nothing is writing the log. */
+    public void deleteUnusedRings() throws IOException {
+        for (long number : Ring.FILES.numbers(disk)) {
+            if (byNumber.values().stream()
+                    .map(Segment::ring)
+                    .noneMatch(ring -> ring != null && ring.number() == number)) {
+                disk.delete(Ring.FILES.name(number));
+            }
+        }
     }
 
     /** Durably adds an empty segment. */
-    Segment add(long firstSequence, long nowMillis) throws IOException {
+    Segment add(long firstSequence, long nowMillis, @Nullable Ring ring, long ringStart) throws IOException {
         Segment last = last();
-        Segment added = Segment.create(disk, last.storeId(), last.number() + 1, firstSequence, nowMillis);
+        Segment added =
+                Segment.create(disk, last.storeId(), last.number() + 1, firstSequence, nowMillis, ring, ringStart);
         byNumber.put(added.number(), added);
         return added;
     }
@@ -145,7 +188,8 @@ public final class Segments {
     }
 
     public long totalSize() throws IOException {
-        long total = 0;
+        Ring ring = last().ring();
+        long total = ring == null ? 0 : ring.size();
         for (Segment segment : byNumber.values()) {
             total += sizeOf(segment);
         }
@@ -172,11 +216,13 @@ public final class Segments {
                 return;
             }
             size -= sizeOf(oldest);
-            byNumber.remove(oldest.number());
+
             disk.delete(oldest.name());
 
             // One at a time, so that a power cut cannot leave a hole in the series.
             disk.flushDirectory();
+            // Last, because a ring reuses the space as soon as the segment is gone from here.
+            byNumber.remove(oldest.number());
         }
     }
 

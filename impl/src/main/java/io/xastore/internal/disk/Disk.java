@@ -17,7 +17,9 @@ import java.util.function.Consumer;
 public interface Disk {
     enum Access {
         READ,
-        WRITE
+        WRITE,
+        /** Writing through memory, within the size that the file has. */
+        MAPPED
     }
 
     /** Creates an empty file for its owner alone, in place of any that has the name, and opens it to write. */

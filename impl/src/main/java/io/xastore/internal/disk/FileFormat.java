@@ -19,6 +19,7 @@ import java.util.zip.CRC32C;
  */
 public enum FileFormat {
     LOG("XASTLOG\n"),
+    RING("XASTRNG\n"),
     CHECKPOINT("XASTCKP\n"),
     TABLES("XASTTAB\n");
 

@@ -89,7 +89,7 @@ public final class LocalDisk implements Disk {
         if (Files.notExists(path)) {
             throw new NoSuchFileException(path.toString());
         }
-        return new LocalFile(path, access);
+        return access == Access.MAPPED ? new MappedFile(path) : new LocalFile(path, access);
     }
 
     @Override

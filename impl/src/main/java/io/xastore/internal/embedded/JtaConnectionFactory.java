@@ -7,7 +7,6 @@ import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.session.Connection;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.transaction.Access;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Participant;
 import jakarta.transaction.RollbackException;
@@ -41,7 +40,7 @@ final class JtaConnectionFactory implements StoreConnectionFactory {
 
     @Override
     public StoreConnection getConnection(Isolation isolation) {
-        return new JtaConnection(Access.of(store.settings()).at(ErrorCode.required(isolation, "The isolation level")));
+        return new JtaConnection(ErrorCode.required(isolation, "The isolation level"));
     }
 
     private Participant participantOf(Transaction transaction) throws SystemException, RollbackException {
@@ -93,8 +92,9 @@ final class JtaConnectionFactory implements StoreConnectionFactory {
     private final class JtaConnection extends Connection {
         private final Participant outsideTransactions = store.newParticipant(store.settings());
 
-        JtaConnection(Access access) {
-            super(access);
+        JtaConnection(Isolation isolation) {
+            super(store.settings());
+            setIsolation(isolation);
         }
 
         @Override

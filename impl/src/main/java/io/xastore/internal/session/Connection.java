@@ -7,18 +7,20 @@ import io.xastore.StoreConnection;
 import io.xastore.StoreException;
 import io.xastore.Table;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.settings.Setting;
+import io.xastore.internal.settings.Settings;
 import io.xastore.internal.statement.Caller;
 import io.xastore.internal.statement.Statements;
 import io.xastore.internal.storage.Column;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.Tables;
-import io.xastore.internal.storage.mvstore.MvStoreProvider;
 import io.xastore.internal.transaction.Access;
 import io.xastore.internal.transaction.CommittedRows;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Participant;
 import io.xastore.internal.transaction.RowAccess;
 import io.xastore.internal.transaction.TableRef;
+import io.xastore.internal.transaction.TemporaryTables;
 import io.xastore.internal.transaction.Transaction;
 import io.xastore.internal.transaction.TransactionRows;
 import java.util.Arrays;
@@ -32,14 +34,17 @@ import org.jspecify.annotations.Nullable;
  * its managed connection's, or the one in the thread's JTA transaction.
  */
 public abstract class Connection implements StoreConnection {
+    private final String defaultEngine;
+    private final TemporaryTables temporaryTables = new TemporaryTables();
     private volatile Access access;
     private volatile boolean closed;
 
     /** Where this connection's scans outside transactions took their snapshots. */
     private volatile @Nullable Tables scanned;
 
-    protected Connection(Access access) {
-        this.access = access;
+    protected Connection(Settings settings) {
+        this.access = Access.of(settings);
+        this.defaultEngine = settings.text(Setting.DEFAULT_ENGINE);
     }
 
     /** Returns the participant for work that belongs in the caller's transaction, enlisted if that is needed. */
@@ -65,7 +70,9 @@ public abstract class Connection implements StoreConnection {
                 typeOf(values));
         return call(() -> {
             Engine engine = engine();
-            TableDefinition existing = engine.tables().catalogue().get(name);
+            TableDefinition existing = temporaryTables
+                    .find(name)
+                    .orElse(engine.tables().catalogue().get(name));
             table.check(existing != null ? existing : engine.catalogue().createIfAbsent(draft(table)));
             return new CodedTable<>(this, table, keys, values);
         });
@@ -75,12 +82,12 @@ public abstract class Connection implements StoreConnection {
         return ErrorCode.required(ErrorCode.required(codec, "A codec").typeName(), "A codec's type name");
     }
 
-    private static TableDefinition draft(TableRef table) {
+    private TableDefinition draft(TableRef table) {
         return TableDefinition.draft(
                 table.name(),
                 new Column("k", table.keyType(), Column.UNLIMITED),
                 new Column("v", table.valueType(), Column.UNLIMITED),
-                MvStoreProvider.NAME);
+                defaultEngine);
     }
 
     @Override
@@ -95,8 +102,9 @@ public abstract class Connection implements StoreConnection {
         return call(() -> {
             Participant participant = enlisted();
             Transaction transaction = transactionOf(participant);
-            return work.apply(
-                    transaction != null ? new TransactionRows(transaction, access) : committedRows(participant));
+            RowAccess rows =
+                    transaction != null ? new TransactionRows(transaction, access) : committedRows(participant);
+            return work.apply(withTemporaryTables(rows, participant, transaction));
         });
     }
 
@@ -106,9 +114,15 @@ public abstract class Connection implements StoreConnection {
             Participant participant = enlisted();
             Transaction transaction = transactionOf(participant);
             return transaction != null
-                    ? work.apply(new TransactionRows(transaction, access))
-                    : participant.alone(own -> work.apply(new TransactionRows(own, access.at(Isolation.SERIALIZABLE))));
+                    ? work.apply(
+                            withTemporaryTables(new TransactionRows(transaction, access), participant, transaction))
+                    : participant.alone(own -> work.apply(withTemporaryTables(
+                            new TransactionRows(own, access.at(Isolation.SERIALIZABLE)), participant, own)));
         });
+    }
+
+    private RowAccess withTemporaryTables(RowAccess rows, Participant participant, @Nullable Transaction transaction) {
+        return temporaryTables.isEmpty() ? rows : temporaryTables.over(rows, participant, transaction);
     }
 
     /** Every call from the application passes through here. */
@@ -165,6 +179,7 @@ public abstract class Connection implements StoreConnection {
     public final synchronized boolean invalidate() {
         boolean wasOpen = !closed;
         closed = true;
+        temporaryTables.clear();
         Tables tables = scanned;
         if (tables != null) {
             tables.releaseSnapshots(this);
@@ -192,6 +207,11 @@ public abstract class Connection implements StoreConnection {
         }
 
         @Override
+        public TemporaryTables temporaryTables() {
+            return temporaryTables;
+        }
+
+        @Override
         public void setIsolation(Isolation isolation) {
             Connection.this.setIsolation(isolation);
         }
@@ -203,8 +223,10 @@ public abstract class Connection implements StoreConnection {
 
         @Override
         public <T> T read(Function<RowAccess, T> work) {
-            return Connection.this.read(
-                    rows -> rows instanceof CommittedRows committed ? committed.inOneSnapshot(work) : work.apply(rows));
+            return transactionOf(participant) != null
+                    ? Connection.this.read(work)
+                    : committedRows(participant)
+                            .inOneSnapshot(rows -> work.apply(withTemporaryTables(rows, participant, null)));
         }
     }
 }

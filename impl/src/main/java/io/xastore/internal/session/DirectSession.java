@@ -1,7 +1,6 @@
 package io.xastore.internal.session;
 
 import io.xastore.Session;
-import io.xastore.internal.transaction.Access;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Participant;
 import javax.transaction.xa.XAResource;
@@ -12,7 +11,7 @@ public final class DirectSession extends Connection implements Session {
     private final XAResource xaResource;
 
     public DirectSession(Participant participant, XAResource xaResource) {
-        super(Access.of(participant.settings()));
+        super(participant.settings());
         this.participant = participant;
         this.xaResource = xaResource;
     }

@@ -33,6 +33,18 @@ public enum Setting {
     /** How much is committed between checkpoints. Up to twice this is held in memory, and replayed after a crash. */
     WRITE_BUFFER_SIZE("writeBufferSize", Scope.STORE, Syntax.size("1KB", "16GB"), shareOfHeap(16, 64)),
 
+    /** The storage engine of tables that name none. */
+    DEFAULT_ENGINE("defaultEngine", Scope.CONNECTION, Syntax.oneOf("MVSTORE", "ROCKSDB"), 0),
+
+    /** Native memory for RocksDB's cache and write buffers. */
+    ROCKS_DB_MEMORY_SIZE("rocksDbMemorySize", Scope.STORE, Syntax.size("8MB", "1024GB"), 128L << 20),
+
+    /** Whether the log is a series of files, which keeps history, or a memory-mapped ring, which does not. */
+    COORDINATOR_LOG("coordinatorLog", Scope.STORE, Syntax.oneOf("binlog", "mmap"), 0),
+
+    /** The size of that ring. */
+    LOG_RING_SIZE("logRingSize", Scope.STORE, Syntax.size("16KB", "1GB"), 64L << 20),
+
     /** The size at which the log goes on in a new file. */
     LOG_FILE_SIZE("logFileSize", Scope.STORE, Syntax.size("1KB", "1GB"), 32L << 20),
 

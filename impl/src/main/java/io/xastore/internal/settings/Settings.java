@@ -74,6 +74,15 @@ public final class Settings {
         return setting.key + " (" + text(setting) + ")";
     }
 
+    /** Returns the size of the log's ring, or zero if the log is a series of files. */
+    public long ringSize() {
+        return isOn(Setting.COORDINATOR_LOG) ? get(Setting.LOG_RING_SIZE) : 0;
+    }
+
+    public boolean detachesOnPrepare() {
+        return isOn(Setting.XA_DETACH_ON_PREPARE) && !isOn(Setting.LEGACY_XA_ROLLBACK_AT_DISCONNECT);
+    }
+
     public Isolation isolation() {
         return get(Setting.ISOLATION) == 0 ? Isolation.SERIALIZABLE : Isolation.REPEATABLE_READ;
     }

@@ -11,6 +11,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** How the text of a setting becomes a number, and back. Letter case and spaces never matter. */
 sealed interface Syntax {
@@ -29,6 +30,10 @@ sealed interface Syntax {
 
     static Syntax onOrOff() {
         return new Choice(List.of(List.of("false", "off", "no", "0"), List.of("true", "on", "yes", "1")), "");
+    }
+
+    static Syntax oneOf(String... words) {
+        return new Choice(Stream.of(words).map(List::of).toList(), "");
     }
 
     static Syntax size(String least, String most) {

@@ -60,6 +60,7 @@ final class AdministrationStatements {
     private Result run(Statement.Plain statement) throws IOException {
         return switch (statement) {
             case SHOW_TABLES -> showTables();
+            case SHOW_ENGINES -> showEngines();
             case SHOW_STATUS -> showStatus();
             case SHOW_TRANSACTIONS -> showTransactions();
             case SHOW_SUBSCRIPTIONS -> showSubscriptions();
@@ -95,6 +96,18 @@ final class AdministrationStatements {
                 .filter(name -> !TableDefinition.isReserved(name))
                 .sorted()
                 .forEach(result::add);
+        return result.build();
+    }
+
+    private Result showEngines() {
+        Rows.Builder result = rows("Engine", "Support", "Tables");
+        String byDefault = caller.participant().settings().text(Setting.DEFAULT_ENGINE);
+        for (String name : engine.catalogue().engineNames()) {
+            long tables = engine.tables().catalogue().values().stream()
+                    .filter(table -> table.engine().equals(name) && !TableDefinition.isReserved(table.name()))
+                    .count();
+            result.add(name, name.equals(byDefault) ? "DEFAULT" : "YES", tables);
+        }
         return result.build();
     }
 

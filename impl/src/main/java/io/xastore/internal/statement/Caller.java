@@ -3,6 +3,7 @@ package io.xastore.internal.statement;
 import io.xastore.Isolation;
 import io.xastore.internal.transaction.Participant;
 import io.xastore.internal.transaction.RowAccess;
+import io.xastore.internal.transaction.TemporaryTables;
 import java.util.function.Function;
 
 /** What a statement needs of the connection that runs it. */
@@ -11,6 +12,8 @@ public interface Caller {
 
     /** Returns whether the thread has a JTA transaction, which no statement may end. */
     boolean isManaged();
+
+    TemporaryTables temporaryTables();
 
     void setIsolation(Isolation isolation);
 

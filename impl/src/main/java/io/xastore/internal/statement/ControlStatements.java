@@ -4,10 +4,11 @@ import io.xastore.Result;
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.settings.Setting;
 import io.xastore.internal.storage.TableDefinition;
-import io.xastore.internal.storage.mvstore.MvStoreProvider;
 import io.xastore.internal.transaction.Gtid;
 import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.transaction.TemporaryTables;
 import java.util.Objects;
 
 /** Runs the statements that end a local transaction: on purpose, or, as in MariaDB, by changing the catalogue. */
@@ -15,6 +16,9 @@ final class ControlStatements {
     private ControlStatements() {}
 
     static Result run(Caller caller, Statement.Control statement) {
+        if (ranOnTemporaryTable(caller, statement)) {
+            return Rows.NONE;
+        }
         checkUnmanaged(caller);
         Participant participant = caller.participant();
         if (statement == Statement.Local.ROLLBACK || (statement == Statement.Local.BEGIN && !participant.isWorking())) {
@@ -46,6 +50,38 @@ final class ControlStatements {
         return Rows.NONE;
     }
 
+    /** These take effect at once, and commit nothing. */
+    private static boolean ranOnTemporaryTable(Caller caller, Statement.Control statement) {
+        TemporaryTables tables = caller.temporaryTables();
+        if (statement instanceof Statement.CreateTable create && create.temporary()) {
+            TemporaryTables.checkUsableBy(caller.participant());
+            if (!create.ifAbsent() || tables.find(create.name()).isEmpty()) {
+                tables.create(TableDefinition.draft(create.name(), create.key(), create.value(), "TEMPORARY"));
+            }
+            return true;
+        } else if (statement instanceof Statement.DropTable drop
+                && (drop.temporaryOnly() || tables.find(drop.name()).isPresent())) {
+            TemporaryTables.checkUsableBy(caller.participant());
+            if (!tables.drop(drop.name()) && !drop.ifPresent()) {
+                throw unknown(drop);
+            }
+            return true;
+        } else if (statement instanceof Statement.TruncateTable truncate
+                && tables.find(truncate.name()).isPresent()) {
+            TemporaryTables.checkUsableBy(caller.participant());
+            TableDefinition table = tables.find(truncate.name()).orElseThrow();
+            tables.drop(table.name());
+            tables.create(table);
+            return true;
+        }
+        return false;
+    }
+
+    private static StoreException unknown(Statement.DropTable drop) {
+        return ErrorCode.UNKNOWN_TABLE.exception(
+                "Unknown table " + Literals.text(drop.name()) + ". Check its name, or use DROP TABLE IF EXISTS.");
+    }
+
     static void checkUnmanaged(Caller caller) {
         if (caller.isManaged()) {
             throw ErrorCode.XA_WRONG_STATE.exception(
@@ -55,7 +91,8 @@ final class ControlStatements {
     }
 
     private static void create(Participant participant, Statement.CreateTable create) {
-        String engine = Objects.requireNonNullElse(create.engine(), MvStoreProvider.NAME);
+        String engine = Objects.requireNonNullElse(
+                create.engine(), participant.settings().text(Setting.DEFAULT_ENGINE));
         TableDefinition draft = TableDefinition.draft(create.name(), create.key(), create.value(), engine);
         if (create.ifAbsent()) {
             participant.engine().catalogue().createIfAbsent(draft);
@@ -74,8 +111,7 @@ final class ControlStatements {
             if (!ErrorCode.NO_SUCH_TABLE.matches(e)) {
                 throw e;
             } else if (!drop.ifPresent()) {
-                throw ErrorCode.UNKNOWN_TABLE.exception("Unknown table " + Literals.text(drop.name())
-                        + ". Check its name, or use DROP TABLE IF EXISTS.");
+                throw unknown(drop);
             }
         }
     }

@@ -23,6 +23,7 @@ final class LogStatements {
     LogStatements(Engine engine) {
         this.engine = engine;
         this.segments = engine.segments();
+        segments.checkKeepsHistory("This statement");
     }
 
     Result showFiles() throws IOException {

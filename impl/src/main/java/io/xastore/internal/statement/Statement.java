@@ -67,9 +67,10 @@ sealed interface Statement {
     }
 
     record CreateTable(
-            String name, Column key, Column value, @Nullable String engine, boolean ifAbsent) implements Control {}
+            String name, Column key, Column value, @Nullable String engine, boolean ifAbsent, boolean temporary)
+            implements Control {}
 
-    record DropTable(String name, boolean ifPresent) implements Control {}
+    record DropTable(String name, boolean ifPresent, boolean temporaryOnly) implements Control {}
 
     record TruncateTable(String name) implements Control {}
 
@@ -103,6 +104,7 @@ sealed interface Statement {
 
     enum Plain implements Administration {
         SHOW_TABLES,
+        SHOW_ENGINES,
         SHOW_STATUS,
         SHOW_TRANSACTIONS,
         SHOW_SUBSCRIPTIONS,

@@ -26,8 +26,8 @@ final class TableParser {
     /** Returns null if the statement is of another kind. */
     @Nullable
     Statement statement() {
-        if (tokens.accept("CREATE", "TABLE")) {
-            return create();
+        if (tokens.accept("CREATE")) {
+            return create(isTemporaryTable());
         } else if (tokens.accept("ALTER", "SUBSCRIPTION")) {
             String name = tokens.nameOrText("a subscription");
             tokens.expect("SKIP");
@@ -36,9 +36,9 @@ final class TableParser {
             if (tokens.accept("SUBSCRIPTION")) {
                 return new Statement.DropSubscription(tokens.nameOrText("a subscription"));
             }
-            tokens.expect("TABLE");
+            boolean temporary = isTemporaryTable();
             boolean ifPresent = tokens.accept("IF", "EXISTS");
-            return new Statement.DropTable(tokens.name("a table"), ifPresent);
+            return new Statement.DropTable(tokens.name("a table"), ifPresent, temporary);
         } else if (tokens.accept("TRUNCATE")) {
             tokens.accept("TABLE");
             return new Statement.TruncateTable(tokens.name("a table"));
@@ -46,7 +46,13 @@ final class TableParser {
         return null;
     }
 
-    private Statement create() {
+    private boolean isTemporaryTable() {
+        boolean temporary = tokens.accept("TEMPORARY");
+        tokens.expect("TABLE");
+        return temporary;
+    }
+
+    private Statement create(boolean temporary) {
         boolean ifAbsent = tokens.accept("IF", "NOT", "EXISTS");
         String name = tokens.name("a table");
         int start = tokens.offset();
@@ -59,12 +65,17 @@ final class TableParser {
             throw tokens.error(start, "the two columns need different names");
         }
         String engine = null;
-        if (tokens.accept("ENGINE")) {
+        if (!temporary && tokens.accept("ENGINE")) {
             tokens.accept("=");
             engine = tokens.nameOrText("an engine").toUpperCase(Locale.ROOT);
         }
         return new Statement.CreateTable(
-                name, columns.get(0), columns.size() == 2 ? columns.get(1) : Column.ABSENT, engine, ifAbsent);
+                name,
+                columns.get(0),
+                columns.size() == 2 ? columns.get(1) : Column.ABSENT,
+                engine,
+                ifAbsent,
+                temporary);
     }
 
     private Optional<Column> columnOrKey() {

@@ -3,7 +3,6 @@ package io.xastore.internal.statement;
 import io.xastore.Result;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.Setting;
-import io.xastore.internal.settings.Settings;
 import io.xastore.internal.statement.Statement.XaVerb;
 import io.xastore.internal.transaction.Binding;
 import io.xastore.internal.transaction.Branch;
@@ -98,10 +97,8 @@ final class XaStatements {
             throw Binding.wrongState(branch);
         }
         checkIsBound(branch, xid);
-        Settings settings = participant.settings();
-        boolean stays =
-                !settings.isOn(Setting.XA_DETACH_ON_PREPARE) || settings.isOn(Setting.LEGACY_XA_ROLLBACK_AT_DISCONNECT);
-        binding.prepare(branch, stays);
+
+        binding.prepare(branch, !participant.settings().detachesOnPrepare());
     }
 
     private void finish(BranchId xid, XaVerb verb) {

@@ -7,11 +7,14 @@ import io.xastore.internal.settings.Settings;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.LongConsumer;
+import java.util.stream.Collectors;
 
 /** The storage engines of one store, each opened when it is first needed. For the thread that checkpoints. */
 public final class Engines implements Closeable {
@@ -39,9 +42,16 @@ public final class Engines implements Closeable {
         StorageEngine.Provider provider = providers.get(name);
         if (provider == null) {
             throw ErrorCode.UNKNOWN_ENGINE.exception(
-                    "The storage engine " + Literals.text(name) + " is not among " + providers.keySet() + ".");
+                    "The storage engine " + Literals.text(name) + " is not among " + providers.keySet()
+                            + (name.equals("ROCKSDB")
+                                    ? ". Deploy xastore-full.rar in place of the plain rar, under the same name, or add xastore-rocksdb to the class path."
+                                    : ". Choose one of those."));
         }
         return provider;
+    }
+
+    public Set<String> names() {
+        return Collections.unmodifiableSet(providers.keySet());
     }
 
     StorageEngine get(String name) throws IOException {
@@ -69,12 +79,13 @@ public final class Engines implements Closeable {
         return any;
     }
 
-    /** Makes every engine durable, and returns their states by name. */
-    public Map<String, byte[]> flush() throws IOException {
+    /** Makes every engine durable, and returns the states of those that have tables. The others need not open again. */
+    public Map<String, byte[]> flush(long sequence, List<TableDefinition> tables) throws IOException {
         Map<String, byte[]> states = new TreeMap<>();
         for (Map.Entry<String, StorageEngine> engine : open.entrySet()) {
-            states.put(engine.getKey(), engine.getValue().flush());
+            states.put(engine.getKey(), engine.getValue().flush(sequence));
         }
+        states.keySet().retainAll(tables.stream().map(TableDefinition::engine).collect(Collectors.toSet()));
         return states;
     }
 

@@ -21,6 +21,9 @@ public interface StorageEngine extends Closeable {
         /** Returns the name that table definitions use, in upper case. */
         String name();
 
+        /** Throws if the engine cannot run on this machine. */
+        default void checkUsable() {}
+
         /** Opens at a state that {@link #flush} returned, or empty if the store has not used this engine yet. */
         StorageEngine open(Disk disk, byte @Nullable [] state, Settings settings) throws IOException;
 
@@ -62,8 +65,8 @@ public interface StorageEngine extends Closeable {
     /** Rewrites what wastes space, and returns whether a new snapshot would let go of some. */
     boolean compact() throws IOException;
 
-    /** Makes all writes durable, and returns the state from which to open. */
-    byte[] flush() throws IOException;
+    /** Makes all writes durable, which are those up to an event of the log, and returns the state from which to open. */
+    byte[] flush(long sequence) throws IOException;
 
     /** Frees what only older states needed. Called once the newest state is durably recorded. */
     void reclaim() throws IOException;

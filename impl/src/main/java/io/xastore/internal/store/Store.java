@@ -11,6 +11,7 @@ import io.xastore.internal.feed.Feed;
 import io.xastore.internal.session.DirectSession;
 import io.xastore.internal.session.StoreXaResource;
 import io.xastore.internal.settings.Settings;
+import io.xastore.internal.storage.StorageEngine;
 import io.xastore.internal.storage.mvstore.MvStoreProvider;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Environment;
@@ -20,7 +21,9 @@ import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.Path;
 import java.time.Clock;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.ServiceLoader;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import javax.transaction.xa.XAResource;
@@ -77,7 +80,10 @@ public final class Store implements AutoCloseable {
 
     /** Returns a real directory with all that is installed to work on it. */
     public static Environment environmentOf(Path directory, Settings settings) {
-        return new Environment(new LocalDisk(directory), settings, Clock.systemUTC(), List.of(new MvStoreProvider()));
+        List<StorageEngine.Provider> engines = new ArrayList<>(List.of(new MvStoreProvider()));
+        ServiceLoader.load(StorageEngine.Provider.class, Store.class.getClassLoader())
+                .forEach(engines::add);
+        return new Environment(new LocalDisk(directory), settings, Clock.systemUTC(), engines);
     }
 
     /** Opens a store on any disk, and takes over its lock even if that fails. */

@@ -7,10 +7,11 @@ import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.Engines;
 import io.xastore.internal.storage.TableDefinition;
 import java.util.Map;
+import java.util.Set;
 
 /** Creates, drops and truncates tables. Each change commits at once, outside any transaction. */
 public final class Catalogue {
-    private static final int MAX_TABLES = 10_000;
+    static final int MAX_TABLES = 10_000;
 
     private final Engine engine;
     private final Engines engines;
@@ -38,8 +39,12 @@ public final class Catalogue {
             throw ErrorCode.TOO_MANY_TABLES.exception("The store has " + MAX_TABLES
                     + " tables, which is a fixed limit. Drop some, or keep like data in one table under pair keys.");
         }
-        engines.provider(draft.engine());
+        engines.provider(draft.engine()).checkUsable();
         engine.append(new Event.CreateTable(draft));
+    }
+
+    public Set<String> engineNames() {
+        return engines.names();
     }
 
     public void drop(String name, Settings connection) {

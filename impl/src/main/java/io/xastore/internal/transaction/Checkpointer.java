@@ -78,7 +78,7 @@ final class Checkpointer {
                     cut.timeMillis(),
                     cut.rows().tables(),
                     cut.branches(),
-                    engines.flush());
+                    engines.flush(cut.sequence(), cut.rows().tables()));
             checkpoint.write(disk);
             sequence = cut.sequence();
             engines.reclaim();

@@ -22,19 +22,17 @@ public final class Copies {
     private Copies() {}
 
     /**
-     * Copies a running store as of a fresh checkpoint. The copy's log begins with the file that has the oldest event
-     * that a subscription needs, or else with the checkpoint's.
+     * Copies a running store as of a fresh checkpoint.
+     *
+     * @param firstSequence where the copy's log begins, which is at the file that a subscription or a restore needs
      */
-    static Gtid backUp(Engine engine, Checkpointer.Pinned pinned, long neededSequence, Disk target) throws IOException {
+    static Gtid backUp(Engine engine, Checkpointer.Pinned pinned, long firstSequence, Disk target) throws IOException {
         Checkpoint checkpoint = pinned.checkpoint();
         for (StorageEngine.Copy copy : pinned.copies()) {
             copy.writeTo(target);
         }
         UUID id = UUID.randomUUID();
-        long first = engine.segments()
-                .containing(Math.min(neededSequence, checkpoint.sequence() + 1))
-                .firstSequence();
-        try (LogCopy log = new LogCopy(target, id, first, engine.clock())) {
+        try (LogCopy log = new LogCopy(target, id, firstSequence, engine.clock())) {
             log.copy(engine.segments(), checkpoint.sequence(), frame -> true);
             log.finish();
         }
@@ -63,6 +61,9 @@ public final class Copies {
                             + " since it was taken. Use it as the store that it is, or restore from another backup.");
         }
         Segments later = logs == null ? null : Segments.read(logs, original);
+        if (later != null) {
+            later.checkKeepsHistory("Rolling forward");
+        }
         long last = lastToRestore(checkpoint, later, new Gtid(original, checkpoint.sequence()), goal);
 
         Disk disk = target.call();
@@ -70,7 +71,7 @@ public final class Copies {
         UUID id = UUID.randomUUID();
         try (LogCopy log = new LogCopy(disk, id, own.first().firstSequence(), backup.clock())) {
             long copied = log.copy(own, checkpoint.sequence(), frame -> true);
-            if (later != null && last > copied) {
+            if (later != null) {
                 copied = log.copy(later, last, frame -> !isAfter(frame, goal.time()));
             }
             log.finish();

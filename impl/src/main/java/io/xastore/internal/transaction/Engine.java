@@ -45,6 +45,7 @@ public final class Engine {
     private final Supervisor supervisor;
     private final Recovery parts;
     private final GroupCommit log;
+    private final long ringSize;
     private final long writeBufferSize;
     private final Locks locks = new Locks();
     private final Transactions transactions;
@@ -60,8 +61,11 @@ public final class Engine {
         this.environment = environment;
         this.supervisor = supervisor;
         this.parts = parts;
-        this.log = new GroupCommit(parts.writer(), environment.clock(), supervisor::relieve, this::fail);
-        this.writeBufferSize = environment.settings().get(Setting.WRITE_BUFFER_SIZE);
+        this.log = new GroupCommit(parts.writer(), environment.clock(), new LogHost());
+        this.ringSize = environment.settings().ringSize();
+        // A third of a ring leaves room for the writes that arrive while a checkpoint runs.
+        this.writeBufferSize = Math.min(
+                environment.settings().get(Setting.WRITE_BUFFER_SIZE), ringSize == 0 ? Long.MAX_VALUE : ringSize / 3);
         this.transactions = new Transactions(this, environment.settings());
         this.branches = new Branches(this);
         this.catalogue = new Catalogue(this, parts.engines());
@@ -148,7 +152,13 @@ public final class Engine {
         if (!event.writes().isEmpty() && state().backlog() >= writeBufferSize + writeBufferSize / 8) {
             checkpointIfDue();
         }
-        long sequence = log.append(new LoggedEvent(state(), event, earlierSequence, fullerForm));
+        LoggedEvent entry = new LoggedEvent(state(), event, earlierSequence, fullerForm);
+        if (ringSize > 0 && entry.size() > ringSize / 2) {
+            throw ErrorCode.ROLLED_BACK.exception(
+                    "The transaction was rolled back, because its writes and locks take more than half of "
+                            + settings().describe(Setting.LOG_RING_SIZE) + ". Make it smaller, or raise the setting.");
+        }
+        long sequence = log.append(entry);
         subscriptions.wakeAll();
         if (state().backlog() >= writeBufferSize && !checkpointRequested.getAndSet(true)) {
             try {
@@ -189,7 +199,8 @@ public final class Engine {
     public void purge() {
         long oldest = clock().millis() - TimeUnit.HOURS.toMillis(settings().get(Setting.LOG_RETENTION_HOURS));
         long size = settings().get(Setting.LOG_RETENTION_SIZE);
-        orStop(() -> retention.purge((next, totalSize) -> totalSize > size || next.createdMillis() < oldest));
+        orStop(() -> retention.purge(
+                (next, totalSize) -> ringSize > 0 || totalSize > size || next.createdMillis() < oldest));
     }
 
     /** Deletes the log files before one that nobody needs, and returns why any others were kept. */
@@ -205,11 +216,23 @@ public final class Engine {
 
     /** Copies the store to an empty disk while work goes on, and returns the last event in the copy. */
     public Gtid backUpTo(Disk target) throws IOException {
+        if (ringSize > 0) {
+            // Nothing needs a ring's events, and holding them would stall the writers.
+            try (Checkpointer.Pinned pinned = orStop(parts.checkpointer()::checkpointAndPin)) {
+                return Copies.backUp(this, pinned, pinned.checkpoint().sequence() + 1, target);
+            }
+        }
         try (Retention.Hold hold = retention.holdAll("a backup is copying it")) {
             // Read first: positions only rise, and one that is created meanwhile is caught by reading again.
             long before = oldestNeed();
             try (Checkpointer.Pinned pinned = orStop(parts.checkpointer()::checkpointAndPin)) {
-                return Copies.backUp(this, pinned, Math.max(hold.sequence(), Math.min(before, oldestNeed())), target);
+                long needed = Math.min(
+                        Math.min(before, oldestNeed()), pinned.checkpoint().sequence() + 1);
+                return Copies.backUp(
+                        this,
+                        pinned,
+                        segments().containing(Math.max(hold.sequence(), needed)).firstSequence(),
+                        target);
             }
         }
     }
@@ -271,6 +294,23 @@ public final class Engine {
         } finally {
             segments().close();
             parts.checkpointer().close();
+        }
+    }
+
+    private final class LogHost implements GroupCommit.Host {
+        @Override
+        public void relieve(Runnable leading) {
+            supervisor.relieve(leading);
+        }
+
+        @Override
+        public void makeRoom() {
+            checkpoint();
+        }
+
+        @Override
+        public void failed(Throwable cause) {
+            fail(cause);
         }
     }
 }

@@ -8,7 +8,9 @@ import io.xastore.internal.lock.Lock;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.Column;
+import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.TableDefinition;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +34,9 @@ final class Limits {
         this.settings = settings;
         this.maxKeySize = settings.get(Setting.MAX_KEY_SIZE);
         this.maxValueSize = settings.get(Setting.MAX_VALUE_SIZE);
-        this.maxTransactionSize = settings.get(Setting.MAX_TRANSACTION_SIZE);
+        this.maxTransactionSize = Math.min(
+                settings.get(Setting.MAX_TRANSACTION_SIZE),
+                settings.ringSize() == 0 ? Long.MAX_VALUE : settings.ringSize() / 4);
         this.maxLocks = settings.get(Setting.MAX_TRANSACTION_LOCKS);
         this.maxMemory = settings.get(Setting.TRANSACTION_MEMORY_SIZE);
     }
@@ -73,11 +77,27 @@ final class Limits {
     void checkWrites(long size, long growth) {
         if (growth > 0 && size + growth > maxTransactionSize) {
             throw ErrorCode.TRANSACTION_TOO_LARGE.exception("This write would take the transaction above "
-                    + settings.describe(Setting.MAX_TRANSACTION_SIZE) + ", in which each row counts its bytes and "
-                    + WRITE_OVERHEAD + " more. Commit in smaller parts, or raise the setting.");
+                    + (maxTransactionSize < settings.get(Setting.MAX_TRANSACTION_SIZE)
+                            ? "a quarter of " + settings.describe(Setting.LOG_RING_SIZE)
+                            : settings.describe(Setting.MAX_TRANSACTION_SIZE))
+                    + ", in which each row counts its bytes and " + WRITE_OVERHEAD
+                    + " more. Commit in smaller parts, or raise the setting.");
         }
         if (growth > 0 && memory.get() + growth > maxMemory) {
             throw outOfMemory();
+        }
+    }
+
+    /** Checks values for a connection's temporary tables, which already take some memory. */
+    void checkTemporary(TableDefinition table, List<Row> rows, long size) {
+        rows.forEach(row -> checkRow(table, row.key(), row.presentValue()));
+        long growth =
+                rows.stream().mapToLong(row -> WRITE_OVERHEAD + row.size()).sum();
+        if (growth > 0 && size + growth > settings.get(Setting.MAX_TRANSACTION_SIZE)) {
+            throw ErrorCode.TRANSACTION_TOO_LARGE.exception(
+                    "This write would take the connection's temporary tables above "
+                            + settings.describe(Setting.MAX_TRANSACTION_SIZE)
+                            + ". Use an ordinary table, or raise the setting.");
         }
     }
 

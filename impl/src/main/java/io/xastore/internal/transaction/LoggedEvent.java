@@ -31,4 +31,8 @@ final class LoggedEvent extends GroupCommit.Entry {
     protected void apply(long sequence, long timeMillis) {
         state.apply(sequence, timeMillis, event, payload.limit());
     }
+
+    int size() {
+        return payload.limit();
+    }
 }

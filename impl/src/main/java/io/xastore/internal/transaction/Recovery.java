@@ -38,6 +38,7 @@ record Recovery(
         Checkpoint checkpoint = Checkpoint.read(disk);
         Segments segments = Segments.read(disk, checkpoint.storeId());
         LogTail tail = LogTail.find(segments, checkpoint.sequence());
+        segments.checkWholeFrom(checkpoint.sequence() + 1);
         Engines engines = new Engines(disk, settings, environment.engines());
         try {
             checkpoint.tables().forEach(table -> engines.provider(table.engine()));
@@ -51,11 +52,39 @@ record Recovery(
             engines.reclaim();
             replay(segments, tail, state, checkpointer, settings);
             tables.catalogue().values().forEach(table -> engines.provider(table.engine()));
-            LogWriter writer =
-                    LogWriter.resume(segments, tail, fresh, settings.get(Setting.LOG_FILE_SIZE), environment.clock());
+            if (settings.ringSize() > 0 && !Subscriptions.positionsIn(tables).isEmpty()) {
+                throw Segments.noHistory(
+                        "This store has subscriptions. Each", "Keep binlog, or first use DROP SUBSCRIPTION.");
+            }
+            LogWriter writer = resume(environment, segments, tail, fresh, checkpointer);
             return new Recovery(checkpoint.storeId(), segments, engines, state, checkpointer, writer);
         } catch (IOException | RuntimeException | Error e) {
             engines.close();
+            throw e;
+        }
+    }
+
+    /** A ring on either side, whether it is kept, entered or left, starts from a checkpoint and with nothing before it. */
+    private static LogWriter resume(
+            Environment environment, Segments segments, LogTail tail, boolean fresh, Checkpointer checkpointer)
+            throws IOException {
+        Settings settings = environment.settings();
+        boolean ring = settings.ringSize() > 0 || segments.list().stream().anyMatch(segment -> segment.ring() != null);
+        if (ring) {
+            checkpointer.checkpoint(1);
+            segments.purge(checkpointer.sequence() + 1, (next, totalSize) -> true);
+        }
+        LogWriter writer = new LogWriter(
+                segments, tail, settings.get(Setting.LOG_FILE_SIZE), settings.ringSize(), environment.clock());
+        try {
+            if (ring || !fresh) {
+                writer.rotate();
+            }
+            segments.purge(checkpointer.sequence() + 1, (next, totalSize) -> ring);
+            segments.deleteUnusedRings();
+            return writer;
+        } catch (IOException | RuntimeException e) {
+            writer.close();
             throw e;
         }
     }
@@ -70,7 +99,7 @@ record Recovery(
 
     /** The checkpoint comes last: without one, an unused log is an unfinished creation, and any other is damage. */
     private static void create(Disk disk, Clock clock) throws IOException {
-        if (disk.list().stream().anyMatch(name -> name.matches("tables\\.[0-9]+"))) {
+        if (disk.list().stream().anyMatch(name -> name.matches("(tables|ring)\\.[0-9]+|rocksdb"))) {
             throw disk.damaged(Checkpoint.FILE, 0, "the file is missing, and so is the log");
         }
         UUID storeId = UUID.randomUUID();

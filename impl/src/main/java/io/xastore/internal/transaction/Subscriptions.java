@@ -10,6 +10,7 @@ import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.storage.Column;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.TableDefinition;
+import io.xastore.internal.storage.Tables;
 import io.xastore.internal.storage.mvstore.MvStoreProvider;
 import java.util.ArrayList;
 import java.util.List;
@@ -78,6 +79,7 @@ public final class Subscriptions {
      * @param start {@code now}, {@code earliest}, or the GTID of the first event to deliver
      */
     public synchronized void createIfAbsent(String name, String start) {
+        engine.segments().checkKeepsHistory("A subscription");
         if (positions().containsKey(name)) {
             return;
         }
@@ -155,10 +157,14 @@ public final class Subscriptions {
     }
 
     /** Returns the committed positions, by name. */
-    Map<String, Long> positions() {
+    private Map<String, Long> positions() {
+        return positionsIn(engine.tables());
+    }
+
+    static Map<String, Long> positionsIn(Tables tables) {
         Map<String, Long> positions = new TreeMap<>();
-        if (engine.tables().catalogue().containsKey(TABLE.name())) {
-            try (Scan scan = new CommittedRows(engine.tables(), null, this).scan(TABLE, KeyRange.ALL, false)) {
+        if (tables.catalogue().containsKey(TABLE.name())) {
+            try (Scan scan = new CommittedRows(tables, null, TABLE).scan(TABLE, KeyRange.ALL, false)) {
                 for (Row row = scan.next(); row != null; row = scan.next()) {
                     positions.put(Codec.STRING.decode(row.key().bytes()), Codec.LONG.decode(row.presentValue()));
                 }

@@ -42,6 +42,10 @@ public final class Transactions {
         return transaction;
     }
 
+    Limits limits() {
+        return limits;
+    }
+
     void finished(Transaction transaction, boolean committed) {
         if (unfinished.remove(transaction)) {
             (committed ? commits : rollbacks).increment();

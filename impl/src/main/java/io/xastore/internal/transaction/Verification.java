@@ -20,7 +20,8 @@ public record Verification(Gtid lastGtid, long events, int logFiles, int tables,
         new Engines(disk, environment.settings(), environment.engines()).verify(checkpoint.engines(), bytesRead);
         Segments segments = Segments.read(disk, checkpoint.storeId());
         long end = LogTail.find(segments, checkpoint.sequence()).nextSequence();
-        long first = Math.min(segments.firstReadable().firstSequence(), checkpoint.sequence() + 1);
+        segments.checkWholeFrom(checkpoint.sequence() + 1);
+        long first = segments.firstReadable().firstSequence();
         Set<String> tables =
                 checkpoint.tables().stream().map(TableDefinition::name).collect(Collectors.toSet());
         Set<BranchId> inDoubt = checkpoint.branches().stream().map(InDoubt::xid).collect(Collectors.toSet());

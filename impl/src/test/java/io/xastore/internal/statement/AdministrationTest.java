@@ -64,7 +64,7 @@ class AdministrationTest {
                         List.of("binlog.000001", "XA PREPARE", "'x'", "`t`: 1 row"),
                         List.of("binlog.000002", "XA COMMIT", "'x'", "`t`: 1 row"),
                         List.of("binlog.000002", "TRUNCATE TABLE", "", "`t`"));
-        assertThat(show("SHOW BINLOG EVENTS IN 'binlog.000001' FROM 69", "Event_type"))
+        assertThat(show("SHOW BINLOG EVENTS IN 'binlog.000001' FROM 93", "Event_type"))
                 .containsExactly(List.of("XA PREPARE"));
         assertFails(1373, () -> show("SHOW BINLOG EVENTS IN 'binlog.000009'"));
     }

@@ -124,7 +124,7 @@ final class MvStoreEngine implements StorageEngine {
     }
 
     @Override
-    public byte[] flush() throws IOException {
+    public byte[] flush(long sequence) throws IOException {
         change(() -> {
             chunks.dropDeadChunks();
             store.commit();

@@ -1,0 +1,118 @@
+package io.xastore.internal.rocksdb;
+
+import io.xastore.internal.error.ErrorCode;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import org.rocksdb.BlockBasedTableConfig;
+import org.rocksdb.BloomFilter;
+import org.rocksdb.CompressionType;
+import org.rocksdb.InfoLogLevel;
+import org.rocksdb.LRUCache;
+import org.rocksdb.Options;
+import org.rocksdb.ReadOptions;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.WriteBufferManager;
+
+/** An open RocksDB with its native objects. Using one of those after closing would crash the JVM, so every use is guarded. */
+final class Database implements AutoCloseable {
+    private static final int MAX_OPEN_FILES = 256;
+
+    private final LRUCache cache;
+    private final WriteBufferManager writeBuffers;
+    private final BloomFilter filter = new BloomFilter(10);
+    private final Options options;
+    private final RocksDB rocks;
+    private final ReadWriteLock guard = new ReentrantReadWriteLock();
+    private final Set<ReadOptions> snapshots = ConcurrentHashMap.newKeySet();
+    private boolean closed;
+
+    /** One cache pays for blocks, indexes, filters and write buffers, so its size bounds them all. */
+    Database(String path, boolean create, long memorySize) throws RocksDBException {
+        cache = new LRUCache(memorySize);
+        writeBuffers = new WriteBufferManager(memorySize / 2, cache);
+        options = new Options()
+                .setCreateIfMissing(create)
+                .setWriteBufferManager(writeBuffers)
+                .setWriteBufferSize(memorySize / 4)
+                .setMaxOpenFiles(MAX_OPEN_FILES)
+                .setCompressionType(CompressionType.LZ4_COMPRESSION)
+                .setBytesPerSync(1 << 20)
+                .setAvoidFlushDuringShutdown(true)
+                .setMaxManifestFileSize(16 << 20)
+                .setInfoLogLevel(InfoLogLevel.WARN_LEVEL)
+                .setMaxLogFileSize(1 << 20)
+                .setKeepLogFileNum(2)
+                .setTableFormatConfig(new BlockBasedTableConfig()
+                        .setBlockCache(cache)
+                        .setFilterPolicy(filter)
+                        .setCacheIndexAndFilterBlocks(true));
+        try {
+            rocks = RocksDB.open(options, path);
+        } catch (RocksDBException e) {
+            closeOptions();
+            throw e;
+        }
+    }
+
+    /** Begins a use, which the same thread must end with {@link #exit}. */
+    RocksDB enter() {
+        guard.readLock().lock();
+        if (closed) {
+            exit();
+            throw ErrorCode.STOPPED.exception("The store stopped during this read. Try again once it is open.");
+        }
+        return rocks;
+    }
+
+    void exit() {
+        guard.readLock().unlock();
+    }
+
+    /** Returns the options with which to read the rows as they are now. */
+    ReadOptions snapshot() {
+        RocksDB open = enter();
+        try {
+            ReadOptions reading = new ReadOptions().setSnapshot(open.getSnapshot());
+            snapshots.add(reading);
+            return reading;
+        } finally {
+            exit();
+        }
+    }
+
+    void release(ReadOptions reading) {
+        guard.readLock().lock();
+        try {
+            if (snapshots.remove(reading)) {
+                rocks.releaseSnapshot(reading.snapshot());
+                reading.close();
+            }
+        } finally {
+            exit();
+        }
+    }
+
+    @Override
+    public void close() {
+        guard.writeLock().lock();
+        try {
+            closed = true;
+            List.copyOf(snapshots).forEach(this::release);
+            rocks.close();
+            closeOptions();
+        } finally {
+            guard.writeLock().unlock();
+        }
+    }
+
+    private void closeOptions() {
+        options.close();
+        filter.close();
+        writeBuffers.close();
+        cache.close();
+    }
+}

@@ -1,0 +1,73 @@
+package io.xastore.internal.rocksdb;
+
+import io.xastore.StoreException;
+import io.xastore.internal.disk.Disk;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.settings.Setting;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.storage.StorageEngine;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+
+/** Found through the service loader. It loads no native code until a table needs it. */
+public final class RocksDbProvider implements StorageEngine.Provider {
+    static final String FOLDER = "rocksdb";
+
+    @Override
+    public String name() {
+        return "ROCKSDB";
+    }
+
+    @Override
+    public void checkUsable() {
+        try {
+            RocksDB.loadLibrary();
+        } catch (RuntimeException | LinkageError e) {
+            throw ErrorCode.UNKNOWN_ENGINE.exception(
+                    "RocksDB's native library does not load. It needs a supported platform,"
+                            + " and a temporary directory from which code may run; ROCKSDB_SHAREDLIB_DIR names another. The cause: "
+                            + e,
+                    e);
+        }
+    }
+
+    @Override
+    public StorageEngine open(Disk disk, byte @Nullable [] state, Settings settings) throws IOException {
+        checkUsable();
+        return new RocksDbEngine(
+                disk, state == null ? null : Position.decode(state), settings.get(Setting.ROCKS_DB_MEMORY_SIZE));
+    }
+
+    @Override
+    public void verify(Disk disk, byte[] state, LongConsumer bytesRead) throws IOException {
+        checkUsable();
+        try (org.rocksdb.Options options = new org.rocksdb.Options();
+                RocksDB database = RocksDB.openReadOnly(options, disk.pathOf(FOLDER))) {
+            Position.decode(state).checkReached(database, disk);
+            database.verifyChecksum();
+            bytesRead.accept(database.getLongProperty("rocksdb.live-sst-files-size"));
+        } catch (RocksDBException e) {
+            throw damaged(disk, e);
+        }
+    }
+
+    @Override
+    public void copy(Disk disk, byte[] state, Disk target) throws IOException {
+        Folders.copy(Path.of(disk.pathOf(FOLDER)), Path.of(target.pathOf(FOLDER)));
+        verify(target, state, bytes -> {});
+    }
+
+    @Override
+    public void deleteFiles(Disk disk) throws IOException {
+        Folders.deleteAll(disk, FOLDER);
+    }
+
+    /** RocksDB's own message names the file inside the folder. */
+    static StoreException damaged(Disk disk, RocksDBException failure) {
+        return disk.damaged(FOLDER, 0, String.valueOf(failure.getMessage()));
+    }
+}

@@ -1,0 +1,121 @@
+package io.xastore.internal.rocksdb;
+
+import io.xastore.internal.bytes.Key;
+import io.xastore.internal.bytes.KeyRange;
+import io.xastore.internal.disk.Disk;
+import io.xastore.internal.storage.RowCursor;
+import io.xastore.internal.storage.StorageEngine;
+import io.xastore.internal.storage.Version;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+import org.rocksdb.ReadOptions;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.RocksIterator;
+import org.rocksdb.Slice;
+
+/** One RocksDB snapshot. */
+final class RocksDbReader implements StorageEngine.Reader {
+    private final Database database;
+    private final Disk disk;
+    private final ReadOptions reading;
+
+    RocksDbReader(Database database, Disk disk) {
+        this.database = database;
+        this.disk = disk;
+        this.reading = database.snapshot();
+    }
+
+    private static byte[] afterPrefix(byte[] bytes) {
+        return Arrays.copyOfRange(bytes, Long.BYTES, bytes.length);
+    }
+
+    private static Version versionOf(byte[] stored) {
+        return new Version(ByteBuffer.wrap(stored).getLong(), afterPrefix(stored), null);
+    }
+
+    @Override
+    public Version get(long tableId, Key key) {
+        RocksDB rocks = database.enter();
+        try {
+            byte[] stored = rocks.get(reading, RocksDbEngine.keyOf(tableId, key));
+            return stored == null ? Version.ABSENT : versionOf(stored);
+        } catch (RocksDBException e) {
+            throw RocksDbEngine.failure(disk, e);
+        } finally {
+            database.exit();
+        }
+    }
+
+    @Override
+    public RowCursor scan(long tableId, KeyRange range, boolean descending) {
+        byte[] to = range.to() == null
+                ? RocksDbEngine.keyOf(tableId + 1, Key.LOWEST)
+                : RocksDbEngine.keyOf(tableId, range.to());
+        return new Cursor(database.enter(), RocksDbEngine.keyOf(tableId, range.from()), to, descending);
+    }
+
+    @Override
+    public void close() {
+        database.release(reading);
+    }
+
+    /** It keeps the database from closing until it is closed itself. */
+    private final class Cursor implements RowCursor {
+        private final Slice from;
+        private final Slice to;
+        private final ReadOptions bounded;
+        private final RocksIterator rows;
+        private final boolean descending;
+        private boolean started;
+
+        Cursor(RocksDB rocks, byte[] from, byte[] to, boolean descending) {
+            this.from = new Slice(from);
+            this.to = new Slice(to);
+            this.bounded =
+                    new ReadOptions(reading).setIterateLowerBound(this.from).setIterateUpperBound(this.to);
+            this.rows = rocks.newIterator(bounded);
+            this.descending = descending;
+        }
+
+        @Override
+        public @Nullable Key next() {
+            if (!started) {
+                started = true;
+                if (descending) {
+                    rows.seekToLast();
+                } else {
+                    rows.seekToFirst();
+                }
+            } else if (rows.isValid() && descending) {
+                rows.prev();
+            } else if (rows.isValid()) {
+                rows.next();
+            }
+            if (rows.isValid()) {
+                return new Key(afterPrefix(rows.key()));
+            }
+            try {
+                rows.status();
+                return null;
+            } catch (RocksDBException e) {
+                throw RocksDbEngine.failure(disk, e);
+            }
+        }
+
+        @Override
+        public Version version() {
+            return versionOf(rows.value());
+        }
+
+        @Override
+        public void close() {
+            rows.close();
+            bounded.close();
+            from.close();
+            to.close();
+            database.exit();
+        }
+    }
+}

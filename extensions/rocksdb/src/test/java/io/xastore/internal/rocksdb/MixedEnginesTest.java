@@ -1,0 +1,149 @@
+package io.xastore.internal.rocksdb;
+
+import static io.xastore.testing.Branches.prepared;
+import static io.xastore.testing.Failures.assertFails;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import io.xastore.Codec;
+import io.xastore.Session;
+import io.xastore.XaStore;
+import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.store.Store;
+import io.xastore.internal.transaction.Copies;
+import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.Environment;
+import io.xastore.internal.transaction.Verification;
+import io.xastore.testing.TestStore;
+import io.xastore.testing.Threads;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
+import javax.transaction.xa.Xid;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class MixedEnginesTest {
+    @TempDir
+    Path directory;
+
+    private static void createTables(Session session) {
+        session.execute("CREATE TABLE r (k INT PRIMARY KEY, v INT) ENGINE=RocksDB");
+        session.execute("CREATE TABLE m (k INT PRIMARY KEY, v INT) ENGINE=MVSTORE");
+    }
+
+    private static void incrementBoth(Session session) {
+        List.of("r", "m")
+                .forEach(table -> session.table(table, Codec.INT, Codec.INT).merge(1, 1, Integer::sum));
+    }
+
+    private static void commitBoth(Session session) {
+        session.begin();
+        incrementBoth(session);
+        session.commit();
+    }
+
+    private static List<Integer> readBoth(Session session) {
+        return Stream.of("r", "m")
+                .map(table -> session.table(table, Codec.INT, Codec.INT).get(1).orElse(0))
+                .toList();
+    }
+
+    @Test
+    void aCheckpointThatFailsBetweenTheEnginesLeavesEveryCommitWhole() throws Exception {
+        try (XaStore store = XaStore.open(directory)) {
+            Session session = store.connect();
+            createTables(session);
+            commitBoth(session);
+            session.execute("CHECKPOINT");
+            commitBoth(session);
+            Xid xid = prepared(session, "x", () -> incrementBoth(session));
+            // RocksDB then has the second commit, and the MVStore version that the checkpoint names has not.
+            Path obstacle = Files.createDirectories(directory.resolve("draft.checkpoint/obstacle"));
+            assertFails(1053, () -> session.execute("CHECKPOINT"));
+            Files.delete(obstacle);
+            Threads.until("the store to reopen", () -> catchThrowable(() -> readBoth(session)) == null);
+            assertThat(readBoth(session)).containsExactly(2, 2);
+            session.xaResource().commit(xid, false);
+            assertThat(readBoth(session)).containsExactly(3, 3);
+        }
+    }
+
+    @Test
+    void snapshotsBackupsAndTheFeedCoverBothEnginesDuringCommits() throws Exception {
+        AtomicBoolean enough = new AtomicBoolean();
+        Set<Integer> changesPerCommit = ConcurrentHashMap.newKeySet();
+        Path live = directory.resolve("live");
+        try (XaStore store = XaStore.open(live, Map.of("writeBufferSize", "32KB", "isolation", "repeatable read"))) {
+            Session session = store.connect();
+            createTables(session);
+            store.subscribe("s", commit -> changesPerCommit.add(commit.changes().size()));
+            Threads.Running writer = Threads.start(() -> {
+                Session own = store.connect();
+                do {
+                    commitBoth(own);
+                } while (!enough.get());
+            });
+            for (int round = 0; round < 5; round++) {
+                session.begin();
+                List<Integer> before = readBoth(session);
+                session.execute("BACKUP TO ?", directory.resolve("backup" + round));
+                assertThat(readBoth(session)).isEqualTo(before).containsOnly(before.get(0));
+                session.commit();
+            }
+            enough.set(true);
+            writer.join();
+            Threads.until("a delivery", () -> !changesPerCommit.isEmpty());
+
+            Path restored = LocalDisk.createDirectory(directory.resolve("restored"));
+            Copies.restore(
+                    environmentOf(directory.resolve("backup0")),
+                    new LocalDisk(live),
+                    new Copies.Goal(null, null),
+                    () -> new LocalDisk(restored));
+            try (XaStore copy = XaStore.open(restored)) {
+                assertThat(readBoth(copy.connect())).isEqualTo(readBoth(session));
+            }
+        }
+        assertThat(changesPerCommit).containsExactly(2);
+        for (int round = 0; round < 5; round++) {
+            assertThat(Verification.of(environmentOf(directory.resolve("backup" + round)), bytes -> {})
+                            .tables())
+                    .isEqualTo(2);
+            try (XaStore copy = XaStore.open(directory.resolve("backup" + round))) {
+                assertThat(Set.copyOf(readBoth(copy.connect()))).hasSize(1);
+            }
+        }
+    }
+
+    private static Environment environmentOf(Path store) {
+        return Store.environmentOf(store, Settings.parse(Map.of()));
+    }
+
+    @Test
+    void withoutTheEngineAStoreThatNeedsItIsRefusedUnchangedAndOneThatNoLongerDoesOpens() throws IOException {
+        try (XaStore store = XaStore.open(directory, Map.of("defaultEngine", "rocksdb"))) {
+            Session session = store.connect();
+            TestStore.numbers(session).put(1, 1);
+            assertThat(session.execute("SHOW ENGINES").rows())
+                    .containsExactly(List.of("MVSTORE", "YES", 0L), List.of("ROCKSDB", "DEFAULT", 1L));
+        }
+        Environment plain = TestStore.environment(new LocalDisk(directory), Map.of(), Clock.systemUTC());
+        List<String> files = plain.disk().list();
+        assertFails(1286, () -> Engine.open(plain, TestStore.UNSUPERVISED), "xastore-full.rar");
+        assertThat(plain.disk().list()).isEqualTo(files);
+
+        try (XaStore store = XaStore.open(directory)) {
+            store.connect().execute("DROP TABLE t");
+        }
+        Engine.open(plain, TestStore.UNSUPERVISED).close();
+    }
+}

@@ -1,0 +1,89 @@
+package io.xastore.internal.disk;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.MappedByteBuffer;
+import java.nio.channels.ClosedByInterruptException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import org.jspecify.annotations.Nullable;
+
+/** A file of fixed size that is written through memory. Java 17 cannot unmap it; that happens at a later collection. */
+final class MappedFile implements DiskFile {
+    private @Nullable MappedByteBuffer memory;
+    private int dirtyFrom = Integer.MAX_VALUE;
+    private int dirtyTo;
+
+    MappedFile(Path path) throws IOException {
+        // Only mapping needs a channel, which an interrupt would close.
+        boolean interrupted = false;
+        try {
+            while (memory == null) {
+                interrupted |= Thread.interrupted();
+                memory = map(path);
+            }
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+
+    private static @Nullable MappedByteBuffer map(Path path) throws IOException {
+        try (FileChannel channel = FileChannel.open(path, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
+            return channel.map(FileChannel.MapMode.READ_WRITE, 0, channel.size());
+        } catch (ClosedByInterruptException e) {
+            return null;
+        }
+    }
+
+    private MappedByteBuffer memory() throws IOException {
+        if (memory == null) {
+            throw new IOException("The file is closed");
+        }
+        return memory;
+    }
+
+    @Override
+    public synchronized long size() throws IOException {
+        return memory().capacity();
+    }
+
+    @Override
+    public synchronized int read(long position, byte[] bytes, int offset, int length) throws IOException {
+        int count = (int) Math.min(length, size() - position);
+        memory().get((int) position, bytes, offset, count);
+        return count;
+    }
+
+    @Override
+    public synchronized void write(long position, byte[] bytes, int offset, int length) throws IOException {
+        memory().put((int) position, bytes, offset, length);
+        dirtyFrom = Math.min(dirtyFrom, (int) position);
+        dirtyTo = Math.max(dirtyTo, (int) position + length);
+    }
+
+    @Override
+    public void truncate(long size) throws IOException {
+        throw new IOException("A mapped file has a fixed size");
+    }
+
+    @Override
+    public synchronized void flush() throws IOException {
+        try {
+            if (dirtyFrom < dirtyTo) {
+                memory().force(dirtyFrom, dirtyTo - dirtyFrom);
+            }
+        } catch (UncheckedIOException e) {
+            throw new IOException(e.getMessage(), e);
+        }
+        dirtyFrom = Integer.MAX_VALUE;
+        dirtyTo = 0;
+    }
+
+    @Override
+    public synchronized void close() {
+        memory = null;
+    }
+}

@@ -2,7 +2,6 @@ package io.xastore.cli;
 
 import io.xastore.internal.binlog.Frame;
 import io.xastore.internal.binlog.LogCursor;
-import io.xastore.internal.binlog.LogTail;
 import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.statement.EventText;
@@ -94,8 +93,7 @@ final class BinlogCommand extends Subcommand {
                 }
             }
         }
-        // Reading stops silently at unreadable bytes. This says whether they are damage.
-        LogTail.find(segments, 0);
+
         return 0;
     }
 
@@ -104,6 +102,9 @@ final class BinlogCommand extends Subcommand {
         while (frame == null && follow && !main.out.checkError()) {
             Thread.sleep(POLL_MILLIS);
             frame = cursor.poll();
+        }
+        if (frame == null) {
+            cursor.checkEndIsNotDamage();
         }
         return frame;
     }

@@ -12,6 +12,8 @@ import jakarta.resource.ResourceException;
 import jakarta.resource.spi.endpoint.MessageEndpoint;
 import jakarta.resource.spi.endpoint.MessageEndpointFactory;
 import java.lang.reflect.Method;
+import java.util.function.UnaryOperator;
+import javax.transaction.xa.XAResource;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,11 +25,14 @@ import org.jspecify.annotations.Nullable;
 final class EndpointReceiver implements Receiver {
     private final Store store;
     private final MessageEndpointFactory endpoints;
+    private final UnaryOperator<XAResource> naming;
     private final Method onCommit;
     private final boolean transacted;
     private volatile @Nullable Participant current;
 
-    EndpointReceiver(Store store, MessageEndpointFactory endpoints) throws NoSuchMethodException {
+    EndpointReceiver(Store store, MessageEndpointFactory endpoints, UnaryOperator<XAResource> naming)
+            throws NoSuchMethodException {
+        this.naming = naming;
         this.store = store;
         this.endpoints = endpoints;
         this.onCommit = ChangeListener.class.getMethod("onCommit", CommittedTransaction.class);
@@ -38,7 +43,7 @@ final class EndpointReceiver implements Receiver {
     public void receive(Batch batch) throws Exception {
         Participant participant = store.newParticipant(store.settings());
         current = participant;
-        MessageEndpoint endpoint = endpoints.createEndpoint(store.xaResourceOf(participant, () -> {}));
+        MessageEndpoint endpoint = endpoints.createEndpoint(naming.apply(store.xaResourceOf(participant, () -> {})));
         try {
             if (transacted) {
                 receiveInTransaction(batch, endpoint, participant);

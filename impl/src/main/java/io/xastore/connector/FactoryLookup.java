@@ -38,6 +38,7 @@ final class FactoryLookup {
     }
 
     /** WildFly's names begin with {@code java:/} and Payara's do not. Either spelling works on both. */
+    @SuppressWarnings("BanJNDI") // The name comes from the deployment, as that of any @Resource does.
     private static Object lookUp(String name) throws NamingException {
         try {
             return InitialContext.doLookup(name);

@@ -99,7 +99,8 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
         try {
             Interest interest = ours.interest();
             Store store = storeOf(FactoryLookup.find(ours.factoryName()));
-            Delivery delivery = store.feed().open(interest, new EndpointReceiver(store, factory));
+            Delivery delivery = store.feed()
+                    .open(interest, new EndpointReceiver(store, factory, RecoveryName.of(ours.factoryName(), started)));
             deliveries.put(Map.entry(factory, specification), delivery);
             started.getWorkManager().scheduleWork(new DeliveryWork(delivery));
         } catch (StoreException | ResourceException | NoSuchMethodException e) {

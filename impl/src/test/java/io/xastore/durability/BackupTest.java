@@ -11,6 +11,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.xastore.Range;
 import io.xastore.Session;
 import io.xastore.Table;
+import io.xastore.internal.disk.Disk;
 import io.xastore.internal.transaction.Copies;
 import io.xastore.internal.transaction.Gtid;
 import io.xastore.testing.SimulatedDisk;
@@ -21,6 +22,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.stream.IntStream;
 import javax.transaction.xa.Xid;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -34,12 +36,13 @@ class BackupTest {
     private final SimulatedDisk backup = new SimulatedDisk();
 
     private BareStore restore(String gtid, Instant time) throws Exception {
+        return restore(store.disk(), gtid, time);
+    }
+
+    private BareStore restore(Disk logs, String gtid, Instant time) throws Exception {
         SimulatedDisk target = new SimulatedDisk();
         Copies.restore(
-                TestStore.environment(backup, Map.of(), store.clock),
-                store.disk(),
-                new Copies.Goal(gtid, time),
-                () -> target);
+                TestStore.environment(backup, Map.of(), store.clock), logs, new Copies.Goal(gtid, time), () -> target);
         return new BareStore(target.afterPowerCut(1), Map.of());
     }
 
@@ -96,8 +99,8 @@ class BackupTest {
                 .hasSize(7);
         assertThat(rows(numbers(restore(null, null).session).scan(Range.all()))).isEqualTo(store.committed());
 
-        assertFails(9006, () -> restore("1", null), "between");
-        assertFails(9006, () -> restore("99", null), "between");
+        assertFails(9006, () -> restore("1", null), "older backup");
+        assertFails(9006, () -> restore("99", null), "ends at");
         assertFails(9006, () -> restore(null, start.minusSeconds(1)), "older backup");
         assertFails(1366, () -> restore(UUID.randomUUID() + ":9", null), "another store's");
         session.execute("PURGE BINARY LOGS BEFORE NOW()");
@@ -112,5 +115,22 @@ class BackupTest {
         assertThat(numbers(restore(null, null).session).get(1)).contains(1);
         numbers(new BareStore(backup, Map.of()).session).put(2, 2);
         assertFails(9006, () -> restore(null, null), "written to");
+    }
+
+    @Test
+    void archivedFilesAndALogWithLaterDamageAreRolledForwardToo() throws Exception {
+        store.engine().backUpTo(backup);
+        IntStream.range(0, 10).forEach(key -> table.put(key, key));
+        session.execute("FLUSH BINARY LOGS");
+        byte[] finished = store.disk().files().get("binlog.000001");
+        assertThat(numbers(restore(SimulatedDisk.of(Map.of("binlog.000001", finished)), null, null).session)
+                        .scan(Range.all()))
+                .hasSize(10);
+
+        finished[finished.length - 200] ^= 1;
+        SimulatedDisk damaged = SimulatedDisk.of(Map.of("binlog.000001", finished));
+        assertFails(1877, () -> restore(damaged, null, null), "binlog.000001");
+        assertThat(numbers(restore(damaged, "4", null).session).scan(Range.all()))
+                .hasSize(3);
     }
 }

@@ -83,6 +83,7 @@ class RingTest {
             numbers(store.connect()).put(1, 1);
             assertFails(1381, () -> store.subscribe("s", commit -> {}), "coordinatorLog=mmap keeps no history");
             assertFails(1381, () -> store.connect().execute("SHOW BINLOG EVENTS"));
+            assertFails(1381, () -> store.connect().execute("FLUSH BINARY LOGS"));
             store.connect().execute("BACKUP TO ?", backup);
             Environment environment = Store.environmentOf(backup, Settings.parse(Map.of()));
             assertFails(

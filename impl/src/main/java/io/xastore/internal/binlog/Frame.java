@@ -73,13 +73,17 @@ public record Frame(Kind kind, long offset, long durableOffset, long sequence, l
         return buffer.getLong(start + DURABLE_OFFSET);
     }
 
+    static long sequence(ByteBuffer buffer, int start) {
+        return buffer.getLong(start + SEQUENCE);
+    }
+
     /** Returns the frame of a sound header and a payload, or null if they do not belong together. */
     static @Nullable Frame of(ByteBuffer buffer, int start, long offset, ByteBuffer payload) {
         Kind kind = Kind.of(buffer.get(start + KIND));
         if (kind == null || buffer.getInt(start + PAYLOAD_CHECKSUM) != payloadChecksum(payload)) {
             return null;
         }
-        long sequence = buffer.getLong(start + SEQUENCE);
+        long sequence = sequence(buffer, start);
         return new Frame(kind, offset, durableOffset(buffer, start), sequence, buffer.getLong(start + TIME), payload);
     }
 

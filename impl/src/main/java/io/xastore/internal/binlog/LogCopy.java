@@ -5,7 +5,6 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.time.Clock;
 import java.util.UUID;
-import java.util.function.Predicate;
 
 /**
  * Writes events of other logs as the log of a new store. It keeps their sequences and times, and starts a new file
@@ -23,17 +22,15 @@ public final class LogCopy implements Closeable {
         this.nextSequence = firstSequence;
     }
 
-    /** Copies the next events, up to a sequence or until one is not wanted. Returns the last sequence copied. */
-    public long copy(Segments source, long lastSequence, Predicate<Frame> wanted) throws IOException {
+    /** Copies the next events, up to a sequence. */
+    public void copy(Segments source, long lastSequence) throws IOException {
         if (nextSequence > lastSequence) {
-            return nextSequence - 1;
+            return;
         }
         try (LogCursor cursor = new LogCursor(source, nextSequence)) {
             while (nextSequence <= lastSequence) {
                 Frame frame = cursor.next();
-                if (!wanted.test(frame)) {
-                    break;
-                }
+
                 if (frame.sequence() == cursor.segment().firstSequence()
                         && frame.sequence() > writer.firstSequenceOfSegment()) {
                     writer.flush();
@@ -42,7 +39,6 @@ public final class LogCopy implements Closeable {
                 nextSequence = writer.add(frame.payload(), frame.timeMillis()) + 1;
             }
         }
-        return nextSequence - 1;
     }
 
     /** Makes the new log durable. */

@@ -49,6 +49,18 @@ public final class LogCursor implements Closeable {
         }
     }
 
+    /** After a poll that gave nothing, throws if that was not the end of what the files hold. Later files may exist elsewhere. */
+    public void checkEndIsNotDamage() throws IOException {
+        if (reader.endMark() == null && reader.examineTail() == SegmentReader.Tail.DAMAGED && reader.next() == null) {
+            throw unreadable();
+        }
+    }
+
+    private StoreException unreadable() {
+        return segment()
+                .damaged(segments.disk(), reader.offset(), "event " + reader.nextSequence() + " cannot be read");
+    }
+
     /** Returns the segment of the event that was read last. */
     public Segment segment() {
         return reader.segment();
@@ -62,8 +74,7 @@ public final class LogCursor implements Closeable {
     private void openNextSegment() throws IOException {
         Segment next = segments.after(segment());
         if (next == null || next.firstSequence() != reader.nextSequence()) {
-            throw segment()
-                    .damaged(segments.disk(), reader.offset(), "event " + reader.nextSequence() + " cannot be read");
+            throw unreadable();
         }
         reader.close();
         reader = new SegmentReader(segments.disk(), next);

@@ -86,8 +86,11 @@ final class SegmentReader implements Closeable {
         Tail tail = Tail.BLANK;
         for (long at = offset; load(at, Frame.HEADER_SIZE); at++) {
             int start = (int) (at - windowOffset);
-            if (Frame.payloadLength(window, start, at, segment.salt()) >= 0
-                    && Frame.durableOffset(window, start) > offset) {
+            // Among millions of positions a checksum alone would now and then match by chance.
+            long durable = Frame.durableOffset(window, start);
+            long eventsBetween = Frame.sequence(window, start) - nextSequence;
+            boolean plausible = durable > offset && durable <= at && eventsBetween > 0 && eventsBetween <= at - offset;
+            if (plausible && Frame.payloadLength(window, start, at, segment.salt()) >= 0) {
                 return Tail.DAMAGED;
             }
             // A ring is full of earlier laps, so there a torn write cannot be told from none.

@@ -98,12 +98,14 @@ public final class Segments {
 
     /** Notices the next segment, if the store that another process has open has created it. Returns whether it has. */
     boolean discoverNext() throws IOException {
-        long number = last().number() + 1;
-        String name = Segment.namesOn(disk).get(number);
-        if (name != null) {
-            byNumber.put(number, Segment.read(disk, name));
+        Map.Entry<Long, String> next = Segment.namesOn(disk).higherEntry(last().number());
+        if (next != null && next.getKey() > last().number() + 1) {
+            throw ErrorCode.UNKNOWN_LOG.exception("The log files between " + last().name() + " and " + next.getValue()
+                    + " were purged before they could be read. Start again.");
+        } else if (next != null) {
+            byNumber.put(next.getKey(), Segment.read(disk, next.getValue()));
         }
-        return name != null;
+        return next != null;
     }
 
     public Segment last() {

@@ -24,6 +24,8 @@ import org.jspecify.annotations.Nullable;
  * <p>It avoids {@code FileChannel}, which closes for everybody when one of its threads is interrupted, and servers do interrupt their threads. {@link AsynchronousFileChannel} does not, and despite its name it flushes synchronously.
  */
 public final class LocalDisk implements Disk {
+    private static final int MAX_PATH_LENGTH = 4096;
+
     private final Path directory;
 
     public LocalDisk(Path directory) {
@@ -33,6 +35,9 @@ public final class LocalDisk implements Disk {
     /** Durably creates a directory and its missing parents, for their owner alone, and returns its real path. */
     public static Path createDirectory(Path directory) throws IOException {
         Path absolute = directory.toAbsolutePath();
+        if (absolute.toString().length() > MAX_PATH_LENGTH) {
+            throw new IOException("A path has at most " + MAX_PATH_LENGTH + " characters");
+        }
         Path parent = absolute.getParent();
         if (parent != null && !Files.isDirectory(absolute)) {
             createDirectory(parent);

@@ -20,11 +20,11 @@ public final class Batch {
 
     private final Engine engine;
     private final String name;
-    private final long position;
+    private volatile long position;
     private final List<Commit> commits;
     private final long end;
     private final BooleanSupplier stopping;
-    private int taken;
+    private volatile int taken;
 
     Batch(Engine engine, String name, long position, List<Commit> commits, long end, BooleanSupplier stopping) {
         this.engine = engine;
@@ -37,33 +37,36 @@ public final class Batch {
 
     /** Passes commits to a listener until all are taken, it throws, or the subscription is stopping. */
     public void passTo(ChangeListener listener) throws Exception {
-        while (taken < commits.size() && !stopping.getAsBoolean()) {
-            listener.onCommit(commits.get(taken));
-            taken++;
+        for (int next = taken; next < commits.size() && !stopping.getAsBoolean(); next++) {
+            listener.onCommit(commits.get(next));
+            taken = next + 1;
         }
     }
 
     /** Returns the position after the commits that were taken. */
     long reached() {
-        return taken == commits.size()
+        int count = taken;
+        return count == commits.size()
                 ? end
-                : taken == 0 ? position : commits.get(taken - 1).id().sequence();
+                : count == 0 ? position : commits.get(count - 1).id().sequence();
     }
 
     /** Moves the position as part of a transaction. */
     public void moveIn(Transaction transaction) {
-        Access access = Access.of(engine.settings()).at(Isolation.SERIALIZABLE);
-        if (reached() != position
-                && !Subscriptions.move(new TransactionRows(transaction, access), name, position, reached())) {
-            throw new RepositionedException();
-        }
+        moveIn(transaction, reached());
     }
 
-    /** Moves the position in a transaction of its own. */
-    public void move() {
-        new Participant(() -> engine, engine.settings()).alone(own -> {
-            moveIn(own);
-            return true;
-        });
+    private long moveIn(Transaction transaction, long target) {
+        Access access = Access.of(engine.settings()).at(Isolation.SERIALIZABLE);
+        if (target != position
+                && !Subscriptions.move(new TransactionRows(transaction, access), name, position, target)) {
+            throw new RepositionedException();
+        }
+        return target;
+    }
+
+    /** Moves the position in a transaction of its own. Any thread may, and more than once. */
+    public synchronized void move() {
+        position = new Participant(() -> engine, engine.settings()).alone(own -> moveIn(own, reached()));
     }
 }

@@ -3,6 +3,7 @@ package io.xastore.internal.feed;
 import io.xastore.Change;
 import io.xastore.internal.binlog.Frame;
 import io.xastore.internal.binlog.LogCursor;
+import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.TableWrites;
@@ -45,6 +46,12 @@ final class CommitReader implements Closeable {
         this.engine = engine;
         this.tables = tables;
         this.after = after;
+        long oldest = engine.segments().firstReadable().firstSequence();
+        if (after + 1 < oldest) {
+            throw ErrorCode.BAD_SUBSCRIPTION.exception("The events after " + engine.gtid(after)
+                    + " are not in this store's log. To go on without them, use ALTER SUBSCRIPTION ... SKIP "
+                    + (oldest - 1) + ".");
+        }
         this.sequence = engine.segments().containing(after + 1).firstSequence() - 1;
         this.cursor = new LogCursor(engine.segments(), sequence + 1);
     }

@@ -125,7 +125,8 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
                 if (position + 1
                         < engine.segments().containing(reader.sequence() + 1).firstSequence()) {
                     batch.move();
-                    position = batch.reached();
+                    // The reader may still stand in the file that is now free to go.
+                    return;
                 }
                 caughtUpTo = reader.sequence();
                 sleepUnless(reader::hasMore);
@@ -215,11 +216,14 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
         stop();
         Thread running = thread;
         if (running == Thread.currentThread()) {
+            receiver.keepProgress();
             return;
         }
         if (running != null && !awaitEnd()) {
             receiver.abort();
-            awaitEnd();
+            if (!awaitEnd()) {
+                receiver.keepProgress();
+            }
         }
         end();
     }

@@ -1,6 +1,7 @@
 package io.xastore.internal.feed;
 
 import io.xastore.ChangeListener;
+import io.xastore.StoreException;
 import org.jspecify.annotations.Nullable;
 
 /** Calls a listener on the subscription's own thread. The position moves afterwards, so a crash can repeat a batch. */
@@ -10,12 +11,15 @@ public final class DirectReceiver implements Receiver {
     /** Guarded by this. */
     private @Nullable Thread listening;
 
+    private volatile @Nullable Batch current;
+
     public DirectReceiver(ChangeListener listener) {
         this.listener = listener;
     }
 
     @Override
     public void receive(Batch batch) throws Exception {
+        current = batch;
         setListening(Thread.currentThread());
         try {
             batch.passTo(listener);
@@ -23,6 +27,7 @@ public final class DirectReceiver implements Receiver {
             setListening(null);
             // An interrupt was meant for the listener, and must not fail the move.
             Thread.interrupted();
+            current = null;
             batch.move();
         }
     }
@@ -35,6 +40,18 @@ public final class DirectReceiver implements Receiver {
     public synchronized void abort() {
         if (listening != null) {
             listening.interrupt();
+        }
+    }
+
+    @Override
+    public void keepProgress() {
+        Batch batch = current;
+        try {
+            if (batch != null) {
+                batch.move();
+            }
+        } catch (StoreException | Batch.RepositionedException e) {
+            // As after a crash, the commits come again.
         }
     }
 }

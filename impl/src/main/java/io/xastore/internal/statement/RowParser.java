@@ -27,6 +27,9 @@ final class RowParser {
     /** Conditions are intersected with each other, so their number bounds that work. */
     private static final int MAX_CONDITIONS = 16;
 
+    /** The first row of a result may have any size, so this is what bounds it. */
+    private static final int MAX_COLUMNS = 4;
+
     private final Tokens tokens;
 
     RowParser(Tokens tokens) {
@@ -58,9 +61,13 @@ final class RowParser {
 
     private Statement select() {
         boolean count = false;
+        int start = tokens.offset();
         List<String> columns = tokens.accept("*") ? List.of() : tokens.list(this::column);
         if (columns.size() == 1 && columns.get(0).equalsIgnoreCase("COUNT")) {
             count = tokens.accept("(", "*", ")");
+        }
+        if (columns.size() > MAX_COLUMNS) {
+            throw tokens.error(start, "a query names at most " + MAX_COLUMNS + " columns");
         }
         tokens.expect("FROM");
         return new Statement.Select(

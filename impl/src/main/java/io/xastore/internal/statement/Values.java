@@ -98,6 +98,8 @@ public final class Values {
             } catch (CharacterCodingException e) {
                 throw incorrect(place, "text, or bytes that are UTF-8");
             }
+        } else if (value instanceof BigDecimal number && Math.abs(number.scale()) <= 100) {
+            return number.toPlainString();
         } else if (value instanceof CharSequence
                 || value instanceof Number
                 || value instanceof Character
@@ -119,6 +121,9 @@ public final class Values {
     public static Instant instantOf(@Nullable Object value, String place) {
         if (value instanceof Instant instant) {
             return instant;
+        } else if (value instanceof java.util.Date) {
+            // Its text is in the machine's time zone, and does not say so.
+            throw incorrect(place, "an Instant, not a " + value.getClass().getName());
         }
         String text = ErrorCode.required(value, "The time for " + place)
                 .toString()
@@ -126,6 +131,10 @@ public final class Values {
                 .replaceFirst(" +", "T")
                 .replace(" ", "");
         try {
+            if (text.matches(".*:\\d\\d:[\\d.]+Z")) {
+                // The form in which instants are written, which alone covers their whole range.
+                return Instant.parse(text);
+            }
             TemporalAccessor time = DateTimeFormatter.ISO_DATE_TIME.parseBest(
                     text.matches(".*[Tt].*") ? text : text + "T00:00", Instant::from, LocalDateTime::from);
             return time instanceof LocalDateTime local ? local.toInstant(ZoneOffset.UTC) : (Instant) time;

@@ -61,12 +61,15 @@ final class XaStatements {
         Branch branch = participant.engine().branches().find(xid);
         boolean own = branch != null && branch == binding.branch() && !participant.isWorking();
         boolean possible = branch != null
+                && branch.isBound()
                 && branch.isUnprepared()
                 && (own || verb == XaVerb.JOIN || branch.isResumableBy(participant));
         if (branch == null || !possible) {
             throw ErrorCode.XA_INVALID.exception(
                     "XAER_INVAL: There is no unprepared branch " + xid + " that this connection can "
-                            + (verb == XaVerb.JOIN ? "join." : "resume. Another's must be suspended FOR MIGRATE."));
+                            + (verb == XaVerb.JOIN
+                                    ? "join. A transaction manager's cannot be joined."
+                                    : "resume. Another's must be suspended FOR MIGRATE."));
         }
         boolean resumes = verb == XaVerb.RESUME && branch.isResumableBy(participant);
         binding.rebind(resumes ? () -> participant.resume(xid) : () -> participant.join(xid), own ? branch : null);
@@ -102,7 +105,8 @@ final class XaStatements {
     }
 
     private void finish(BranchId xid, XaVerb verb) {
-        Branch bound = claim(xid);
+        Branch bound =
+                verb == XaVerb.COMMIT_ONE_PHASE || verb == XaVerb.ROLLBACK ? claim(xid) : boundUnlessMakingWayFor(xid);
         if (participant.isInLocalTransaction() || (bound != null && !bound.xid().equals(xid))) {
             throw ErrorCode.XA_OUTSIDE.exception(
                     "XAER_OUTSIDE: This connection is in another transaction. Finish that first, or use another connection.");
@@ -126,10 +130,17 @@ final class XaStatements {
     /** Returns the connection's branch, after taking up and ending the named one if that is suspended. */
     private @Nullable Branch claim(BranchId xid) {
         Branch branch = participant.engine().branches().find(xid);
-        if (branch != null && branch.state() == BranchState.SUSPENDED && branch.isResumableBy(participant)) {
+        if (branch != null
+                && branch.isBound()
+                && branch.state() == BranchState.SUSPENDED
+                && branch.isResumableBy(participant)) {
             rejoin(xid, XaVerb.RESUME);
             participant.end(xid, true);
         }
+        return boundUnlessMakingWayFor(xid);
+    }
+
+    private @Nullable Branch boundUnlessMakingWayFor(BranchId xid) {
         Branch bound = binding.branch();
         return bound != null
                         && bound.state() == BranchState.SUSPENDED

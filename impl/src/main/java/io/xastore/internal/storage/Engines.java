@@ -63,6 +63,14 @@ public final class Engines implements Closeable {
         return engine;
     }
 
+    /** An engine that is not open has no rows, and may not even be installed. */
+    void drop(TableDefinition table) throws IOException {
+        StorageEngine engine = open.get(table.engine());
+        if (engine != null) {
+            engine.drop(table.id());
+        }
+    }
+
     Map<String, StorageEngine.Reader> snapshot() throws IOException {
         Map<String, StorageEngine.Reader> readers = new HashMap<>();
         for (Map.Entry<String, StorageEngine> engine : open.entrySet()) {

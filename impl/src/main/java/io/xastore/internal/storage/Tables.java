@@ -167,7 +167,7 @@ public final class Tables {
     /** Moves frozen rows into the engines, which are yet to be flushed. */
     public void store(Frozen frozen) throws IOException {
         for (TableDefinition table : frozen.dropped) {
-            engines.get(table.engine()).drop(table.id());
+            engines.drop(table);
         }
         for (TableDefinition table : frozen.tables) {
             if (frozen.buffer.hasRowsOf(table.id())) {

@@ -53,8 +53,12 @@ public final class Binding {
 
     /** Prepares the bound branch, which then either stays with this connection or is anybody's to finish. */
     public void prepare(Branch bound, boolean stays) {
-        bound.keepWith(stays ? participant : null);
-        bound.prepare(Event.Origin.STATEMENT);
+        Settings settings = participant.settings();
+        bound.prepareAndKeepWith(stays ? participant : null);
+        if (branch != bound) {
+            // The connection was closed meanwhile, when there was nothing prepared to let go of.
+            letGo(bound, settings);
+        }
     }
 
     /** Throws if a bound branch keeps the connection from other work. */
@@ -82,9 +86,15 @@ public final class Binding {
 
     /** Lets go at a disconnect. A prepared branch stays prepared, unless the connection asked for the legacy behaviour. */
     void release(Settings settings) {
-        Branch bound = branch();
+        Branch bound = branch;
         branch = null;
-        if (bound == null || !bound.isKeptBy(participant)) {
+        if (bound != null) {
+            letGo(bound, settings);
+        }
+    }
+
+    private void letGo(Branch bound, Settings settings) {
+        if (!bound.isKeptBy(participant)) {
             return;
         }
         try {
@@ -94,7 +104,7 @@ public final class Binding {
         } catch (StoreException e) {
             // The store has stopped, or a manager has finished the branch. Closing cannot fail for that.
         } finally {
-            bound.keepWith(null);
+            bound.detach();
         }
     }
 }

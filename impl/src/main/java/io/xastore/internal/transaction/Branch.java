@@ -103,8 +103,14 @@ public final class Branch {
         bound = true;
     }
 
-    void keepWith(@Nullable Participant participant) {
+    synchronized void prepareAndKeepWith(@Nullable Participant participant) {
+        expect(Call.PREPARE);
         keeper = participant;
+        prepare(Event.Origin.STATEMENT);
+    }
+
+    void detach() {
+        keeper = null;
     }
 
     boolean isKeptBy(@Nullable Participant participant) {
@@ -147,6 +153,7 @@ public final class Branch {
         Association suspended = suspended(participant);
         if (suspended != null) {
             suspended.status = Status.ENDED;
+            suspended.migrates = false;
         } else if (state() != BranchState.ROLLBACK_ONLY) {
             throw wrongState("resumed");
         }
@@ -287,7 +294,7 @@ public final class Branch {
         }
     }
 
-    boolean isBound() {
+    public boolean isBound() {
         return bound;
     }
 

@@ -2,6 +2,7 @@ package io.xastore.internal.transaction;
 
 import io.xastore.internal.binlog.Frame;
 import io.xastore.internal.binlog.LogCopy;
+import io.xastore.internal.binlog.LogCursor;
 import io.xastore.internal.binlog.LogTail;
 import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.disk.Disk;
@@ -10,6 +11,7 @@ import io.xastore.internal.storage.Engines;
 import io.xastore.internal.storage.StorageEngine;
 import java.io.IOException;
 import java.time.Instant;
+import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +35,7 @@ public final class Copies {
         }
         UUID id = UUID.randomUUID();
         try (LogCopy log = new LogCopy(target, id, firstSequence, engine.clock())) {
-            log.copy(engine.segments(), checkpoint.sequence(), frame -> true);
+            log.copy(engine.segments(), checkpoint.sequence());
             log.finish();
         }
         checkpoint.copyAs(id, engine.storeId()).write(target);
@@ -70,41 +72,48 @@ public final class Copies {
         new Engines(backup.disk(), backup.settings(), backup.engines()).copyClosed(checkpoint.engines(), disk);
         UUID id = UUID.randomUUID();
         try (LogCopy log = new LogCopy(disk, id, own.first().firstSequence(), backup.clock())) {
-            long copied = log.copy(own, checkpoint.sequence(), frame -> true);
+            log.copy(own, checkpoint.sequence());
             if (later != null) {
-                copied = log.copy(later, last, frame -> !isAfter(frame, goal.time()));
+                log.copy(later, last);
             }
             log.finish();
             checkpoint.copyAs(id, null).write(disk);
-            return new Gtid(original, copied);
+            return new Gtid(original, last);
         }
     }
 
+    /** Reads no further than the goal, so that a log can be restored up to where it is damaged. */
     private static long lastToRestore(Checkpoint checkpoint, @Nullable Segments later, Gtid taken, Goal goal)
             throws IOException {
-        long available = later == null
-                ? taken.sequence()
-                : Math.max(taken.sequence(), LogTail.find(later, 0).nextSequence() - 1);
-        long last = goal.gtid() == null
-                ? available
+        long wanted = goal.gtid() == null
+                ? Long.MAX_VALUE
                 : Gtid.parse(goal.gtid(), taken.storeId()).sequence();
-        if (last < taken.sequence() || last > available) {
-            throw ErrorCode.CANNOT_RESTORE.exception("The backup is at " + taken + " and the log ends at " + available
-                    + ". Choose a GTID between those, or use an older backup or more log files.");
-        } else if (later != null
-                && last > taken.sequence()
-                && later.firstReadable().firstSequence() > taken.sequence() + 1) {
+        Instant latest = Objects.requireNonNullElse(goal.time(), Instant.MAX);
+        if (wanted < taken.sequence()
+                || Instant.ofEpochMilli(checkpoint.timeMillis()).isAfter(latest)) {
+            throw ErrorCode.CANNOT_RESTORE.exception("The backup has events up to " + taken + " at "
+                    + Instant.ofEpochMilli(checkpoint.timeMillis()) + ". Choose a later goal, or an older backup.");
+        } else if (later == null || wanted == taken.sequence()) {
+            return taken.sequence();
+        } else if (later.firstReadable().firstSequence() > taken.sequence() + 1) {
             throw ErrorCode.CANNOT_RESTORE.exception("The backup is at " + taken + ", but the log files before "
                     + later.firstReadable().name() + " are missing. Put them back, or use a newer backup.");
-        } else if (goal.time() != null
-                && Instant.ofEpochMilli(checkpoint.timeMillis()).isAfter(goal.time())) {
-            throw ErrorCode.CANNOT_RESTORE.exception("The backup has events up to "
-                    + Instant.ofEpochMilli(checkpoint.timeMillis()) + ". Choose a later time, or an older backup.");
+        }
+        long last = taken.sequence();
+        try (LogCursor cursor = new LogCursor(later, last + 1)) {
+            for (Frame frame = cursor.poll(); frame != null; frame = cursor.poll()) {
+                if (Instant.ofEpochMilli(frame.timeMillis()).isAfter(latest)) {
+                    return last;
+                } else if (++last == wanted) {
+                    return last;
+                }
+            }
+            cursor.checkEndIsNotDamage();
+        }
+        if (goal.gtid() != null) {
+            throw ErrorCode.CANNOT_RESTORE.exception(
+                    "The log ends at event " + last + ". Choose a GTID up to that, or add the later log files.");
         }
         return last;
-    }
-
-    private static boolean isAfter(Frame frame, @Nullable Instant time) {
-        return time != null && Instant.ofEpochMilli(frame.timeMillis()).isAfter(time);
     }
 }

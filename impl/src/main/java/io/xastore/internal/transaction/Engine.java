@@ -191,6 +191,7 @@ public final class Engine {
 
     public void rotateLog() {
         checkRunning();
+        segments().checkKeepsHistory("Flushing the log files");
         log.rotate();
         subscriptions.wakeAll();
     }

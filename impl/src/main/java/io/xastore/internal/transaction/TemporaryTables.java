@@ -100,7 +100,7 @@ public final class TemporaryTables {
     private void settle(@Nullable Transaction current) {
         if (changedBy == null || changedBy == current) {
             return;
-        } else if (!changedBy.summary().ended()) {
+        } else if (!changedBy.summary().ended() && changedBy.isOfRunningEngine()) {
             throw ErrorCode.XA_WRONG_STATE.exception(
                     "The temporary tables hold changes of " + changedBy + ". Finish that first.");
         }

@@ -179,6 +179,10 @@ public final class Transaction {
         return phase == Phase.OPEN;
     }
 
+    boolean isOfRunningEngine() {
+        return engine.isRunning();
+    }
+
     boolean hasCommitted() {
         return phase == Phase.COMMITTED;
     }

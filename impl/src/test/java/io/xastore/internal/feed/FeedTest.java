@@ -220,4 +220,21 @@ class FeedTest {
         put(3);
         expect(2, 3);
     }
+
+    @Test
+    void aListenerThatClosesTheStoreGetsOnlyItsUnfinishedCommitAgain() {
+        subscribe(commit -> {}).close();
+        put(1, 2, 3, 4);
+        Store open = store.store();
+        subscribe(commit -> {
+            if (commit.changes().get(0).key(Codec.INT) == 3) {
+                open.close();
+                received.add(commit);
+            }
+        });
+        expect(3);
+        store.close();
+        subscribe(received::add);
+        expect(3, 4);
+    }
 }

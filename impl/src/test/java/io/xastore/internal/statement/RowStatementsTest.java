@@ -86,6 +86,9 @@ class RowStatementsTest {
         session.execute("INSERT INTO t VALUES (?, '?') /* ? */ # ?", hostile);
         assertThat(session.execute("SELECT * FROM t LIMIT ?", 5).rows()).containsExactly(List.of(hostile, "?"));
         assertFails(1064, () -> session.execute("SELECT * FROM ?", "t"));
+        assertFails(1366, () -> session.execute("PURGE BINARY LOGS BEFORE ?", new java.sql.Timestamp(0)), "Instant");
+        session.execute("INSERT INTO t VALUES ('small', 0.0000001)");
+        assertThat(column("SELECT v FROM t WHERE k = 'small'")).containsExactly("0.0000001");
         assertFails(1210, () -> session.execute("SELECT * FROM t WHERE k = ?"));
         assertFails(1210, () -> session.execute("SELECT * FROM t", 1));
         assertFails(1048, () -> session.execute("INSERT INTO t VALUES ('k', ?)", new Object[] {null}));
@@ -133,6 +136,8 @@ class RowStatementsTest {
         IntStream.range(0, 500).forEach(key -> table.put(key, key));
         assertFails(1104, () -> session.execute("SELECT * FROM t"), "maxResultSize", "LIMIT");
         assertThat(column("SELECT COUNT(*) FROM t")).containsExactly(500L);
+        assertFails(1064, () -> session.execute("SELECT v, v, v, v, v FROM t"), "at most 4");
+        assertFails(1030, () -> session.execute("BACKUP TO ?", "/a".repeat(12_000)), "4096");
         assertFails(1153, () -> session.execute("SHOW TABLES" + " ".repeat(2 << 20)), "maxValueSize");
         assertFails(1064, () -> session.execute("INSERT t VALUES " + "(".repeat(100_000)), "deep");
         assertThat(session.execute("DELETE FROM t ORDER BY k DESC LIMIT 499").updateCount())

@@ -7,11 +7,15 @@ import static io.xastore.testing.Failures.assertXaFails;
 import static io.xastore.testing.TestStore.numbers;
 import static javax.transaction.xa.XAResource.TMNOFLAGS;
 import static javax.transaction.xa.XAResource.TMSUCCESS;
+import static javax.transaction.xa.XAResource.XA_OK;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 
 import io.xastore.Session;
 import io.xastore.Table;
+import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
+import io.xastore.testing.Threads;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -60,7 +64,7 @@ class XaStatementsTest {
     @Test
     void aJoinedConnectionSharesTheBranch() {
         run(a, "XA START 'x'; INSERT t VALUES (1,1)");
-        run(b, "XA START 'x' JOIN; UPDATE t SET v = v + 1");
+        run(b, "XA START 'x' JOIN; UPDATE t SET v = v + 1 WHERE k = 1");
         a.execute("XA END 'x'");
         assertFails(1399, () -> a.execute("XA PREPARE 'x'"), "in the ACTIVE state");
         b.execute("XA END 'x'");
@@ -133,5 +137,35 @@ class XaStatementsTest {
                 .satisfies(row -> assertThat(row).contains(pasted, "HEURISTICALLY COMMITTED"));
         later.execute("XA FORGET ?, ?, ?", new byte[] {0, '\''}, new byte[] {-1}, 4294967294L);
         assertThat(recovered(later)).isEmpty();
+    }
+
+    @Test
+    void statementsCannotTakeOverAManagersUnpreparedBranch() throws Exception {
+        Xid xid = io.xastore.testing.Branches.idle(a, "m", () -> table.put(1, 1));
+        assertFails(1398, () -> b.execute("XA START 'm' JOIN"));
+        assertFails(1397, () -> b.execute("XA ROLLBACK 'm'"));
+        assertThat(a.xaResource().prepare(xid)).isEqualTo(XA_OK);
+    }
+
+    @Test
+    void aMigratingBranchIsNotTakenByARefusedStatementAndEndsWithItsLastConnection() {
+        run(a, "XA START 'x'; INSERT t VALUES (1,1); XA END 'x' SUSPEND FOR MIGRATE");
+        assertFails(1397, () -> store.connect().execute("XA COMMIT 'x'"));
+        run(b, "XA START 'x' RESUME; XA END 'x'");
+        a.close();
+        b.close();
+        assertThat(store.connect().execute("SHOW TRANSACTIONS").rows()).isEmpty();
+    }
+
+    @Test
+    void aConnectionThatClosesWhileItPreparesLeavesTheBranchToOthers() {
+        run(a, "SET xa_detach_on_prepare = OFF; XA START 'x'; INSERT t VALUES (1,1); XA END 'x'");
+        store.disk().observe((operation, name) -> {
+            assertThatCode(() -> Threads.elsewhere(a::close)).doesNotThrowAnyException();
+            return SimulatedDisk.Fate.SUCCEED;
+        });
+        a.execute("XA PREPARE 'x'");
+        b.execute("XA COMMIT 'x'");
+        assertThat(store.committed()).containsOnlyKeys(1);
     }
 }

@@ -19,7 +19,7 @@ import org.rocksdb.WriteBufferManager;
 
 /** An open RocksDB with its native objects. Using one of those after closing would crash the JVM, so every use is guarded. */
 final class Database implements AutoCloseable {
-    private static final int MAX_OPEN_FILES = 256;
+    static final int MAX_OPEN_FILES = 256;
 
     private final LRUCache cache;
     private final WriteBufferManager writeBuffers;

@@ -50,20 +50,15 @@ final class RocksDbEngine implements StorageEngine {
             LocalDisk.createDirectory(Path.of(folder));
         } else if (!Files.exists(Path.of(folder, "CURRENT"))) {
             throw disk.damaged(RocksDbProvider.FOLDER + "/CURRENT", 0, "the file is missing");
+        } else {
+            // Read only, because opening to write deletes whatever a damaged manifest does not name.
+            RocksDbProvider.inspect(disk, recorded, rocks -> {});
         }
         Folders.deleteAll(disk, COPY_PREFIX);
         try {
             database = new Database(folder, recorded == null, memorySize);
         } catch (RocksDBException e) {
             throw failure(disk, e);
-        }
-        try {
-            if (recorded != null) {
-                change((rocks, batch) -> recorded.checkReached(rocks, disk));
-            }
-        } catch (IOException | RuntimeException e) {
-            close();
-            throw e;
         }
     }
 

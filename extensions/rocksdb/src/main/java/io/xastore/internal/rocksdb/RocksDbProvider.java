@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
+import org.rocksdb.Options;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 
@@ -45,11 +46,22 @@ public final class RocksDbProvider implements StorageEngine.Provider {
     @Override
     public void verify(Disk disk, byte[] state, LongConsumer bytesRead) throws IOException {
         checkUsable();
-        try (org.rocksdb.Options options = new org.rocksdb.Options();
-                RocksDB database = RocksDB.openReadOnly(options, disk.pathOf(FOLDER))) {
-            Position.decode(state).checkReached(database, disk);
+        inspect(disk, Position.decode(state), database -> {
             database.verifyChecksum();
             bytesRead.accept(database.getLongProperty("rocksdb.live-sst-files-size"));
+        });
+    }
+
+    interface Inspection {
+        void of(RocksDB database) throws RocksDBException;
+    }
+
+    /** Opens a database without changing it, checks that it has reached a position, and looks further if asked. */
+    static void inspect(Disk disk, Position position, Inspection inspection) {
+        try (Options options = new Options().setMaxOpenFiles(Database.MAX_OPEN_FILES);
+                RocksDB database = RocksDB.openReadOnly(options, disk.pathOf(FOLDER))) {
+            position.checkReached(database, disk);
+            inspection.of(database);
         } catch (RocksDBException e) {
             throw damaged(disk, e);
         }

@@ -8,13 +8,18 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import io.xastore.Codec;
 import io.xastore.Session;
 import io.xastore.XaStore;
+import io.xastore.internal.disk.Disk;
+import io.xastore.internal.disk.DiskFile;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.settings.Settings;
+import io.xastore.internal.storage.Column;
+import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.store.Store;
 import io.xastore.internal.transaction.Copies;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Environment;
 import io.xastore.internal.transaction.Verification;
+import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
 import java.io.IOException;
@@ -145,5 +150,42 @@ class MixedEnginesTest {
             store.connect().execute("DROP TABLE t");
         }
         Engine.open(plain, TestStore.UNSUPERVISED).close();
+    }
+
+    @Test
+    void aRefusedOpeningDeletesNothing() throws IOException {
+        try (XaStore store = XaStore.open(directory)) {
+            createTables(store.connect());
+            commitBoth(store.connect());
+            store.connect().execute("CHECKPOINT");
+            commitBoth(store.connect());
+        }
+        Disk rocks = new LocalDisk(directory.resolve("rocksdb"));
+        List<String> files = rocks.list();
+        try (DiskFile manifest = rocks.open(
+                files.stream()
+                        .filter(name -> name.startsWith("MANIFEST"))
+                        .findFirst()
+                        .orElseThrow(),
+                Disk.Access.WRITE)) {
+            manifest.truncate(manifest.size() - 20);
+        }
+        assertFails(1877, () -> XaStore.open(directory), "rocksdb");
+        assertThat(rocks.list()).isEqualTo(files);
+    }
+
+    @Test
+    void aTableThatWasDroppedJustBeforeACrashNeedsNoEngine() throws IOException {
+        SimulatedDisk disk = new SimulatedDisk();
+        Environment plain = TestStore.environment(disk, Map.of(), Clock.systemUTC());
+        Engine full = Engine.open(
+                new Environment(disk, plain.settings(), plain.clock(), List.of(new RocksDbProvider())),
+                TestStore.UNSUPERVISED);
+        full.catalogue()
+                .create(TableDefinition.draft("r", new Column("k", "INT", Column.UNLIMITED), Column.ABSENT, "ROCKSDB"));
+        full.catalogue().drop("r", plain.settings());
+        Engine recovered = Engine.open(plain, TestStore.UNSUPERVISED);
+        recovered.checkpoint();
+        assertThat(recovered.checkpointSequence()).isEqualTo(2);
     }
 }

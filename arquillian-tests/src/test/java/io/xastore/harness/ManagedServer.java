@@ -1,6 +1,10 @@
 package io.xastore.harness;
 
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
 import org.jboss.arquillian.container.spi.Container;
 import org.jboss.arquillian.container.spi.event.ContainerControlEvent;
 import org.jboss.arquillian.container.spi.event.KillContainer;
@@ -41,5 +45,18 @@ public final class ManagedServer {
 
     public void start() {
         control.fire(new StartContainer(container));
+    }
+
+    /** Returns the files of the transactions in WildFly's log. On Payara there are none. */
+    public List<Path> wildFlyDecisions() throws IOException {
+        Path log = installation.dataDirectory().resolve("tx-object-store");
+        if (!Files.exists(log)) {
+            return List.of();
+        }
+        try (Stream<Path> files = Files.walk(log)) {
+            return files.filter(
+                            file -> Files.isRegularFile(file) && file.toString().contains("AtomicAction"))
+                    .toList();
+        }
     }
 }

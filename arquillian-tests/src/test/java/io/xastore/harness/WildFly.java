@@ -77,12 +77,10 @@ public final class WildFly implements Installation {
                 "--file=" + commands);
     }
 
-    /** Runs an operation without parameters, such as {@code /deployment=a.war:undeploy}, sooner than a tool could start. */
-    public void manage(String operation) throws IOException {
-        String[] parts = operation.substring(1).split("[=:]", -1);
+    /** Runs a management operation, sooner than a tool could start. The address is types and names in turn. */
+    public void manage(String operation, String... address) throws IOException {
         try (ModelControllerClient client = ModelControllerClient.Factory.create(Ports.HOST, ports.admin())) {
-            ModelNode answer =
-                    client.execute(Operations.createOperation(parts[2], Operations.createAddress(parts[0], parts[1])));
+            ModelNode answer = client.execute(Operations.createOperation(operation, Operations.createAddress(address)));
             if (!Operations.isSuccessfulOutcome(answer)) {
                 throw new IOException(operation + " failed: " + answer);
             }

@@ -7,8 +7,6 @@ import static org.awaitility.Awaitility.await;
 
 import io.xastore.harness.Debugger;
 import io.xastore.harness.ManagedServer;
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
@@ -52,7 +50,7 @@ class CrashRecoveryIT {
             }
             server.kill();
         }
-        decisionsAtTheKill = wildFlyDecisions();
+        decisionsAtTheKill = server.wildFlyDecisions();
         server.start();
         probe.http().awaitReady("rows/acknowledged");
     }
@@ -79,18 +77,6 @@ class CrashRecoveryIT {
         assertThat(decisionsAtTheKill).hasSize((int) decided);
         await().atMost(PATIENCE)
                 .ignoreExceptions()
-                .untilAsserted(() -> assertThat(wildFlyDecisions()).isEmpty());
-    }
-
-    private List<Path> wildFlyDecisions() throws IOException {
-        Path log = server.installation().dataDirectory().resolve("tx-object-store");
-        if (!Files.exists(log)) {
-            return List.of();
-        }
-        try (Stream<Path> files = Files.walk(log)) {
-            return files.filter(
-                            file -> Files.isRegularFile(file) && file.toString().contains("AtomicAction"))
-                    .toList();
-        }
+                .untilAsserted(() -> assertThat(server.wildFlyDecisions()).isEmpty());
     }
 }

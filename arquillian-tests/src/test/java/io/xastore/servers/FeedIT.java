@@ -4,21 +4,16 @@ import static io.xastore.harness.Jvm.PATIENCE;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.awaitility.Awaitility.await;
 
-import io.xastore.ChangeListener;
-import io.xastore.CommittedTransaction;
 import io.xastore.feedprobe.Copies;
-import io.xastore.feedprobe.Listeners;
+import io.xastore.feedprobe.Misconfigured;
 import io.xastore.harness.Debugger;
 import io.xastore.harness.Http;
 import io.xastore.harness.ManagedServer;
 import io.xastore.harness.Moment;
 import io.xastore.harness.XaStoreCommand;
 import io.xastore.probe.Probe;
-import jakarta.ejb.ActivationConfigProperty;
-import jakarta.ejb.MessageDriven;
 import java.net.http.HttpResponse;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -46,19 +41,12 @@ class FeedIT {
     private Http feed;
     private XaStoreCommand command;
 
-    @MessageDriven(
-            activationConfig = {
-                @ActivationConfigProperty(propertyName = "subscription", propertyValue = "misconfigured"),
-                @ActivationConfigProperty(propertyName = "start", propertyValue = "yesterday")
-            })
-    public static class Misconfigured implements ChangeListener {
-        @Override
-        public void onCommit(CommittedTransaction transaction) {}
-    }
-
     @Deployment(testable = false)
     static WebArchive deployment() {
-        return ProbeClient.emptyArchive("feed").addClasses(Probe.class, Copies.class, Listeners.class);
+        return ProbeClient.emptyArchive("feed")
+                .addClass(Probe.class)
+                .addPackage(Copies.class.getPackage())
+                .deleteClass(Misconfigured.class);
     }
 
     @Deployment(name = "misconfigured", testable = false, managed = false)
@@ -101,6 +89,9 @@ class FeedIT {
         feed.awaitReady("copies/none");
         MOMENTS.forEach(moment -> write(moment, 31, 40));
         MOMENTS.forEach(moment -> awaitCopies(moment, 40));
+        await().atMost(PATIENCE)
+                .ignoreExceptions()
+                .untilAsserted(() -> assertThat(server.wildFlyDecisions()).isEmpty());
     }
 
     @Test
@@ -118,6 +109,5 @@ class FeedIT {
                 .untilAsserted(() -> assertThat(server.installation().logFile())
                         .content(ISO_8859_1)
                         .contains("start cannot be 'yesterday'"));
-        catchThrowable(() -> deployer.undeploy("misconfigured"));
     }
 }

@@ -1,7 +1,9 @@
 package io.xastore.servers;
 
+import static io.xastore.harness.Jvm.PATIENCE;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.xastore.harness.Build;
 import io.xastore.harness.Debugger;
@@ -66,7 +68,7 @@ class OperatorIT {
     void aHeuristicCommitThatAgreesWithTheManagerIsForgottenByIt() throws Exception {
         assertThat(settle("XA COMMIT", "agreeing")).isLessThan(300);
         assertThat(probe.places("agreeing")).isEqualTo(ProbeClient.STORE_AND_DATABASE);
-        assertThat(command.query("XA RECOVER")).isEmpty();
+        await().atMost(PATIENCE).until(() -> command.query("XA RECOVER").isEmpty());
     }
 
     @Test
@@ -79,13 +81,9 @@ class OperatorIT {
         }
         assertThat(command.query("SHOW TRANSACTIONS")).isEmpty();
         // WildFly keeps a heuristic outcome in its log for an administrator to clear.
-        Path clearing = Files.writeString(Build.emptyDirectory("operator").resolve("clear.cli"), """
-                /subsystem=transactions/log-store=log-store:probe
-                for id in /subsystem=transactions/log-store=log-store:read-children-names(child-type=transactions)
-                /subsystem=transactions/log-store=log-store/transactions="$id":delete
-                done
-                """);
-        server.installation().administer(clearing);
+        for (Path decision : server.wildFlyDecisions()) {
+            Files.delete(decision);
+        }
     }
 
     @Test

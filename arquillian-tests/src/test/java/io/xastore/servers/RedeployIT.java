@@ -36,15 +36,16 @@ class RedeployIT {
             for (int round = 1; round <= REDEPLOYMENTS; round++) {
                 assertThat(shop.order("r" + round, "secret-item", 1).join().statusCode())
                         .isEqualTo(200);
-                wildFly.manage("/deployment=xastore.rar:redeploy");
+                wildFly.manage("redeploy", "deployment", "xastore.rar");
                 shop.http().awaitReady("stock");
             }
             shop.awaitShipments("secret-item", Collections.nCopies(REDEPLOYMENTS, 1));
             assertThat(diagnose(server, "Thread.print")).containsOnlyOnce("xastore timers\"");
             assertThat(wildFly.logFile()).content(ISO_8859_1).doesNotContain("secret-item");
 
-            wildFly.manage("/deployment=shop.war:undeploy");
-            wildFly.manage("/deployment=xastore.rar:undeploy");
+            wildFly.manage("undeploy", "deployment", "shop.war");
+            Files.delete(base.resolve("deployments/xastore.rar"));
+            await().atMost(PATIENCE).until(() -> Files.exists(base.resolve("deployments/xastore.rar.undeployed")));
             assertThat(diagnose(server, "Thread.print")).doesNotContain("\"xastore ", "io.xastore");
             assertThat(new XaStoreCommand(wildFly.dataDirectory().resolve("xastore"))
                             .query("SELECT v FROM stock")
@@ -66,8 +67,8 @@ class RedeployIT {
     private static void useFullRar(Path base, WildFly wildFly, ShopClient shop) throws Exception {
         Path full = Build.file("rar/target/xastore-full.rar");
         wildFly.administer(Files.writeString(
-                base.resolve("full.cli"),
-                "deploy \"" + full + "\" --name=xastore.rar --force\ndeploy --name=shop.war\n"));
+                base.resolve("full.cli"), "deploy \"" + full + "\" --name=xastore.rar --runtime-name=xastore.rar\n"));
+        wildFly.manage("deploy", "deployment", "shop.war");
         XaStoreCommand command = new XaStoreCommand(wildFly.dataDirectory().resolve("xastore"));
         for (int round = 1; round <= 3; round++) {
             shop.http().awaitReady("stock");
@@ -81,7 +82,7 @@ class RedeployIT {
             assertThat(shop.order("again", "secret-item", 5).join().statusCode())
                     .isEqualTo(200);
             assertThat(shop.stock("secret-item")).isEqualTo(75);
-            wildFly.manage("/deployment=xastore.rar:redeploy");
+            wildFly.manage("redeploy", "deployment", "xastore.rar");
         }
     }
 

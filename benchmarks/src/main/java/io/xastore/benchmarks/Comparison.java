@@ -24,7 +24,7 @@ final class Comparison {
         contenders = new ArrayList<>(options.some("peers", List.of(Contender.values()), Contender::option));
         works = options.some("work", Work.ALL, Work::name);
         rounds = options.number("rounds", 3);
-        seconds = options.number("seconds", 3);
+        seconds = options.number("seconds", 2);
         directory = options.directory();
     }
 
@@ -42,9 +42,10 @@ final class Comparison {
                     trial(round, contender, rows, results);
                 }
             }
+            // After each round, so that an interrupted run leaves what it has.
+            Files.writeString(directory.resolve("comparison.md"), results.tables());
+            Files.writeString(directory.resolve("comparison.svg"), Chart.of(results));
         }
-        Files.writeString(directory.resolve("comparison.md"), results.tables());
-        Files.writeString(directory.resolve("comparison.svg"), Chart.of(results));
         System.out.println("\n" + results.tables() + "These tables and the chart are in " + directory + ".");
     }
 

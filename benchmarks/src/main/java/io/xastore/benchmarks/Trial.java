@@ -21,7 +21,8 @@ final class Trial {
                 Stream.of(arguments[3].split(",", -1)).map(Work::named).toList();
         try (Peer peer = contender.open(Path.of(arguments[1]))) {
             Driver driver = new Driver(peer, works.get(0).rows());
-            driver.run(Work.named("2pc-16"), COMPILING, Duration.ZERO, 0);
+            driver.run(
+                    Work.named("2pc-16"), contender.runsInJvm() ? COMPILING : COMPILING.dividedBy(3), Duration.ZERO, 0);
             for (Work work : works) {
                 // A large store is measured for longer, so that the period includes a checkpoint.
                 System.out.println(work.name() + " "

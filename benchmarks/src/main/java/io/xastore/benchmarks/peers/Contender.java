@@ -29,6 +29,11 @@ public enum Contender {
         return title.toLowerCase(Locale.ROOT).replace(' ', '-');
     }
 
+    /** Returns whether there is much Java code to compile before it is at full speed. */
+    public boolean runsInJvm() {
+        return this != BARE_LOG && this != MARIADB && this != POSTGRESQL;
+    }
+
     public boolean isInstalled() throws IOException {
         return switch (this) {
             case MARIADB -> Databases.mariaDbServer().isPresent();

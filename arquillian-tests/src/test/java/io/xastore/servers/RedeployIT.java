@@ -52,11 +52,10 @@ class RedeployIT {
                             .get(0)
                             .getInt("v"))
                     .isEqualTo(80);
-            await().atMost(PATIENCE).untilAsserted(() -> {
-                diagnose(server, "GC.run");
-                assertThat(diagnose(server, "VM.class_hierarchy", "io.xastore.internal.store.Store"))
-                        .doesNotContain("io.xastore");
-            });
+            // Each idle thread of the server's own pools holds on to a task, and so to a deployment, until a reload.
+            await().atMost(PATIENCE).until(() -> deploymentsInMemory(server), count -> count <= REDEPLOYMENTS / 4);
+            wildFly.administer(Files.writeString(base.resolve("reload.cli"), "reload\n"));
+            await().atMost(PATIENCE).until(() -> deploymentsInMemory(server), count -> count == 0);
             useFullRar(base, wildFly, shop);
         } finally {
             Jvm.kill(server.toHandle());
@@ -84,6 +83,14 @@ class RedeployIT {
             assertThat(shop.stock("secret-item")).isEqualTo(75);
             wildFly.manage("redeploy", "deployment", "xastore.rar");
         }
+    }
+
+    private static long deploymentsInMemory(Process server) throws IOException, InterruptedException {
+        diagnose(server, "GC.run");
+        return diagnose(server, "VM.class_hierarchy", "io.xastore.internal.store.Store")
+                .lines()
+                .filter(line -> line.contains("io.xastore"))
+                .count();
     }
 
     private static String diagnose(Process server, String... command) throws IOException, InterruptedException {

@@ -11,10 +11,12 @@ import io.xastore.Range;
 import io.xastore.Session;
 import io.xastore.Table;
 import io.xastore.internal.transaction.Checkpoint;
+import io.xastore.internal.transaction.Engine;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.IntStream;
@@ -117,6 +119,13 @@ class BoundedDiskTest {
                     () -> Stream.of(writer.thread().getStackTrace())
                             .anyMatch(frame -> frame.getMethodName().equals("checkpointIfDue")));
             assertThat(store.engine().state().sequence()).isLessThan(twoBuffers);
+            Engine afterCrash = Engine.open(
+                    TestStore.environment(
+                            store.disk().afterPowerCut(1), Map.of("writeBufferSize", "512KB"), store.clock),
+                    TestStore.UNSUPERVISED);
+            assertThat(afterCrash.checkpointSequence())
+                    .as("reopening waits for no checkpoint")
+                    .isZero();
         } finally {
             slowDisk.countDown();
         }

@@ -30,7 +30,7 @@ public enum Setting {
     /** Memory for table pages. */
     CACHE_SIZE("cacheSize", Scope.STORE, Syntax.size("1MB", "1024GB"), shareOfHeap(8, 256)),
 
-    /** How much is committed between checkpoints. Up to twice this is held in memory, and replayed after a crash. */
+    /** How much is committed between checkpoints. About twice this is held in memory, and replayed after a crash. */
     WRITE_BUFFER_SIZE("writeBufferSize", Scope.STORE, Syntax.size("1KB", "16GB"), shareOfHeap(16, 64)),
 
     /** The storage engine of tables that name none. */

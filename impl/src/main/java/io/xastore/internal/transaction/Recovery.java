@@ -114,8 +114,9 @@ record Recovery(
     private static void replay(
             Segments segments, LogTail tail, CommittedState state, Checkpointer checkpointer, Settings settings)
             throws IOException {
-        // Twice the buffer is all that a crash leaves, unless the setting has been lowered since.
-        long mostBacklog = 2 * settings.get(Setting.WRITE_BUFFER_SIZE);
+        // A crash leaves two overfull buffers at most, so a checkpoint delays this only if the setting was lowered
+        // since.
+        long mostBacklog = 3 * settings.get(Setting.WRITE_BUFFER_SIZE);
         try (LogCursor cursor = new LogCursor(segments, state.sequence() + 1)) {
             while (state.sequence() + 1 < tail.nextSequence()) {
                 checkpointer.checkpoint(mostBacklog);

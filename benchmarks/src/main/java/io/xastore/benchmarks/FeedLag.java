@@ -54,7 +54,7 @@ final class FeedLag {
                     driver.run(work, Duration.ZERO, period, 1).get(0).perSecond());
 
             CountDownLatch caughtUp = new CountDownLatch(1);
-            store.connect().table("end", Codec.INT, Codec.INT).put(0, 0);
+            store.connect().table("end", Codec.INT, Codec.BYTES).put(0, new byte[0]);
             lagMillis.reset();
             long start = System.nanoTime();
             subscription = store.subscribe("lag", commit -> {

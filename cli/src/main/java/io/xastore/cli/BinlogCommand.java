@@ -61,6 +61,8 @@ final class BinlogCommand extends Subcommand {
     /** The branches on the chosen table whose decisions are still to come. */
     private final Set<BranchId> undecided = new HashSet<>();
 
+    private boolean caughtUp;
+
     @Override
     public Integer call() throws IOException, InterruptedException {
         Target.checkIsStore(directory);
@@ -98,14 +100,13 @@ final class BinlogCommand extends Subcommand {
     }
 
     private @Nullable Frame next(LogCursor cursor) throws IOException, InterruptedException {
-        Frame frame = cursor.poll();
+        Frame frame = caughtUp ? cursor.poll() : cursor.pollOrFindDamage();
+        caughtUp |= frame == null;
         while (frame == null && follow && !main.out.checkError()) {
             Thread.sleep(POLL_MILLIS);
             frame = cursor.poll();
         }
-        if (frame == null) {
-            cursor.checkEndIsNotDamage();
-        }
+
         return frame;
     }
 

@@ -5,8 +5,11 @@ import io.xastore.internal.settings.Settings;
 import io.xastore.internal.store.Store;
 import io.xastore.internal.transaction.Environment;
 import io.xastore.internal.transaction.Verification;
+import java.io.File;
 import java.io.IOException;
-import java.util.List;
+import java.util.HashSet;
+import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import picocli.CommandLine.Command;
 
@@ -29,15 +32,25 @@ final class VerifyCommand extends Subcommand {
     private Verification verify(AtomicLong bytes) throws IOException {
         Environment environment = Store.environmentOf(directory, Settings.parse(Target.SETTINGS));
         for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-            List<String> before = environment.disk().list();
+            Set<File> before = filesIn(directory.toFile());
             try {
                 return Verification.of(environment, bytes::addAndGet);
             } catch (StoreException | IOException e) {
-                if (before.equals(environment.disk().list())) {
+                if (before.equals(filesIn(directory.toFile()))) {
                     throw e;
                 }
             }
         }
         throw new CommandException("The store changes faster than it can be read. Take a backup, and verify that.");
+    }
+
+    /** Includes an engine's own folder. Unlike {@code Files.walk}, it does not mind files that vanish meanwhile. */
+    private static Set<File> filesIn(File folder) {
+        Set<File> found = new HashSet<>();
+        for (File file : Objects.requireNonNullElse(folder.listFiles(), new File[0])) {
+            found.add(file);
+            found.addAll(filesIn(file));
+        }
+        return found;
     }
 }

@@ -127,6 +127,11 @@ class BackupTest {
                         .scan(Range.all()))
                 .hasSize(10);
 
+        assertFails(
+                9006,
+                () -> restore(SimulatedDisk.of(Map.of("binlog.000001", finished)), null, store.clock.instant()),
+                "after binlog.000001 are missing");
+
         finished[finished.length - 200] ^= 1;
         SimulatedDisk damaged = SimulatedDisk.of(Map.of("binlog.000001", finished));
         assertFails(1877, () -> restore(damaged, null, null), "binlog.000001");

@@ -49,11 +49,19 @@ public final class LogCursor implements Closeable {
         }
     }
 
-    /** After a poll that gave nothing, throws if that was not the end of what the files hold. Later files may exist elsewhere. */
-    public void checkEndIsNotDamage() throws IOException {
-        if (reader.endMark() == null && reader.examineTail() == SegmentReader.Tail.DAMAGED && reader.next() == null) {
-            throw unreadable();
+    /** Polls, and gives nothing only at the true end of what the files hold. Finding that out reads all the rest. */
+    public @Nullable Frame pollOrFindDamage() throws IOException {
+        Frame frame = poll();
+        if (frame == null && reader.endMark() == null && reader.examineTail() == SegmentReader.Tail.DAMAGED) {
+            // Reading on succeeds only if the store is open elsewhere, and has been writing meanwhile.
+            return next();
         }
+        return frame;
+    }
+
+    /** After a poll that gave nothing, returns whether the log goes on in a file that is not here. */
+    public boolean continuesElsewhere() {
+        return reader.endMark() == Frame.Kind.CONTINUED;
     }
 
     private StoreException unreadable() {

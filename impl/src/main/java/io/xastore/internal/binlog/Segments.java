@@ -56,8 +56,16 @@ public final class Segments {
     public static Segments read(Disk disk, UUID storeId) throws IOException {
         Segments segments = new Segments(disk);
         for (String name : Segment.namesOn(disk).values()) {
-            Segment segment = Segment.read(disk, name);
-
+            Segment segment;
+            try {
+                segment = Segment.read(disk, name);
+            } catch (StoreException e) {
+                if (disk.list().contains(name)) {
+                    throw e;
+                }
+                // The store is open elsewhere, and has just purged it.
+                return read(disk, storeId);
+            }
             if (!segment.storeId().equals(storeId)) {
                 throw disk.damaged(
                         segment.name(),

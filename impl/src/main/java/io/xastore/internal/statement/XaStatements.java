@@ -105,6 +105,12 @@ final class XaStatements {
     }
 
     private void finish(BranchId xid, XaVerb verb) {
+        Branch suspended = suspendedIn(BranchState.ROLLBACK_ONLY, xid);
+        if (verb == XaVerb.ROLLBACK && suspended != null) {
+            // It cannot be taken up first, as any other suspended branch is.
+            suspended.rollback(Event.Origin.STATEMENT);
+            return;
+        }
         Branch bound =
                 verb == XaVerb.COMMIT_ONE_PHASE || verb == XaVerb.ROLLBACK ? claim(xid) : boundUnlessMakingWayFor(xid);
         if (participant.isInLocalTransaction() || (bound != null && !bound.xid().equals(xid))) {
@@ -129,15 +135,19 @@ final class XaStatements {
 
     /** Returns the connection's branch, after taking up and ending the named one if that is suspended. */
     private @Nullable Branch claim(BranchId xid) {
-        Branch branch = participant.engine().branches().find(xid);
-        if (branch != null
-                && branch.isBound()
-                && branch.state() == BranchState.SUSPENDED
-                && branch.isResumableBy(participant)) {
+        if (suspendedIn(BranchState.SUSPENDED, xid) != null) {
             rejoin(xid, XaVerb.RESUME);
             participant.end(xid, true);
         }
         return boundUnlessMakingWayFor(xid);
+    }
+
+    /** Returns the named branch, if it is in a state and has suspended work that this connection may take up. */
+    private @Nullable Branch suspendedIn(BranchState state, BranchId xid) {
+        Branch branch = participant.engine().branches().find(xid);
+        return branch != null && branch.isBound() && branch.state() == state && branch.isResumableBy(participant)
+                ? branch
+                : null;
     }
 
     private @Nullable Branch boundUnlessMakingWayFor(BranchId xid) {

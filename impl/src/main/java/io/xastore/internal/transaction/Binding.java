@@ -4,6 +4,7 @@ import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Binding {
     private final Participant participant;
+    private final AtomicInteger releases = new AtomicInteger();
     private volatile @Nullable Branch branch;
 
     Binding(Participant participant) {
@@ -38,12 +40,17 @@ public final class Binding {
         if (before != null && before != same && before.state() != BranchState.SUSPENDED) {
             throw wrongState(before);
         }
+        int releasesBefore = releases.get();
         branch = null;
         try {
             before = associating.get();
             before.markBound();
         } finally {
             branch = before;
+        }
+        if (releases.get() != releasesBefore) {
+            // The connection was reset meanwhile, when there was nothing bound to let go of.
+            before.discardIfRolledBack();
         }
     }
 
@@ -86,6 +93,7 @@ public final class Binding {
 
     /** Lets go at a disconnect. A prepared branch stays prepared, unless the connection asked for the legacy behaviour. */
     void release(Settings settings) {
+        releases.incrementAndGet();
         Branch bound = branch;
         branch = null;
         if (bound != null) {

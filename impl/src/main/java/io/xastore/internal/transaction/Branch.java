@@ -160,9 +160,12 @@ public final class Branch {
         return join(participant);
     }
 
+    /** A manager may take up any connection's suspended work, and a statement only what was left for it. */
     private @Nullable Association suspended(Participant preferred) {
         Association own = of(preferred);
-        return own != null && own.status == Status.SUSPENDED ? own : find(other -> other.status == Status.SUSPENDED);
+        return own != null && own.status == Status.SUSPENDED
+                ? own
+                : find(other -> other.status == Status.SUSPENDED && (other.migrates || !bound));
     }
 
     synchronized void suspend(Participant participant) {

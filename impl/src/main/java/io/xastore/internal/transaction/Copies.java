@@ -101,14 +101,18 @@ public final class Copies {
         }
         long last = taken.sequence();
         try (LogCursor cursor = new LogCursor(later, last + 1)) {
-            for (Frame frame = cursor.poll(); frame != null; frame = cursor.poll()) {
+            for (Frame frame = cursor.pollOrFindDamage(); frame != null; frame = cursor.pollOrFindDamage()) {
                 if (Instant.ofEpochMilli(frame.timeMillis()).isAfter(latest)) {
                     return last;
                 } else if (++last == wanted) {
                     return last;
                 }
             }
-            cursor.checkEndIsNotDamage();
+            if (goal.time() != null && cursor.continuesElsewhere()) {
+                throw ErrorCode.CANNOT_RESTORE.exception(
+                        "The log files after " + cursor.segment().name() + " are missing, and may have events before "
+                                + latest + ". Add them, or choose a GTID up to " + last + ".");
+            }
         }
         if (goal.gtid() != null) {
             throw ErrorCode.CANNOT_RESTORE.exception(

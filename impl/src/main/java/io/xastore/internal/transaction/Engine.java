@@ -224,11 +224,19 @@ public final class Engine {
             }
         }
         try (Retention.Hold hold = retention.holdAll("a backup is copying it")) {
-            // Read first: positions only rise, and one that is created meanwhile is caught by reading again.
-            long before = oldestNeed();
-            try (Checkpointer.Pinned pinned = orStop(parts.checkpointer()::checkpointAndPin)) {
-                long needed = Math.min(
-                        Math.min(before, oldestNeed()), pinned.checkpoint().sequence() + 1);
+            long oldestNeed;
+            Checkpointer.Pinned pinned;
+            // Positions only rise, and no subscription is created meanwhile, so none in the copy needs older events.
+            synchronized (subscriptions) {
+                oldestNeed = subscriptions
+                        .needs()
+                        .mapToLong(Retention.Need::sequence)
+                        .min()
+                        .orElse(Long.MAX_VALUE);
+                pinned = orStop(parts.checkpointer()::checkpointAndPin);
+            }
+            try (pinned) {
+                long needed = Math.min(oldestNeed, pinned.checkpoint().sequence() + 1);
                 return Copies.backUp(
                         this,
                         pinned,
@@ -236,10 +244,6 @@ public final class Engine {
                         target);
             }
         }
-    }
-
-    private long oldestNeed() {
-        return subscriptions.needs().mapToLong(Retention.Need::sequence).min().orElse(Long.MAX_VALUE);
     }
 
     /** Runs work on the store's own files, any failure of which stops the engine. */

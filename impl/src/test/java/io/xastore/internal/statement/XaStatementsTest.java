@@ -95,6 +95,26 @@ class XaStatementsTest {
     }
 
     @Test
+    void resumingTakesTheWorkThatMigratesAndLeavesAnothersSuspended() {
+        Session c = store.impatient();
+        run(a, "XA START 'x'; INSERT t VALUES (1,1); XA END 'x' SUSPEND");
+        run(b, "XA START 'x' JOIN; XA END 'x' SUSPEND FOR MIGRATE");
+        run(c, "XA START 'x' RESUME; XA END 'x'");
+        assertFails(1398, () -> store.impatient().execute("XA START 'x' RESUME"), "FOR MIGRATE");
+        run(a, "XA START 'x' RESUME; XA END 'x'; XA COMMIT 'x' ONE PHASE");
+        assertThat(store.committed()).containsOnlyKeys(1);
+    }
+
+    @Test
+    void aSuspendedBranchThatTimedOutCanBeRolledBack() {
+        run(a, "XA START 'x'; INSERT t VALUES (1,1); XA END 'x' SUSPEND FOR MIGRATE");
+        store.clock.advance(Duration.ofHours(1));
+        store.engine().transactions().expire();
+        run(b, "XA ROLLBACK 'x'; XA START 'x'; INSERT t VALUES (1,2); XA END 'x'; XA COMMIT 'x' ONE PHASE");
+        assertThat(store.committed()).isEqualTo(Map.of(1, 2));
+    }
+
+    @Test
     void aDisconnectFreesTheXidOfUnpreparedWorkAtOnce() {
         run(a, "XA START 'x'; INSERT t VALUES (1,1); XA END 'x'");
         a.close();

@@ -21,6 +21,10 @@ final class Trial {
                 Stream.of(arguments[3].split(",", -1)).map(Work::named).toList();
         try (Peer peer = contender.open(Path.of(arguments[1]))) {
             Driver driver = new Driver(peer, works.get(0).rows());
+            // Each kind of work first, since code that meets a new path is thrown away and compiled again.
+            for (Work work : works) {
+                driver.run(work, Duration.ofMillis(500), Duration.ZERO, 0);
+            }
             driver.run(
                     Work.named("2pc-16"), contender.runsInJvm() ? COMPILING : COMPILING.dividedBy(3), Duration.ZERO, 0);
             for (Work work : works) {

@@ -69,6 +69,9 @@ public final class GroupCommit {
         UNKNOWN
     }
 
+    /** The largest group whose threads wake each other. */
+    private static final int SMALL_GROUP = 12;
+
     private final LogWriter writer;
     private final Clock clock;
     private final Host host;
@@ -233,15 +236,22 @@ public final class GroupCommit {
         return led;
     }
 
-    /** Waking a thread can take a tenth as long as a flush, so the leader wakes only the first, and each wakes two more. */
+    /**
+     * Waking a thread takes about a fortieth as long as a flush. After a small group the disk is what everybody waits for,
+     * so the leader wakes only the first thread, and each wakes two more. A large group means that the cores are the limit.
+     * Then the leader wakes them all: no thread waits for another to get a core, and the next group grows meanwhile.
+     */
     private static void release(List<Entry> group, Status outcome) {
+        boolean small = group.size() <= SMALL_GROUP;
         for (int index = group.size() - 1; index >= 0; index--) {
             Entry entry = group.get(index);
-            entry.group = group;
+            entry.group = small ? group : List.of();
             entry.indexInGroup = index;
             entry.status = outcome;
         }
-        wake(group, 0);
+        for (int index = 0; index < (small ? 1 : group.size()); index++) {
+            wake(group, index);
+        }
     }
 
     private static void wake(List<Entry> group, int index) {

@@ -30,12 +30,12 @@ public final class StoreException extends RuntimeException {
     /** Returns whether the whole transaction was rolled back for a passing reason, so it is safe to run it again. */
     public boolean retryable() {
         return switch (errorCode) {
-            case 1020, 1213, 1402, 1412, 1613, 1614 -> true;
+            case 1020, 1213, 1402, 1412, 1613, 1614, 9008 -> true;
             default -> false;
         };
     }
 
-    /** Returns whether the store stopped during a commit, which may or may not turn out to be durable. */
+    /** Returns whether the store stopped, or lost its cluster, during a commit, which may or may not turn out to be durable. */
     public boolean outcomeUnknown() {
         return errorCode == 1180;
     }

@@ -206,6 +206,78 @@ public abstract class StoreProperties implements Serializable {
         set(Setting.LOG_RING_SIZE, value);
     }
 
+    public @Nullable String getClusterMember() {
+        return values.get(Setting.CLUSTER_MEMBER);
+    }
+
+    public void setClusterMember(@Nullable String value) {
+        set(Setting.CLUSTER_MEMBER, value);
+    }
+
+    public @Nullable String getClusterPeers() {
+        return values.get(Setting.CLUSTER_PEERS);
+    }
+
+    public void setClusterPeers(@Nullable String value) {
+        set(Setting.CLUSTER_PEERS, value);
+    }
+
+    public @Nullable String getClusterListenAddress() {
+        return values.get(Setting.CLUSTER_LISTEN_ADDRESS);
+    }
+
+    public void setClusterListenAddress(@Nullable String value) {
+        set(Setting.CLUSTER_LISTEN_ADDRESS, value);
+    }
+
+    public @Nullable String getClusterRecoverAll() {
+        return values.get(Setting.CLUSTER_RECOVER_ALL);
+    }
+
+    public void setClusterRecoverAll(@Nullable String value) {
+        set(Setting.CLUSTER_RECOVER_ALL, value);
+    }
+
+    public @Nullable String getClusterTimeoutMillis() {
+        return values.get(Setting.CLUSTER_TIMEOUT_MILLIS);
+    }
+
+    public void setClusterTimeoutMillis(@Nullable String value) {
+        set(Setting.CLUSTER_TIMEOUT_MILLIS, value);
+    }
+
+    public @Nullable String getClusterTlsCertificate() {
+        return values.get(Setting.CLUSTER_TLS_CERTIFICATE);
+    }
+
+    public void setClusterTlsCertificate(@Nullable String value) {
+        set(Setting.CLUSTER_TLS_CERTIFICATE, value);
+    }
+
+    public @Nullable String getClusterTlsKey() {
+        return values.get(Setting.CLUSTER_TLS_KEY);
+    }
+
+    public void setClusterTlsKey(@Nullable String value) {
+        set(Setting.CLUSTER_TLS_KEY, value);
+    }
+
+    public @Nullable String getClusterTlsTrust() {
+        return values.get(Setting.CLUSTER_TLS_TRUST);
+    }
+
+    public void setClusterTlsTrust(@Nullable String value) {
+        set(Setting.CLUSTER_TLS_TRUST, value);
+    }
+
+    public @Nullable String getClusterAllowPlaintext() {
+        return values.get(Setting.CLUSTER_ALLOW_PLAINTEXT);
+    }
+
+    public void setClusterAllowPlaintext(@Nullable String value) {
+        set(Setting.CLUSTER_ALLOW_PLAINTEXT, value);
+    }
+
     private void set(Setting setting, @Nullable String value) {
         values.compute(setting, (unused, old) -> value);
     }

@@ -56,7 +56,7 @@ class BackupTest {
             session.execute("PURGE BINARY LOGS BEFORE NOW()");
             return SimulatedDisk.Fate.SUCCEED;
         });
-        Gtid taken = store.engine().backUpTo(backup);
+        Gtid taken = Copies.backUp(store.engine(), backup);
 
         BareStore copy = new BareStore(backup.afterPowerCut(1), Map.of());
         assertThat(copy.engine.state().sequence()).isEqualTo(taken.sequence());
@@ -71,7 +71,7 @@ class BackupTest {
         List<SimulatedDisk> cuts = new ArrayList<>();
         backup.observe(
                 (operation, name) -> cuts.add(backup.afterPowerCut(cuts.size())) ? SimulatedDisk.Fate.SUCCEED : null);
-        store.engine().backUpTo(backup);
+        Copies.backUp(store.engine(), backup);
         for (SimulatedDisk cut : cuts) {
             if (cut.list().stream().anyMatch(name -> !name.startsWith("draft"))
                     && !cut.list().contains("checkpoint")) {
@@ -84,7 +84,7 @@ class BackupTest {
     @Test
     void restoringRollsForwardToAGtidOrATime() throws Exception {
         Xid spanning = prepared(session, "spanning", () -> table.put(-1, -1));
-        long taken = store.engine().backUpTo(backup).sequence();
+        long taken = Copies.backUp(store.engine(), backup).sequence();
         Instant start = store.clock.instant();
         for (int key = 1; key <= 50; key++) {
             store.clock.advance(Duration.ofSeconds(1));
@@ -109,7 +109,7 @@ class BackupTest {
 
     @Test
     void aBackupThatWasWrittenToIsNotRolledForward() throws Exception {
-        store.engine().backUpTo(backup);
+        Copies.backUp(store.engine(), backup);
         table.put(1, 1);
         new BareStore(backup, Map.of()).close();
         assertThat(numbers(restore(null, null).session).get(1)).contains(1);
@@ -119,7 +119,7 @@ class BackupTest {
 
     @Test
     void archivedFilesAndALogWithLaterDamageAreRolledForwardToo() throws Exception {
-        store.engine().backUpTo(backup);
+        Copies.backUp(store.engine(), backup);
         IntStream.range(0, 10).forEach(key -> table.put(key, key));
         session.execute("FLUSH BINARY LOGS");
         byte[] finished = store.disk().files().get("binlog.000001");

@@ -1,5 +1,6 @@
 package io.xastore.internal.admin;
 
+import io.xastore.internal.transaction.Cluster;
 import io.xastore.internal.transaction.Subscriptions;
 import java.util.List;
 
@@ -34,4 +35,7 @@ public interface StoreMXBean {
 
     /** Returns the rows of SHOW SUBSCRIPTIONS, or none while the store is stopped. */
     List<Subscriptions.State> getSubscriptions();
+
+    /** Returns the rows of SHOW CLUSTER, or none for a single store and while it is stopped. */
+    List<Cluster.MemberState> getClusterMembers();
 }

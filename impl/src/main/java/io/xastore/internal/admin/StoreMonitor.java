@@ -1,5 +1,6 @@
 package io.xastore.internal.admin;
 
+import io.xastore.internal.transaction.Cluster;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Status;
 import io.xastore.internal.transaction.Subscriptions;
@@ -115,5 +116,11 @@ public final class StoreMonitor implements StoreMXBean {
     @Override
     public List<Subscriptions.State> getSubscriptions() {
         return isFailed() ? List.of() : latest.get().subscriptions().states();
+    }
+
+    @Override
+    public List<Cluster.MemberState> getClusterMembers() {
+        Cluster cluster = latest.get().cluster();
+        return cluster == null || isFailed() ? List.of() : cluster.members();
     }
 }

@@ -101,9 +101,27 @@ public final class GroupCommit {
         if (enqueue(entry) && lead()) {
             callRelief();
         }
+        awaitAndWakeOthers(entry);
+        return outcomeOf(entry);
+    }
+
+    /** As {@link #append}, for several entries that share a flush. */
+    public void appendAll(List<? extends Entry> batch) {
+        if (enqueueAll(batch) && lead()) {
+            callRelief();
+        }
+        // Each has threads to wake, whatever became of it.
+        batch.forEach(this::awaitAndWakeOthers);
+        batch.forEach(this::outcomeOf);
+    }
+
+    private void awaitAndWakeOthers(Entry entry) {
         await(entry);
         wake(entry.group, 2 * entry.indexInGroup + 1);
         wake(entry.group, 2 * entry.indexInGroup + 2);
+    }
+
+    private long outcomeOf(Entry entry) {
         return switch (entry.status) {
             case APPLIED -> entry.sequence;
             case NOT_WRITTEN -> throw notWritten();
@@ -137,6 +155,14 @@ public final class GroupCommit {
         boolean idle = !led;
         led = true;
         return idle;
+    }
+
+    private synchronized boolean enqueueAll(List<? extends Entry> batch) {
+        boolean leads = false;
+        for (Entry entry : batch) {
+            leads |= enqueue(entry);
+        }
+        return leads;
     }
 
     private void await(Entry entry) {

@@ -21,7 +21,9 @@ public enum FileFormat {
     LOG("XASTLOG\n"),
     RING("XASTRNG\n"),
     CHECKPOINT("XASTCKP\n"),
-    TABLES("XASTTAB\n");
+    TABLES("XASTTAB\n"),
+    CLUSTER_MEMBER("XASTMBR\n"),
+    CLUSTER_STATE("XASTCLS\n");
 
     public static final int VERSION = 1;
 

@@ -1,13 +1,10 @@
 package io.xastore.internal.feed;
 
 import io.xastore.ChangeListener;
-import io.xastore.Isolation;
-import io.xastore.internal.transaction.Access;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Participant;
 import io.xastore.internal.transaction.Subscriptions;
 import io.xastore.internal.transaction.Transaction;
-import io.xastore.internal.transaction.TransactionRows;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 
@@ -57,9 +54,9 @@ public final class Batch {
     }
 
     private long moveIn(Transaction transaction, long target) {
-        Access access = Access.of(engine.settings()).at(Isolation.SERIALIZABLE);
+
         if (target != position
-                && !Subscriptions.move(new TransactionRows(transaction, access), name, position, target)) {
+                && !Subscriptions.move(engine.subscriptions().rowsIn(transaction), name, position, target)) {
             throw new RepositionedException();
         }
         return target;

@@ -1,16 +1,15 @@
 package io.xastore.internal.feed;
 
-import io.xastore.Isolation;
 import io.xastore.Subscription;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
-import io.xastore.internal.transaction.Access;
+import io.xastore.internal.transaction.Cluster;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Participant;
 import io.xastore.internal.transaction.Subscriptions;
-import io.xastore.internal.transaction.TransactionRows;
 import java.lang.System.Logger.Level;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
@@ -48,6 +47,7 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
     private volatile @Nullable Thread thread;
     private volatile boolean stopping;
     private volatile boolean repositioned;
+    private volatile boolean standingBy;
     private volatile long caughtUpTo;
     private volatile Trouble trouble = Trouble.NONE;
 
@@ -73,6 +73,7 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
                 attempt();
             }
         } finally {
+            Optional.ofNullable(engine.cluster()).ifPresent(cluster -> cluster.stopDelivering(interest.name()));
             end();
             ended.countDown();
         }
@@ -84,6 +85,13 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
             repositioned = false;
             engine = participant.engine();
             engine.subscriptions().attach(interest.name(), this);
+            standingBy = !hasTurn();
+            if (standingBy) {
+                trouble = Trouble.NONE;
+                Thread.interrupted();
+                LockSupport.parkNanos(this, TimeUnit.MILLISECONDS.toNanos(FIRST_PAUSE_MILLIS));
+                return;
+            }
             OptionalLong position = storedPosition();
             if (position.isPresent()) {
                 follow(position.getAsLong());
@@ -102,9 +110,16 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
         }
     }
 
+    /** In a cluster one member delivers at a time. */
+    private boolean hasTurn() {
+        Cluster cluster = engine.cluster();
+        return cluster == null || cluster.delivers(interest.name());
+    }
+
     private OptionalLong storedPosition() {
-        Access access = Access.of(participant.settings()).at(Isolation.SERIALIZABLE);
-        return participant.alone(own -> Subscriptions.lockPosition(new TransactionRows(own, access), interest.name()));
+
+        return participant.alone(
+                own -> Subscriptions.lockPosition(engine.subscriptions().rowsIn(own), interest.name()));
     }
 
     private void follow(long start) throws Exception {
@@ -112,6 +127,10 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
         try (CommitReader reader = new CommitReader(engine, interest.tables(), position)) {
             while (!stopping && !repositioned) {
                 engine.checkRunning();
+                if (engine.cluster() != null
+                        && !(hasTurn() && engine.subscriptions().isAt(interest.name(), position))) {
+                    return;
+                }
                 List<Commit> commits = reader.next(reader.sequence() < suspectUpTo ? 1 : interest.batchSize());
                 Batch batch = new Batch(
                         engine, interest.name(), position, commits, reader.sequence(), () -> stopping || repositioned);
@@ -196,7 +215,7 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
         Trouble now = trouble;
         return new Subscriptions.State(
                 name,
-                now.attempts == 0 ? "RUNNING" : "FAILING",
+                standingBy ? "STANDBY" : now.attempts == 0 ? "RUNNING" : "FAILING",
                 engine.gtid(position).toString(),
                 engine.state().sequence() - position,
                 now.sequence > position ? engine.gtid(now.sequence).toString() : "",

@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
 
 /**
  * All locks of a store. Safe for use by many threads.
@@ -58,6 +59,35 @@ public final class Locks {
             return await(new Request(owner, lock, table, mutex.newCondition()), timeoutMillis);
         } finally {
             mutex.unlock();
+        }
+    }
+
+    /**
+     * Takes a lock ahead of all who wait for it, and without waiting for those who hold it.
+     *
+     * @param evict must {@linkplain #release release} a holder; it is called without the mutex
+     */
+    public Outcome seize(Owner owner, Lock lock, Consumer<Owner> evict) {
+        Request request = null;
+        while (true) {
+            List<Owner> holders;
+            mutex.lock();
+            try {
+                if (request == null) {
+                    request = new Request(
+                            owner, lock, tables.computeIfAbsent(lock.table(), TableLocks::new), mutex.newCondition());
+                    request.table.queue.add(0, request);
+                    owner.requests.add(request);
+                    grantIfFree(request);
+                }
+                if (request.outcome != null) {
+                    return request.outcome;
+                }
+                holders = request.holdersInTheWay();
+            } finally {
+                mutex.unlock();
+            }
+            holders.forEach(evict);
         }
     }
 

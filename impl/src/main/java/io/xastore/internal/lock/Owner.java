@@ -13,11 +13,15 @@ public final class Owner {
 
     boolean retired;
 
-    private final Object name;
+    private final Object holder;
 
-    /** @param name what messages call the owner */
-    public Owner(Object name) {
-        this.name = name;
+    /** @param holder whose text is what messages call the owner */
+    public Owner(Object holder) {
+        this.holder = holder;
+    }
+
+    public Object holder() {
+        return holder;
     }
 
     @Nullable
@@ -32,6 +36,6 @@ public final class Owner {
 
     @Override
     public String toString() {
-        return name.toString();
+        return holder.toString();
     }
 }

@@ -155,7 +155,9 @@ public abstract class Connection implements StoreConnection {
     }
 
     private CommittedRows committedRows(Participant participant) {
-        Tables tables = participant.engine().tables();
+        Engine engine = participant.engine();
+        engine.catchUp();
+        Tables tables = engine.tables();
         if (scanned != tables) {
             scanned = tables;
         }

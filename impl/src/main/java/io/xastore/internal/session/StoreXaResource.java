@@ -16,11 +16,9 @@ import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.transaction.Branch;
 import io.xastore.internal.transaction.BranchId;
-import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.Branches;
 import io.xastore.internal.transaction.Event;
-import io.xastore.internal.transaction.InDoubt;
 import io.xastore.internal.transaction.Participant;
-import java.util.List;
 import java.util.function.Supplier;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.XAResource;
@@ -92,7 +90,10 @@ public final class StoreXaResource implements XAResource {
 
     @Override
     public void forget(Xid xid) throws XAException {
-        run(() -> branch(xid).forget());
+        run(() -> {
+            participant.engine().catchUp();
+            branch(xid).forget();
+        });
     }
 
     @Override
@@ -101,11 +102,11 @@ public final class StoreXaResource implements XAResource {
             if ((flags & ~(TMSTARTRSCAN | TMENDRSCAN)) != 0) {
                 throw badFlags(flags, "recover takes TMSTARTRSCAN, TMENDRSCAN, both or neither");
             }
-            Engine engine = participant.engine();
-            List<InDoubt> found =
-                    (flags & TMSTARTRSCAN) == 0 ? List.of() : engine.state().inDoubt();
-            engine.checkRunning();
-            return found.stream().map(InDoubt::xid).toArray(Xid[]::new);
+            Branches branches = participant.engine().branches();
+            return (flags & TMSTARTRSCAN) == 0
+                    ? new Xid[0]
+                    : branches.recover(participant.settings().isOn(Setting.CLUSTER_RECOVER_ALL))
+                            .toArray(Xid[]::new);
         });
     }
 

@@ -4,7 +4,7 @@ import java.util.concurrent.TimeUnit;
 
 /**
  * Every setting, with its default and its bounds. Each value is held as a number: a size, a count, a duration in the
- * unit that ends the name, or the index of a choice.
+ * unit that ends the name, or the index of a choice. For a setting that is text, the number says whether it is given.
  */
 public enum Setting {
     /** The isolation level of new connections. */
@@ -73,7 +73,25 @@ public enum Setting {
     TRANSACTION_MEMORY_SIZE("transactionMemorySize", Scope.STORE, Syntax.size("1KB", "1GB"), shareOfHeap(4, 1024)),
 
     /** How much may be written to table files while an old snapshot keeps their space from being reused. */
-    SNAPSHOT_RETENTION_SIZE("snapshotRetentionSize", Scope.STORE, Syntax.size("0", "1048576GB"), 4L << 30);
+    SNAPSHOT_RETENTION_SIZE("snapshotRetentionSize", Scope.STORE, Syntax.size("0", "1048576GB"), 4L << 30),
+    /** The name of this store in its cluster. Without one it is a single store. */
+    CLUSTER_MEMBER("clusterMember", Scope.STORE, Syntax.memberName(), 0),
+    /** The members' names and addresses, this one's among them. */
+    CLUSTER_PEERS("clusterPeers", Scope.STORE, Syntax.peers(), 0),
+    /** Where this member listens, if that is not where the others reach it. */
+    CLUSTER_LISTEN_ADDRESS("clusterListenAddress", Scope.STORE, Syntax.address(), 0),
+    /** Whether a recovery scan also lists the branches that were prepared through other members. */
+    CLUSTER_RECOVER_ALL("clusterRecoverAll", Scope.CONNECTION, Syntax.onOrOff(), 0),
+    /** How long a call waits for a majority. */
+    CLUSTER_TIMEOUT_MILLIS("clusterTimeoutMillis", Scope.STORE, Syntax.duration(TimeUnit.MILLISECONDS, 100), 5000),
+    /** This member's certificate chain. */
+    CLUSTER_TLS_CERTIFICATE("clusterTlsCertificate", Scope.STORE, Syntax.file(), 0),
+    /** That certificate's private key. */
+    CLUSTER_TLS_KEY("clusterTlsKey", Scope.STORE, Syntax.file(), 0),
+    /** The certificates that vouch for members. */
+    CLUSTER_TLS_TRUST("clusterTlsTrust", Scope.STORE, Syntax.file(), 0),
+    /** Whether members may talk without TLS off loopback. */
+    CLUSTER_ALLOW_PLAINTEXT("clusterAllowPlaintext", Scope.STORE, Syntax.onOrOff(), 0);
 
     /** Whether connection factories that share a store may differ in a setting. */
     enum Scope {

@@ -4,6 +4,7 @@ import io.xastore.Isolation;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
@@ -13,6 +14,8 @@ import org.jspecify.annotations.Nullable;
 /** A checked value for every {@link Setting}. Immutable. */
 public final class Settings {
     private final Map<Setting, Long> values = new EnumMap<>(Setting.class);
+
+    private final Map<Setting, String> texts = new EnumMap<>(Setting.class);
 
     private Settings() {}
 
@@ -25,11 +28,27 @@ public final class Settings {
             if (!text.isBlank() && settings.values.put(setting, parse(setting, text)) != null) {
                 throw ErrorCode.BAD_SETTING.exception(setting.key + " is given twice. Keep one.");
             }
+            if (!text.isBlank() && setting.syntax instanceof Syntax.Text syntax) {
+                settings.texts.put(setting, syntax.read(text).orElseThrow());
+            }
         }
         for (Setting setting : Setting.values()) {
             settings.values.putIfAbsent(setting, setting.byDefault);
         }
+        settings.checkCluster();
         return settings;
+    }
+
+    private void checkCluster() {
+        if ((isOn(Setting.CLUSTER_MEMBER) || isOn(Setting.CLUSTER_PEERS))
+                && clusterPeers().stream().noneMatch(peer -> peer.name().equals(text(Setting.CLUSTER_MEMBER)))) {
+            throw ErrorCode.BAD_SETTING.exception(
+                    describe(Setting.CLUSTER_MEMBER) + " is not among " + describe(Setting.CLUSTER_PEERS)
+                            + ". Give both, with this member's name in each, or neither for a single store.");
+        } else if (isOn(Setting.CLUSTER_MEMBER) && ringSize() > 0) {
+            throw ErrorCode.BAD_SETTING.exception(
+                    "A member of a cluster needs the log's history. Use coordinatorLog=binlog.");
+        }
     }
 
     private static long parse(Setting setting, String text) {
@@ -53,6 +72,7 @@ public final class Settings {
     public Settings with(Setting setting, String text) {
         Settings changed = new Settings();
         changed.values.putAll(values);
+        changed.texts.putAll(texts);
         changed.values.put(setting, parse(setting, text));
         return changed;
     }
@@ -66,7 +86,7 @@ public final class Settings {
     }
 
     public String text(Setting setting) {
-        return setting.syntax.format(get(setting));
+        return texts.getOrDefault(setting, setting.syntax.format(get(setting)));
     }
 
     /** Returns the setting with its value, for a message. */
@@ -77,6 +97,10 @@ public final class Settings {
     /** Returns the size of the log's ring, or zero if the log is a series of files. */
     public long ringSize() {
         return isOn(Setting.COORDINATOR_LOG) ? get(Setting.LOG_RING_SIZE) : 0;
+    }
+
+    public List<PeerAddress> clusterPeers() {
+        return PeerAddress.parseAll(text(Setting.CLUSTER_PEERS)).orElse(List.of());
     }
 
     public boolean detachesOnPrepare() {
@@ -90,13 +114,14 @@ public final class Settings {
     /** Returns a setting of the store as a whole in which the others differ, if there is one. */
     public Optional<Setting> storeWideDifference(Settings others) {
         return Stream.of(Setting.values())
-                .filter(setting -> setting.scope == Setting.Scope.STORE && get(setting) != others.get(setting))
+                .filter(setting ->
+                        setting.scope == Setting.Scope.STORE && !text(setting).equals(others.text(setting)))
                 .findFirst();
     }
 
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof Settings settings && values.equals(settings.values);
+        return other instanceof Settings settings && values.equals(settings.values) && texts.equals(settings.texts);
     }
 
     @Override

@@ -5,8 +5,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -82,9 +84,51 @@ sealed interface Syntax {
                 "a whole number from " + least + " to " + Integer.MAX_VALUE);
     }
 
+    static Syntax memberName() {
+        return new Text(
+                text -> Optional.of(text.toLowerCase(Locale.ROOT)).filter(PeerAddress.NAME.asMatchPredicate()),
+                "a name of up to 64 letters, digits, points, hyphens and underscores");
+    }
+
+    static Syntax address() {
+        return new Text(
+                text -> Optional.of(text.toLowerCase(Locale.ROOT).replace(" ", ""))
+                        .filter(PeerAddress::isAddress),
+                "host:port");
+    }
+
+    static Syntax peers() {
+        return new Text(
+                text -> PeerAddress.parseAll(text)
+                        .map(peers -> peers.stream().map(PeerAddress::toString).collect(Collectors.joining(","))),
+                "a list like a=host1:7401,b=host2:7401,r=host3:7401/replica, of up to " + PeerAddress.MAX_PEERS
+                        + " different names and addresses");
+    }
+
+    static Syntax file() {
+        return new Text(text -> Optional.of(text).filter(path -> path.indexOf(0) < 0), "the path of a PEM file");
+    }
+
     /** Drops what people vary in a name: case, spaces, hyphens and underscores. */
     static String fold(String name) {
         return name.replaceAll("[\\s\\h\\uFEFF_-]", "").toLowerCase(Locale.ROOT);
+    }
+
+    /** Text, which a reader checks and brings into its usual form. */
+    record Text(Function<String, Optional<String>> reader, String expected) implements Syntax {
+        Optional<String> read(String text) {
+            return reader.apply(text.replaceAll("^[\\s\\h\\uFEFF]+|[\\s\\h]+$", ""));
+        }
+
+        @Override
+        public OptionalLong parse(String text) {
+            return read(text).isPresent() ? OptionalLong.of(1) : OptionalLong.empty();
+        }
+
+        @Override
+        public String format(long value) {
+            return "";
+        }
     }
 
     /** One of a few words. Each has its usual spelling first. */

@@ -9,6 +9,8 @@ import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.transaction.Branch;
 import io.xastore.internal.transaction.BranchId;
 import io.xastore.internal.transaction.BranchState;
+import io.xastore.internal.transaction.Cluster;
+import io.xastore.internal.transaction.Copies;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.InDoubt;
 import io.xastore.internal.transaction.Status;
@@ -37,6 +39,7 @@ final class AdministrationStatements {
             if (statement instanceof Statement.SetVariable set) {
                 return set(set);
             } else if (statement instanceof Statement.ShowCreateTable show) {
+                engine.catchUp();
                 TableDefinition table = engine.tables().require(TableDefinition.checkNotReserved(show.name()));
                 return rows("Table", "Create Table")
                         .add(table.name(), TableParser.write(table))
@@ -49,6 +52,9 @@ final class AdministrationStatements {
                 return new LogStatements(engine).purgeBefore(purge.time());
             } else if (statement instanceof Statement.Backup backup) {
                 return backUp(backup.directory());
+            } else if (statement instanceof Statement.DropMember drop) {
+                cluster().drop(drop.name());
+                return Rows.NONE;
             }
             return run((Statement.Plain) statement);
         } catch (IOException | InvalidPathException e) {
@@ -64,6 +70,7 @@ final class AdministrationStatements {
             case SHOW_STATUS -> showStatus();
             case SHOW_TRANSACTIONS -> showTransactions();
             case SHOW_SUBSCRIPTIONS -> showSubscriptions();
+            case SHOW_CLUSTER -> showCluster();
             case SHOW_BINARY_LOGS -> new LogStatements(engine).showFiles();
             case FLUSH_BINARY_LOGS -> {
                 engine.rotateLog();
@@ -91,6 +98,7 @@ final class AdministrationStatements {
     }
 
     private Result showTables() {
+        engine.catchUp();
         Rows.Builder result = rows("Table");
         engine.tables().catalogue().keySet().stream()
                 .filter(name -> !TableDefinition.isReserved(name))
@@ -138,7 +146,7 @@ final class AdministrationStatements {
         for (Branch branch : engine.branches().list()) {
             InDoubt logged = inDoubt.get(branch.xid());
             Transaction.Summary ended = branch.summary();
-            if (ended.ended() && branch.state() != BranchState.FINISHED) {
+            if (ended.ended() && branch.state() != BranchState.FINISHED && branch.state() != BranchState.PREPARED) {
                 String gtid =
                         logged == null ? "" : engine.gtid(logged.sequence()).toString();
                 result.add(
@@ -170,6 +178,26 @@ final class AdministrationStatements {
         return result.build();
     }
 
+    private Result showCluster() {
+        Rows.Builder result = rows("Member", "Address", "Role", "Lag", "Local");
+        if (engine.cluster() != null) {
+            cluster()
+                    .members()
+                    .forEach(state -> result.add(
+                            state.member(), state.address(), state.role(), state.lag(), state.local() ? "YES" : "NO"));
+        }
+        return result.build();
+    }
+
+    private Cluster cluster() {
+        Cluster cluster = engine.cluster();
+        if (cluster == null) {
+            throw ErrorCode.BAD_MEMBER.exception(
+                    "This is a single store. Run the statement on a member of the cluster.");
+        }
+        return cluster;
+    }
+
     private long secondsSince(long millis) {
         return Math.max(0, TimeUnit.MILLISECONDS.toSeconds(engine.clock().millis() - millis));
     }
@@ -178,7 +206,9 @@ final class AdministrationStatements {
         Path target = LocalDisk.createEmptyDirectory(
                 Path.of(ErrorCode.required(directory.isBlank() ? null : directory, "The directory")));
         return rows("Directory", "Gtid")
-                .add(target.toString(), engine.backUpTo(new LocalDisk(target)).toString())
+                .add(
+                        target.toString(),
+                        Copies.backUp(engine, new LocalDisk(target)).toString())
                 .build();
     }
 }

@@ -108,6 +108,7 @@ sealed interface Statement {
         SHOW_STATUS,
         SHOW_TRANSACTIONS,
         SHOW_SUBSCRIPTIONS,
+        SHOW_CLUSTER,
         SHOW_BINARY_LOGS,
         FLUSH_BINARY_LOGS,
         CHECKPOINT
@@ -123,4 +124,6 @@ sealed interface Statement {
     record PurgeBefore(@Nullable Instant time) implements Administration {}
 
     record Backup(String directory) implements Administration {}
+
+    record DropMember(String name) implements Administration {}
 }

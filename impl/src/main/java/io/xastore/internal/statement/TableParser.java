@@ -10,7 +10,7 @@ import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Parses the statements that change the catalogue or a subscription, and writes a definition back as one. */
+/** Parses the statements that change the catalogue, a subscription or the cluster, and writes a definition back as one. */
 final class TableParser {
     private static final List<String> PLAIN_TYPES =
             List.of("INT", "BIGINT", "TEXT", "BLOB", "JSON", "UUID", "TIMESTAMP");
@@ -35,6 +35,9 @@ final class TableParser {
         } else if (tokens.accept("DROP")) {
             if (tokens.accept("SUBSCRIPTION")) {
                 return new Statement.DropSubscription(tokens.nameOrText("a subscription"));
+            } else if (tokens.accept("CLUSTER", "MEMBER")) {
+                return new Statement.DropMember(
+                        tokens.nameOrText("a member").strip().toLowerCase(Locale.ROOT));
             }
             boolean temporary = isTemporaryTable();
             boolean ifPresent = tokens.accept("IF", "EXISTS");

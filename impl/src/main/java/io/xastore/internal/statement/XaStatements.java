@@ -9,7 +9,6 @@ import io.xastore.internal.transaction.Branch;
 import io.xastore.internal.transaction.BranchId;
 import io.xastore.internal.transaction.BranchState;
 import io.xastore.internal.transaction.Event;
-import io.xastore.internal.transaction.InDoubt;
 import io.xastore.internal.transaction.Participant;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
@@ -169,9 +168,9 @@ final class XaStatements {
     private Result recover(Statement.Recover format) {
         Rows.Builder result =
                 new Rows.Builder(participant.settings(), "formatID", "gtrid_length", "bqual_length", "data");
-        for (InDoubt branch : participant.engine().state().inDoubt()) {
-            byte[] globalId = branch.xid().getGlobalTransactionId();
-            byte[] qualifier = branch.xid().getBranchQualifier();
+        for (BranchId xid : participant.engine().branches().recover(true)) {
+            byte[] globalId = xid.getGlobalTransactionId();
+            byte[] qualifier = xid.getBranchQualifier();
             byte[] both = ByteBuffer.allocate(globalId.length + qualifier.length)
                     .put(globalId)
                     .put(qualifier)
@@ -179,15 +178,12 @@ final class XaStatements {
             Object data =
                     switch (format) {
                         case RAW -> both;
-                        case SQL -> branch.xid().toString();
+                        case SQL -> xid.toString();
                         case HEXADECIMAL ->
                             "0x" + HexFormat.of().withUpperCase().formatHex(both);
                     };
             result.add(
-                    Integer.toUnsignedLong(branch.xid().getFormatId()),
-                    (long) globalId.length,
-                    (long) qualifier.length,
-                    data);
+                    Integer.toUnsignedLong(xid.getFormatId()), (long) globalId.length, (long) qualifier.length, data);
         }
         return result.build();
     }

@@ -10,6 +10,7 @@ import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.feed.Feed;
 import io.xastore.internal.session.DirectSession;
 import io.xastore.internal.session.StoreXaResource;
+import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.StorageEngine;
 import io.xastore.internal.storage.mvstore.MvStoreProvider;
@@ -23,8 +24,11 @@ import java.nio.file.Path;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.ServiceLoader;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import javax.transaction.xa.XAResource;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +47,7 @@ public final class Store implements AutoCloseable {
 
     private final String name;
     private final Environment environment;
+    private final EngineOpener opener;
     private final Closeable lock;
     private final Background background;
     private final Engine.Supervisor supervisor = new Supervisor();
@@ -53,21 +58,34 @@ public final class Store implements AutoCloseable {
     private volatile @Nullable Throwable reopeningFailure;
     private volatile boolean closed;
 
-    private Store(String name, Environment environment, Closeable lock) throws IOException {
+    private Store(String name, Environment environment, EngineOpener opener, Closeable lock) throws IOException {
         this.name = name;
         this.environment = environment;
+        this.opener = opener;
         this.lock = lock;
-
         this.warnings = new InDoubtWarnings(name);
-        this.engine = Engine.open(environment, supervisor);
         this.background = new Background("xastore " + name);
+        // A cluster's threads can stop the engine at once, and reopening must then wait for this.
+        try {
+            synchronized (this) {
+                this.engine = opener.open(environment, supervisor);
+            }
+        } catch (IOException | RuntimeException | Error e) {
+            closed = true;
+            background.close();
+            throw e;
+        }
     }
 
     /** Opens or creates the store in a directory. */
     public static Store open(Path directory, Settings settings) {
         try {
             Path real = LocalDisk.createDirectory(directory);
-            Store store = open(real.toString(), environmentOf(real, settings), DirectoryLock.acquire(real));
+            Store store = open(
+                    real.toString(),
+                    environmentOf(real, settings),
+                    EngineOpener.of(real, settings),
+                    DirectoryLock.acquire(real));
             store.services.add(StoreMonitor.register(store.name, () -> store.engine, store::failure)::run);
             store.services.add(OperatorSocket.open(
                     real, store::connect, settings, task -> store.background.newThread("operator", task)));
@@ -88,9 +106,14 @@ public final class Store implements AutoCloseable {
 
     /** Opens a store on any disk, and takes over its lock even if that fails. */
     public static Store open(String name, Environment environment, Closeable lock) throws IOException {
+        return open(name, environment, Engine::open, lock);
+    }
+
+    private static Store open(String name, Environment environment, EngineOpener opener, Closeable lock)
+            throws IOException {
         Store store;
         try {
-            store = new Store(name, environment, lock);
+            store = new Store(name, environment, opener, lock);
         } catch (IOException | RuntimeException | Error e) {
             lock.close();
             throw e;
@@ -136,6 +159,30 @@ public final class Store implements AutoCloseable {
 
     /** Returns the running engine, or says why there is none. */
     public Engine engine() {
+        if (engine.cluster() != null) {
+            awaitMember();
+        }
+        return runningEngine();
+    }
+
+    /** A member replaces its engine in the ordinary course of joining and catching up, so calls wait for that. */
+    private void awaitMember() {
+        long deadline =
+                System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(settings().get(Setting.CLUSTER_TIMEOUT_MILLIS));
+        while (!isAdmitted(engine)
+                && !closed
+                && reopeningFailure == null
+                && deadline - System.nanoTime() > 0
+                && !Thread.currentThread().isInterrupted()) {
+            LockSupport.parkNanos(this, TimeUnit.MILLISECONDS.toNanos(10));
+        }
+    }
+
+    private static boolean isAdmitted(Engine member) {
+        return Objects.requireNonNull(member.cluster()).isAdmitted() && member.isRunning();
+    }
+
+    private Engine runningEngine() {
         Engine current = engine;
         if (!current.isRunning()) {
             Throwable failure = reopeningFailure;
@@ -154,7 +201,7 @@ public final class Store implements AutoCloseable {
 
     private String failure() {
         try {
-            engine();
+            runningEngine();
             return "";
         } catch (StoreException e) {
             return String.valueOf(e.getMessage());
@@ -184,7 +231,7 @@ public final class Store implements AutoCloseable {
         }
         closeEngine();
         try {
-            engine = Engine.open(environment, supervisor);
+            engine = opener.open(environment, supervisor);
             reopeningFailure = null;
             LOGGER.log(Level.INFO, "The store in " + name + " has reopened.");
         } catch (IOException | RuntimeException | Error e) {
@@ -240,6 +287,11 @@ public final class Store implements AutoCloseable {
         @Override
         public void relieve(Runnable leading) {
             background.writeLog(leading);
+        }
+
+        @Override
+        public void retired(Engine stopped) {
+            background.later(FIRST_RETRY_MILLIS, () -> reopen(FIRST_RETRY_MILLIS));
         }
 
         @Override

@@ -25,7 +25,7 @@ public final class Branch {
     // Written under the monitor.
     private final List<Association> associations = new CopyOnWriteArrayList<>();
     private Event.@Nullable Prepare prepare;
-    private long prepareSequence;
+    private volatile long prepareSequence;
 
     /** Null until the branch is prepared or finished. Before that, its state follows from its parts. */
     private volatile @Nullable BranchState settled;
@@ -45,13 +45,29 @@ public final class Branch {
     }
 
     synchronized void restore(InDoubt found) {
-        transaction.restore(found.prepare());
         prepare = found.prepare();
         prepareSequence = found.sequence();
         settled = found.state();
         if (settled != BranchState.PREPARED) {
             transaction.finish(settled == BranchState.HEURISTICALLY_COMMITTED);
         }
+    }
+
+    /** Takes in what another member of the cluster has decided. */
+    void follow() {
+        if (prepareSequence != 0 && logged() != settled) {
+            synchronized (this) {
+                BranchState logged = logged();
+                if (settled != null && settled != BranchState.FINISHED && logged != settled) {
+                    conclude(logged == BranchState.HEURISTICALLY_COMMITTED, logged != BranchState.FINISHED);
+                }
+            }
+        }
+    }
+
+    private BranchState logged() {
+        InDoubt found = engine.state().inDoubt(xid);
+        return found == null || found.sequence() != prepareSequence ? BranchState.FINISHED : found.state();
     }
 
     public BranchId xid() {
@@ -203,11 +219,12 @@ public final class Branch {
         try {
             List<TableWrites> writes = transaction.seal();
             if (writes.isEmpty() && origin == Event.Origin.MANAGER) {
+                transaction.log(null);
                 transaction.finish(true);
                 return false;
             }
             Event.Prepare event = new Event.Prepare(xid, origin, writes, transaction.otherLocks());
-            prepareSequence = engine.append(event);
+            prepareSequence = transaction.log(event);
             prepare = event;
             settled = BranchState.PREPARED;
             return true;
@@ -233,7 +250,7 @@ public final class Branch {
 
     public synchronized void commit(Event.Origin origin) {
         expect(Call.COMMIT);
-        checkNotDecided();
+        state().checkNotDecided(xid);
         boolean heuristic = isHeuristic(origin);
         engine.append(
                 new Event.CommitPrepared(xid, heuristic, List.of()),
@@ -245,7 +262,7 @@ public final class Branch {
 
     public synchronized void rollback(Event.Origin origin) {
         BranchState state = expect(Call.ROLLBACK);
-        checkNotDecided();
+        state().checkNotDecided(xid);
         if (state == BranchState.ACTIVE && find(Branch::isWorkOfThisThread) != null) {
             throw wrongState("rolled back before its work is ended");
         }
@@ -365,15 +382,5 @@ public final class Branch {
                 ? ErrorCode.TIMED_OUT
                 : ErrorCode.DEADLOCK.matches(failure) ? ErrorCode.DEADLOCK_VICTIM : ErrorCode.ROLLED_BACK;
         return code.exception(String.valueOf(failure.getMessage()), failure);
-    }
-
-    private void checkNotDecided() {
-        if (settled == BranchState.HEURISTICALLY_COMMITTED || settled == BranchState.HEURISTICALLY_ROLLED_BACK) {
-            ErrorCode code = settled == BranchState.HEURISTICALLY_COMMITTED
-                    ? ErrorCode.HEURISTICALLY_COMMITTED
-                    : ErrorCode.HEURISTICALLY_ROLLED_BACK;
-            throw code.exception("Branch " + xid + " is in the " + state().label() + " state, by an operator's"
-                    + " decision. Check that the other resources agree, then forget the branch.");
-        }
     }
 }

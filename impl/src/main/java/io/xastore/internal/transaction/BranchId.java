@@ -55,7 +55,7 @@ public final class BranchId implements Xid {
     }
 
     /** Returns the part that must be unique among a store's branches: all but the format id. */
-    Key name() {
+    public Key name() {
         return name;
     }
 

@@ -9,6 +9,7 @@ import static io.xastore.internal.transaction.BranchState.Call.PREPARE;
 import static io.xastore.internal.transaction.BranchState.Call.RESUME;
 import static io.xastore.internal.transaction.BranchState.Call.ROLLBACK;
 
+import io.xastore.internal.error.ErrorCode;
 import java.util.stream.Stream;
 
 /** The states of an XA branch, each with the calls that it takes. Any other call is a protocol error. */
@@ -62,5 +63,16 @@ public enum BranchState {
     /** Returns the state as messages and statements show it. */
     public String label() {
         return name().replace('_', ' ');
+    }
+
+    /** Throws if this is the outcome of an operator's decision. */
+    public void checkNotDecided(BranchId xid) {
+        if (this == HEURISTICALLY_COMMITTED || this == HEURISTICALLY_ROLLED_BACK) {
+            ErrorCode code = this == HEURISTICALLY_COMMITTED
+                    ? ErrorCode.HEURISTICALLY_COMMITTED
+                    : ErrorCode.HEURISTICALLY_ROLLED_BACK;
+            throw code.exception("Branch " + xid + " is in the " + label() + " state, by an operator's"
+                    + " decision. Check that the other resources agree, then forget the branch.");
+        }
     }
 }

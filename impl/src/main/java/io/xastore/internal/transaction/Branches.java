@@ -23,7 +23,10 @@ public final class Branches {
     }
 
     Association start(BranchId xid, long timeoutSeconds, Participant participant) {
-        checkUnused(byName.get(xid.name()));
+        if (named(xid) != null) {
+            engine.catchUp();
+            checkUnused(named(xid));
+        }
         Transaction transaction =
                 engine.transactions().begin(xid, timeoutSeconds, engine.clock().millis());
         Branch branch = new Branch(engine, xid, transaction);
@@ -44,15 +47,35 @@ public final class Branches {
     }
 
     void restore(InDoubt found) {
-        Branch branch =
-                new Branch(engine, found.xid(), engine.transactions().begin(found.xid(), 0, found.timeMillis()));
+        Transaction transaction = engine.transactions().begin(found.xid(), 0, found.timeMillis());
+        transaction.restore(found.prepare());
+        add(found, transaction);
+    }
+
+    private void add(InDoubt found, Transaction transaction) {
+        Branch branch = new Branch(engine, found.xid(), transaction);
         branch.restore(found);
-        byName.put(found.xid().name(), branch);
+        byName.putIfAbsent(found.xid().name(), branch);
+    }
+
+    /** In a cluster other members prepare and finish branches too, which is noticed here when somebody looks. */
+    private @Nullable Branch named(BranchId xid) {
+        Branch branch = byName.get(xid.name());
+        if (engine.cluster() == null) {
+            return branch;
+        } else if (branch != null) {
+            branch.follow();
+        }
+        InDoubt found = engine.state().inDoubt(xid);
+        if (found != null && !byName.containsKey(xid.name())) {
+            add(found, engine.transactions().standIn(found));
+        }
+        return byName.get(xid.name());
     }
 
     /** Returns the branch whose xid is equal in all three parts, if there is one. */
     public @Nullable Branch find(BranchId xid) {
-        Branch branch = byName.get(xid.name());
+        Branch branch = named(xid);
         // Checked afterwards: a stopped engine drops branches that the next one may find in the log.
         engine.checkRunning();
         return branch != null && branch.xid().equals(xid) ? branch : null;
@@ -60,6 +83,10 @@ public final class Branches {
 
     public Branch get(BranchId xid) {
         Branch branch = find(xid);
+        if (branch == null && engine.cluster() != null) {
+            engine.catchUp();
+            branch = find(xid);
+        }
         if (branch == null) {
             throw unknown(xid);
         }
@@ -68,6 +95,7 @@ public final class Branches {
 
     /** Returns a branch that any connection's statement may finish: one in doubt that no connection keeps. */
     public Branch getDetached(BranchId xid) {
+        engine.catchUp();
         Branch branch = get(xid);
         if (branch.isUnprepared() || (branch.state() == BranchState.PREPARED && !branch.isKeptBy(null))) {
             throw ErrorCode.XA_UNKNOWN_XID.exception(
@@ -78,10 +106,25 @@ public final class Branches {
     }
 
     public List<Branch> list() {
+        if (engine.cluster() != null) {
+            byName.values().forEach(Branch::follow);
+            engine.state().inDoubt().forEach(found -> named(found.xid()));
+        }
         return List.copyOf(byName.values());
     }
 
-    static StoreException unknown(BranchId xid) {
+    /** Returns the branches in doubt: all of them, or in a cluster those that were prepared through this member. */
+    public List<BranchId> recover(boolean ofAllMembers) {
+        engine.catchUp();
+        Cluster cluster = engine.cluster();
+        List<BranchId> found = cluster == null || ofAllMembers
+                ? engine.state().inDoubt().stream().map(InDoubt::xid).toList()
+                : cluster.preparedHere();
+        engine.checkRunning();
+        return found;
+    }
+
+    public static StoreException unknown(BranchId xid) {
         return ErrorCode.XA_UNKNOWN_XID.exception(
                 "XAER_NOTA: Unknown xid " + xid + ". The branch has finished, or was never started in this store.");
     }
@@ -94,7 +137,7 @@ public final class Branches {
     public void sweep() {
         long now = engine.clock().millis();
         rolledBackSince.keySet().removeIf(branch -> branch.state() == BranchState.FINISHED);
-        for (Branch branch : byName.values()) {
+        for (Branch branch : list()) {
             if (branch.state() == BranchState.ROLLBACK_ONLY
                     && now - rolledBackSince.computeIfAbsent(branch, unused -> now) >= MEMORY_MILLIS) {
                 branch.discardIfRolledBack();

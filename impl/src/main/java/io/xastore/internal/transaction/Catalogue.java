@@ -1,5 +1,6 @@
 package io.xastore.internal.transaction;
 
+import io.xastore.StoreException;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.lock.Lock;
@@ -23,17 +24,35 @@ public final class Catalogue {
 
     /** Returns the table with the draft's name, after creating it if there is none. Waits for no transaction. */
     public synchronized TableDefinition createIfAbsent(TableDefinition draft) {
-        if (!engine.tables().catalogue().containsKey(draft.name())) {
-            create(draft);
+        engine.catchUp();
+        try {
+            if (!engine.tables().catalogue().containsKey(draft.name())) {
+                append(draft);
+            }
+        } catch (StoreException e) {
+            // Another member may have been quicker.
+            if (!ErrorCode.TABLE_EXISTS.matches(e)) {
+                throw e;
+            }
         }
         return engine.tables().require(draft.name());
     }
 
     public synchronized void create(TableDefinition draft) {
+        engine.catchUp();
+        append(draft);
+    }
+
+    public static StoreException exists(String name) {
+        return ErrorCode.TABLE_EXISTS.exception(
+                "Table " + Literals.text(name) + " already exists. Drop it first, or choose another name.");
+    }
+
+    private void append(TableDefinition draft) {
+
         Map<String, TableDefinition> tables = engine.tables().catalogue();
         if (tables.containsKey(draft.name())) {
-            throw ErrorCode.TABLE_EXISTS.exception(
-                    "Table " + Literals.text(draft.name()) + " already exists. Drop it first, or choose another name.");
+            throw exists(draft.name());
         }
         if (tables.size() >= MAX_TABLES) {
             throw ErrorCode.TOO_MANY_TABLES.exception("The store has " + MAX_TABLES
@@ -48,15 +67,16 @@ public final class Catalogue {
     }
 
     public void drop(String name, Settings connection) {
-        change(name, new Event.DropTable(name), connection);
+        Transactions.retrying(connection, () -> change(name, new Event.DropTable(name), connection));
     }
 
     public void truncate(String name, Settings connection) {
-        change(name, new Event.TruncateTable(name), connection);
+        Transactions.retrying(connection, () -> change(name, new Event.TruncateTable(name), connection));
     }
 
     /** Waits until no transaction, open or prepared, uses the table. */
-    private void change(String name, Event event, Settings connection) {
+    private long change(String name, Event event, Settings connection) {
+        engine.catchUp();
         Transaction transaction = engine.transactions().begin(null, connection);
         try {
             transaction.lock(new Lock.OnTable(name, true), Access.of(connection));
@@ -64,7 +84,7 @@ public final class Catalogue {
             transaction.seal();
             synchronized (this) {
                 engine.tables().require(name);
-                engine.append(event);
+                return transaction.log(event);
             }
         } finally {
             transaction.finish(true);

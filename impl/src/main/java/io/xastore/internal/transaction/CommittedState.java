@@ -55,6 +55,10 @@ public final class CommittedState {
         return List.copyOf(inDoubt.values());
     }
 
+    synchronized @Nullable InDoubt inDoubt(BranchId xid) {
+        return inDoubt.get(xid);
+    }
+
     /**
      * Applies the next event.
      *

@@ -3,7 +3,6 @@ package io.xastore.internal.transaction;
 import io.xastore.StoreException;
 import io.xastore.internal.binlog.GroupCommit;
 import io.xastore.internal.binlog.Segments;
-import io.xastore.internal.disk.Disk;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.lock.Locks;
 import io.xastore.internal.settings.Setting;
@@ -11,6 +10,7 @@ import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.Tables;
 import java.io.IOException;
 import java.time.Clock;
+import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.Callable;
@@ -39,6 +39,9 @@ public final class Engine {
 
         /** The engine has stopped, and must be {@linkplain #close closed}. */
         void failed(Engine engine, Throwable cause);
+
+        /** As {@link #failed}, but nothing is wrong. */
+        default void retired(Engine engine) {}
     }
 
     private final Environment environment;
@@ -56,6 +59,8 @@ public final class Engine {
     private final AtomicBoolean closed = new AtomicBoolean();
     private final AtomicBoolean checkpointRequested = new AtomicBoolean();
     private final AtomicReference<@Nullable StoreException> stopReason = new AtomicReference<>();
+
+    private volatile @Nullable Cluster cluster;
 
     private Engine(Environment environment, Supervisor supervisor, Recovery parts) {
         this.environment = environment;
@@ -77,6 +82,31 @@ public final class Engine {
         Engine engine = new Engine(environment, supervisor, Recovery.run(environment));
         engine.state().inDoubt().forEach(engine.branches::restore);
         return engine;
+    }
+
+    /** Makes this a member of a cluster, before anybody works with it. */
+    public void join(Cluster joined) {
+        cluster = joined;
+    }
+
+    /** Returns null for a single store. */
+    public @Nullable Cluster cluster() {
+        return cluster;
+    }
+
+    /** Returns once everything that was acknowledged before the call can be seen here, whichever member did it. */
+    public void catchUp() {
+        Cluster member = cluster;
+        if (member != null) {
+            member.catchUp();
+        }
+    }
+
+    void checkWritable() {
+        Cluster member = cluster;
+        if (member != null) {
+            member.checkWritable();
+        }
     }
 
     public UUID storeId() {
@@ -147,11 +177,15 @@ public final class Engine {
     /** As {@link #append(Event)}, but logs the fuller form unless the file also has the given earlier event. */
     long append(Event event, long earlierSequence, Event fullerForm) {
         checkRunning();
-        // New writes wait for a checkpoint once the buffer is well over its size, which is what bounds memory.
-        // A decision never does: its writes are in memory already, and it must not depend on the table files.
-        if (!event.writes().isEmpty() && state().backlog() >= writeBufferSize + writeBufferSize / 8) {
-            checkpointIfDue();
+        Cluster member = cluster;
+        if (member != null) {
+            return member.submit(new Cluster.Proposal(event, List.of(), state().sequence(), null));
         }
+        // A decision never waits: its writes are in memory already, and it must not depend on the table files.
+        if (!event.writes().isEmpty()) {
+            awaitRoom();
+        }
+
         LoggedEvent entry = new LoggedEvent(state(), event, earlierSequence, fullerForm);
         if (ringSize > 0 && entry.size() > ringSize / 2) {
             throw ErrorCode.ROLLED_BACK.exception(
@@ -159,6 +193,26 @@ public final class Engine {
                             + settings().describe(Setting.LOG_RING_SIZE) + ". Make it smaller, or raise the setting.");
         }
         long sequence = log.append(entry);
+        appended();
+        return sequence;
+    }
+
+    /** Logs what a cluster has accepted. */
+    void appendAll(List<LoggedEvent> entries) {
+        checkRunning();
+        awaitRoom();
+        log.appendAll(entries);
+        appended();
+    }
+
+    /** Waits for a checkpoint once the buffer is well over its size, which is what bounds memory. */
+    private void awaitRoom() {
+        if (state().backlog() >= writeBufferSize + writeBufferSize / 8) {
+            checkpointIfDue();
+        }
+    }
+
+    private void appended() {
         subscriptions.wakeAll();
         if (state().backlog() >= writeBufferSize && !checkpointRequested.getAndSet(true)) {
             try {
@@ -168,7 +222,6 @@ public final class Engine {
                 checkpointRequested.set(false);
             }
         }
-        return sequence;
     }
 
     public void checkpointIfDue() {
@@ -215,35 +268,9 @@ public final class Engine {
                 Stream.of(new Retention.Need(checkpointSequence() + 1, "recovery needs it until the next checkpoint")));
     }
 
-    /** Copies the store to an empty disk while work goes on, and returns the last event in the copy. */
-    public Gtid backUpTo(Disk target) throws IOException {
-        if (ringSize > 0) {
-            // Nothing needs a ring's events, and holding them would stall the writers.
-            try (Checkpointer.Pinned pinned = orStop(parts.checkpointer()::checkpointAndPin)) {
-                return Copies.backUp(this, pinned, pinned.checkpoint().sequence() + 1, target);
-            }
-        }
-        try (Retention.Hold hold = retention.holdAll("a backup is copying it")) {
-            long oldestNeed;
-            Checkpointer.Pinned pinned;
-            // Positions only rise, and no subscription is created meanwhile, so none in the copy needs older events.
-            synchronized (subscriptions) {
-                oldestNeed = subscriptions
-                        .needs()
-                        .mapToLong(Retention.Need::sequence)
-                        .min()
-                        .orElse(Long.MAX_VALUE);
-                pinned = orStop(parts.checkpointer()::checkpointAndPin);
-            }
-            try (pinned) {
-                long needed = Math.min(oldestNeed, pinned.checkpoint().sequence() + 1);
-                return Copies.backUp(
-                        this,
-                        pinned,
-                        segments().containing(Math.max(hold.sequence(), needed)).firstSequence(),
-                        target);
-            }
-        }
+    /** Takes a checkpoint whose files stay until they have been copied. */
+    Checkpointer.Pinned checkpointAndPin() {
+        return orStop(parts.checkpointer()::checkpointAndPin);
     }
 
     /** Runs work on the store's own files, any failure of which stops the engine. */
@@ -268,7 +295,14 @@ public final class Engine {
         }
     }
 
-    private void fail(Throwable cause) {
+    /** Stops the engine so that a new one takes its place. */
+    public void retire(String reason) {
+        if (stop(ErrorCode.STOPPED.exception(reason))) {
+            supervisor.retired(this);
+        }
+    }
+
+    public void fail(Throwable cause) {
         String message = "The store has stopped after a failure. It reopens by itself once the disk works and has room."
                 + " The cause: " + cause;
         if (stop(ErrorCode.STOPPED.exception(message, cause))) {
@@ -292,6 +326,9 @@ public final class Engine {
             return;
         }
         try {
+            if (cluster != null) {
+                cluster.close();
+            }
             log.close(clean);
             if (clean) {
                 parts.checkpointer().checkpoint(1);

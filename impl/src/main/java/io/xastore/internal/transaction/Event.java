@@ -3,6 +3,7 @@ package io.xastore.internal.transaction;
 import io.xastore.internal.lock.Lock;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.TableWrites;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -16,6 +17,20 @@ public sealed interface Event {
     /** Returns the branch that the event is about, if any. */
     default @Nullable BranchId xid() {
         return null;
+    }
+
+    /** Returns the locks under which the event is logged. A decision has none: its branch holds them. */
+    default List<Lock> locks() {
+        List<Lock> locks = new ArrayList<>();
+        if (this instanceof Clear clear) {
+            locks.add(new Lock.OnTable(clear.name(), true));
+        } else if (this instanceof Prepare prepare) {
+            locks.addAll(prepare.otherLocks());
+        }
+        for (TableWrites table : this instanceof CommitPrepared ? List.<TableWrites>of() : writes()) {
+            table.rows().forEach(row -> locks.add(new Lock.OnRow(table.table().name(), row.key(), true)));
+        }
+        return locks;
     }
 
     /** Removes all rows of a table. */

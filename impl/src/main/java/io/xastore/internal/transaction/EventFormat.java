@@ -49,7 +49,7 @@ public final class EventFormat {
         return size;
     }
 
-    static void encode(Event event, Encoder out) {
+    public static void encode(Event event, Encoder out) {
         if (event instanceof Event.Commit commit) {
             out.number(COMMIT).flag(commit.xid() != null);
             if (commit.xid() != null) {
@@ -88,7 +88,7 @@ public final class EventFormat {
         }
     }
 
-    static Event decode(Decoder in) {
+    public static Event decode(Decoder in) {
         return switch (in.number(Byte.MAX_VALUE)) {
             case COMMIT -> new Event.Commit(in.flag() ? BranchId.decode(in) : null, in.list(EventFormat::decodeWrites));
             case PREPARE ->
@@ -118,7 +118,7 @@ public final class EventFormat {
                 TableDefinition.decode(in), in.list(from -> new Row(new Key(from.bytes()), from.optionalBytes())));
     }
 
-    private static void encodeLock(Lock lock, Encoder out) {
+    public static void encodeLock(Lock lock, Encoder out) {
         out.text(lock.table());
         if (lock instanceof Lock.OnRow row) {
             out.number(ROW_LOCK).bytes(row.key().bytes()).flag(row.exclusive());
@@ -130,7 +130,7 @@ public final class EventFormat {
         }
     }
 
-    private static Lock decodeLock(Decoder in) {
+    public static Lock decodeLock(Decoder in) {
         String table = in.text();
         return switch (in.number(Byte.MAX_VALUE)) {
             case TABLE_LOCK -> new Lock.OnTable(table, false);

@@ -19,17 +19,17 @@ public record InDoubt(Event.Prepare prepare, long sequence, long timeMillis, Bra
     }
 
     /** Returns what is remembered after a heuristic decision, which is neither writes nor locks. */
-    InDoubt decided(BranchState outcome) {
+    public InDoubt decided(BranchState outcome) {
         return new InDoubt(
                 new Event.Prepare(xid(), prepare.origin(), List.of(), List.of()), sequence, timeMillis, outcome);
     }
 
-    void encode(Encoder out) {
+    public void encode(Encoder out) {
         EventFormat.encode(prepare, out);
         out.number(sequence).number(timeMillis).number(STORED_STATES.indexOf(state));
     }
 
-    static InDoubt decode(Decoder in) {
+    public static InDoubt decode(Decoder in) {
         if (!(EventFormat.decode(in) instanceof Event.Prepare prepare)) {
             throw new MalformedException("a branch has no prepare event");
         }

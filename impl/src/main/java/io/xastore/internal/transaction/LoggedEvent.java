@@ -4,7 +4,7 @@ import io.xastore.internal.binlog.GroupCommit;
 import java.nio.ByteBuffer;
 
 /** An event on its way through the log. It is encoded by its own thread, to keep that work off the group's leader. */
-final class LoggedEvent extends GroupCommit.Entry {
+class LoggedEvent extends GroupCommit.Entry {
     private final CommittedState state;
     private final Event event;
     private final long earlierSequence;

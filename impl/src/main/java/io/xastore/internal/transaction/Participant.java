@@ -89,6 +89,10 @@ public final class Participant {
 
     /** Runs work in a transaction of its own, and commits that. */
     public <T extends @Nullable Object> T alone(Function<Transaction, T> work) {
+        return Transactions.retrying(settings, () -> once(work));
+    }
+
+    private <T extends @Nullable Object> T once(Function<Transaction, T> work) {
         Transaction transaction = engine().transactions().begin(null, settings);
         try {
             synchronized (this) {

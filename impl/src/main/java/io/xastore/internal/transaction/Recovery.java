@@ -13,8 +13,6 @@ import io.xastore.internal.storage.Engines;
 import io.xastore.internal.storage.Tables;
 import java.io.IOException;
 import java.time.Clock;
-import java.util.List;
-import java.util.Map;
 import java.util.UUID;
 
 /**
@@ -101,14 +99,11 @@ record Recovery(
         }
     }
 
-    /** The checkpoint comes last: without one, an unused log is an unfinished creation, and any other is damage. */
     private static void create(Disk disk, Clock clock) throws IOException {
         if (disk.list().stream().anyMatch(name -> name.matches("(tables|ring)\\.[0-9]+|rocksdb"))) {
             throw disk.damaged(Checkpoint.FILE, 0, "the file is missing, and so is the log");
         }
-        UUID storeId = UUID.randomUUID();
-        Segments.create(disk, storeId, 1, clock.millis());
-        new Checkpoint(storeId, null, 0, 0, List.of(), List.of(), Map.of()).write(disk);
+        Copies.createEmpty(disk, UUID.randomUUID(), clock);
     }
 
     private static void replay(

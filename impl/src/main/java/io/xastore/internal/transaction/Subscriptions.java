@@ -13,6 +13,7 @@ import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.Tables;
 import io.xastore.internal.storage.mvstore.MvStoreProvider;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -135,6 +136,7 @@ public final class Subscriptions {
     }
 
     private void change(String name, Function<RowAccess, Boolean> change) {
+        engine.catchUp();
         if (!positions().containsKey(name)) {
             throw unknown(name);
         }
@@ -143,8 +145,18 @@ public final class Subscriptions {
     }
 
     private void alone(Function<RowAccess, Boolean> work) {
-        Access access = Access.of(engine.settings()).at(Isolation.SERIALIZABLE);
-        new Participant(() -> engine, engine.settings()).alone(own -> work.apply(new TransactionRows(own, access)));
+        new Participant(() -> engine, engine.settings()).alone(own -> work.apply(rowsIn(own)));
+    }
+
+    /** Returns the way to positions in a transaction, whatever isolation its other work has. */
+    public RowAccess rowsIn(Transaction transaction) {
+        return new TransactionRows(transaction, Access.of(engine.settings()).at(Isolation.SERIALIZABLE));
+    }
+
+    /** Returns whether a committed position is where it is expected to be, without waiting for anybody. */
+    public boolean isAt(String name, long position) {
+        return Arrays.equals(
+                new CommittedRows(engine.tables(), null, TABLE).get(TABLE, keyOf(name)), Codec.LONG.encode(position));
     }
 
     private static StoreException unknown(String name) {

@@ -13,7 +13,6 @@ import io.xastore.internal.storage.Snapshot;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.TableWrites;
 import io.xastore.internal.storage.Tables;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -53,6 +52,13 @@ public final class Transaction {
     private @Nullable Snapshot snapshot;
     private long memory;
 
+    // For a cluster.
+    private volatile boolean caughtUp;
+    private @Nullable List<Lock> sealedLocks;
+    private long sealedAt;
+    private boolean evicted;
+    private boolean surrendered;
+
     Transaction(
             Engine engine, Limits limits, long number, @Nullable BranchId xid, long startMillis, long timeoutSeconds) {
         this.engine = engine;
@@ -61,6 +67,15 @@ public final class Transaction {
         this.xid = xid;
         this.startMillis = startMillis;
         this.timeoutSeconds = timeoutSeconds;
+        this.caughtUp = engine.cluster() == null;
+    }
+
+    /** Called before any work, so that it sees all that other members have acknowledged. */
+    void catchUp() {
+        if (!caughtUp) {
+            engine.catchUp();
+            caughtUp = true;
+        }
     }
 
     Tables tables() {
@@ -92,6 +107,7 @@ public final class Transaction {
     /** Throws if writing these rows would pass a limit, and otherwise returns how much memory it would take. */
     synchronized long checkRoom(TableDefinition table, Collection<Row> rows) {
         checkOpen();
+        engine.checkWritable();
         long growth = 0;
         for (Row row : rows) {
             if (row.value() != null) {
@@ -221,15 +237,35 @@ public final class Transaction {
         checkOpen();
         List<TableWrites> sealed = writes.toList();
         phase = Phase.SEALED;
+        if (engine.cluster() != null) {
+            // Now, because it can be evicted as soon as the monitor is free.
+            sealedLocks = otherLocks();
+            sealedAt = engine.state().sequence();
+        }
         closeSnapshot();
         return sealed;
     }
 
     /** Returns the locks of a sealed transaction that its writes do not imply. */
     synchronized List<Lock> otherLocks() {
+        if (sealedLocks != null) {
+            return sealedLocks;
+        }
         List<Lock> locks = engine.locks().retire(owner);
         locks.removeIf(writes::implies);
         return locks;
+    }
+
+    /** Logs the event of a sealed transaction, and returns its sequence. If it has none, a cluster still checks its reads. */
+    long log(@Nullable Event event) {
+        Cluster cluster = engine.cluster();
+        if (cluster == null) {
+            return event == null ? 0 : engine.append(event);
+        }
+        List<Lock> reads = event instanceof Event.Prepare ? List.of() : otherLocks();
+        return event == null && reads.isEmpty()
+                ? 0
+                : cluster.submit(new Cluster.Proposal(event, reads, sealedAt, this));
     }
 
     /** Commits in one phase. The transaction is over afterwards, even if this throws. */
@@ -237,26 +273,21 @@ public final class Transaction {
         List<TableWrites> sealed = seal();
         boolean committed = false;
         try {
-            if (!sealed.isEmpty()) {
-                engine.append(new Event.Commit(xid, sealed));
-            }
+            log(sealed.isEmpty() ? null : new Event.Commit(xid, sealed));
             committed = true;
         } finally {
             finish(committed);
         }
     }
 
-    /** Takes again what a branch held when it was prepared. No limit applies: it was promised. */
-    synchronized void restore(Event.Prepare prepare) {
-        List<Lock> locks = new ArrayList<>(prepare.otherLocks());
-        for (TableWrites table : prepare.writes()) {
-            for (Row row : table.rows()) {
-                writes.put(table.table(), row);
-                locks.add(new Lock.OnRow(table.table().name(), row.key(), true));
-            }
+    /** Takes the locks of an event that is in the log. No limit applies, and nobody is waited for: it was promised. */
+    synchronized void restore(Event event) {
+        for (TableWrites table : event.writes()) {
+            table.rows().forEach(row -> writes.put(table.table(), row));
         }
-        for (Lock lock : locks) {
-            if (engine.locks().acquire(owner, lock, 0) == Locks.Granted.AS_NEW) {
+        for (Lock lock : event.locks()) {
+            if (engine.locks().seize(owner, lock, other -> ((Transaction) other.holder()).evict(lock))
+                    == Locks.Granted.AS_NEW) {
                 count(lock);
             }
         }
@@ -264,11 +295,32 @@ public final class Transaction {
         phase = Phase.SEALED;
     }
 
-    /** Frees everything. After a failed write the engine has stopped, so nobody can act on the freed locks. */
+    /** Makes way for another member's event. A sealed transaction hears from the cluster whether it can still commit. */
+    private synchronized void evict(Lock wanted) {
+        abort(Cluster.conflictIn(wanted.table()));
+        evicted = true;
+        engine.locks().release(owner);
+    }
+
+    /** Leaves a sealed transaction for the {@link Mirror} to end, and returns true, unless it has lost its locks. */
+    synchronized boolean surrender() {
+        surrendered = phase == Phase.SEALED && !evicted;
+        return surrendered;
+    }
+
+    /** Ends the transaction, unless it was surrendered. */
     synchronized void finish(boolean committed) {
+        if (!surrendered) {
+            conclude(committed);
+        }
+    }
+
+    /** Frees everything. After a failed write the engine has stopped, so nobody can act on the freed locks. */
+    synchronized void conclude(boolean committed) {
         if (phase == Phase.COMMITTED || phase == Phase.ROLLED_BACK) {
             return;
         }
+
         phase = committed ? Phase.COMMITTED : Phase.ROLLED_BACK;
         engine.locks().release(owner);
         closeSnapshot();

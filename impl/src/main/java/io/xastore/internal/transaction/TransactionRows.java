@@ -16,6 +16,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The rows as a transaction sees them at one isolation level: which locks it takes, and which version it reads. */
 public record TransactionRows(Transaction transaction, Access access) implements RowAccess {
+    public TransactionRows {
+        transaction.catchUp();
+    }
+
     private Tables tables() {
         return transaction.tables();
     }

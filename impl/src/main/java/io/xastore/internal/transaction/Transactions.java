@@ -7,8 +7,10 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The unfinished transactions of an engine, with the limits that they share. Safe for use by many threads. */
@@ -40,6 +42,30 @@ public final class Transactions {
         // Checked after adding, so that either this or abortAll notices the other.
         engine.checkRunning();
         return transaction;
+    }
+
+    /** Returns a finished transaction, for a branch whose locks the {@link Mirror} holds. */
+    Transaction standIn(InDoubt branch) {
+        Transaction transaction =
+                new Transaction(engine, limits, lastNumber.incrementAndGet(), branch.xid(), branch.timeMillis(), 0);
+        transaction.finish(false);
+        return transaction;
+    }
+
+    /** Runs a whole transaction, again if another member's gets in first, for as long as it might have waited for a lock. */
+    static <T extends @Nullable Object> T retrying(Settings connection, Supplier<T> work) {
+        long start = System.nanoTime();
+        while (true) {
+            try {
+                return work.get();
+            } catch (StoreException e) {
+                if (!Cluster.isConflict(e)
+                        || TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start)
+                                >= connection.get(Setting.LOCK_WAIT_TIMEOUT_MILLIS)) {
+                    throw e;
+                }
+            }
+        }
     }
 
     Limits limits() {

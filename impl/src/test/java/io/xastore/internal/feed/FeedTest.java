@@ -14,6 +14,7 @@ import io.xastore.XaStore;
 import io.xastore.internal.embedded.EmbeddedStore;
 import io.xastore.internal.store.Store;
 import io.xastore.internal.transaction.BranchId;
+import io.xastore.internal.transaction.Copies;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
@@ -136,7 +137,7 @@ class FeedTest {
                 .anyMatch(row -> row.contains("subscription 's' has not read it"));
 
         SimulatedDisk backup = new SimulatedDisk();
-        store.engine().backUpTo(backup);
+        Copies.backUp(store.engine(), backup);
         try (XaStore copy =
                 new EmbeddedStore(Store.open("copy", TestStore.environment(backup, Map.of(), store.clock), () -> {}))) {
             copy.subscribe("s", received::add);

@@ -1,0 +1,34 @@
+package io.xastore.internal.store;
+
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.settings.Setting;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.transaction.Cluster;
+import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.Environment;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ServiceLoader;
+
+/** Opens a directory's engine, at first and after each failure: by itself, or as a member of a cluster. */
+@FunctionalInterface
+interface EngineOpener {
+    Engine open(Environment environment, Engine.Supervisor supervisor) throws IOException;
+
+    static EngineOpener of(Path directory, Settings settings) {
+        if (settings.isOn(Setting.CLUSTER_MEMBER)) {
+            Cluster.Provider provider = ServiceLoader.load(Cluster.Provider.class, Store.class.getClassLoader())
+                    .findFirst()
+                    .orElseThrow(() -> ErrorCode.BAD_SETTING.exception(settings.describe(Setting.CLUSTER_MEMBER)
+                            + " needs the cluster extension. Deploy xastore-full.rar in place of the plain rar, under"
+                            + " the same name, or add xastore-cluster to the class path."));
+            return (environment, supervisor) -> provider.open(directory, environment, supervisor);
+        } else if (Files.exists(directory.resolve(Cluster.MEMBER_FILE))) {
+            throw ErrorCode.BAD_MEMBER.exception(
+                    "The store in " + directory + " is a member of a cluster, and would"
+                            + " part from the others if it were opened alone. Start it with its clusterMember and clusterPeers.");
+        }
+        return Engine::open;
+    }
+}

@@ -13,6 +13,7 @@
     <module>api</module>
     <module>impl</module>
     <module>extensions/rocksdb</module>
+    <module>extensions/cluster</module>
     <module>rar</module>
     <module>example</module>
     <module>cli</module>
@@ -80,6 +81,11 @@
         <version>8.0.0.Final</version>
       </dependency>
       <dependency>
+        <groupId>org.slf4j</groupId>
+        <artifactId>slf4j-jdk14</artifactId>
+        <version>2.0.7</version>
+      </dependency>
+      <dependency>
         <groupId>org.jboss.logging</groupId>
         <artifactId>jboss-logging</artifactId>
         <version>3.6.1.Final</version>
@@ -87,6 +93,11 @@
       <dependency>
         <groupId>io.xastore</groupId>
         <artifactId>xastore-rocksdb</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.xastore</groupId>
+        <artifactId>xastore-cluster</artifactId>
         <version>${project.version}</version>
       </dependency>
     </dependencies>

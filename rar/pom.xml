@@ -13,10 +13,15 @@
   <description>The resource adapter archive that a server deploys.</description>
 
   <dependencies>
-    <!-- Provided, so that it stays out of the plain rar. The assembly adds it to the full one. -->
+    <!-- Provided, so that they stay out of the plain rar. The assembly adds them to the full one. -->
     <dependency>
       <groupId>io.xastore</groupId>
       <artifactId>xastore-rocksdb</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.xastore</groupId>
+      <artifactId>xastore-cluster</artifactId>
       <scope>provided</scope>
     </dependency>
     <dependency>

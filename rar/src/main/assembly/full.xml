@@ -19,6 +19,9 @@
       <includes>
         <include>io.xastore:xastore-rocksdb</include>
         <include>org.rocksdb:rocksdbjni</include>
+        <include>io.xastore:xastore-cluster</include>
+        <include>org.apache.ratis:*</include>
+        <include>org.slf4j:slf4j-api</include>
       </includes>
     </dependencySet>
   </dependencySets>

@@ -30,6 +30,15 @@
       <config-property name="rocksDbMemorySize">${xastore.rocksDbMemorySize:}</config-property>
       <config-property name="coordinatorLog">${xastore.coordinatorLog:}</config-property>
       <config-property name="logRingSize">${xastore.logRingSize:}</config-property>
+      <config-property name="clusterMember">${xastore.clusterMember:}</config-property>
+      <config-property name="clusterPeers">${xastore.clusterPeers:}</config-property>
+      <config-property name="clusterListenAddress">${xastore.clusterListenAddress:}</config-property>
+      <config-property name="clusterRecoverAll">${xastore.clusterRecoverAll:}</config-property>
+      <config-property name="clusterTimeoutMillis">${xastore.clusterTimeoutMillis:}</config-property>
+      <config-property name="clusterTlsCertificate">${xastore.clusterTlsCertificate:}</config-property>
+      <config-property name="clusterTlsKey">${xastore.clusterTlsKey:}</config-property>
+      <config-property name="clusterTlsTrust">${xastore.clusterTlsTrust:}</config-property>
+      <config-property name="clusterAllowPlaintext">${xastore.clusterAllowPlaintext:}</config-property>
       <xa-pool>
         <!-- Connections cost little, and the default of 20 would limit how many commits can share a flush. -->
         <max-pool-size>${xastore.maxPoolSize:256}</max-pool-size>

@@ -141,6 +141,51 @@
           <config-property-name>logRingSize</config-property-name>
           <config-property-type>java.lang.String</config-property-type>
         </config-property>
+        <config-property>
+          <description>The name of this store in its cluster. Needs xastore-full.rar.</description>
+          <config-property-name>clusterMember</config-property-name>
+          <config-property-type>java.lang.String</config-property-type>
+        </config-property>
+        <config-property>
+          <description>The members, as a=host:port,b=host:port.</description>
+          <config-property-name>clusterPeers</config-property-name>
+          <config-property-type>java.lang.String</config-property-type>
+        </config-property>
+        <config-property>
+          <description>Where this member listens, if that is not where the others reach it.</description>
+          <config-property-name>clusterListenAddress</config-property-name>
+          <config-property-type>java.lang.String</config-property-type>
+        </config-property>
+        <config-property>
+          <description>Whether recovery also sees the branches of other members.</description>
+          <config-property-name>clusterRecoverAll</config-property-name>
+          <config-property-type>java.lang.String</config-property-type>
+        </config-property>
+        <config-property>
+          <description>How long a call waits for a majority.</description>
+          <config-property-name>clusterTimeoutMillis</config-property-name>
+          <config-property-type>java.lang.String</config-property-type>
+        </config-property>
+        <config-property>
+          <description>The PEM file of this member's certificate chain.</description>
+          <config-property-name>clusterTlsCertificate</config-property-name>
+          <config-property-type>java.lang.String</config-property-type>
+        </config-property>
+        <config-property>
+          <description>The PEM file of its private key.</description>
+          <config-property-name>clusterTlsKey</config-property-name>
+          <config-property-type>java.lang.String</config-property-type>
+        </config-property>
+        <config-property>
+          <description>The PEM file of the certificates that vouch for members.</description>
+          <config-property-name>clusterTlsTrust</config-property-name>
+          <config-property-type>java.lang.String</config-property-type>
+        </config-property>
+        <config-property>
+          <description>Whether members may talk without TLS off loopback.</description>
+          <config-property-name>clusterAllowPlaintext</config-property-name>
+          <config-property-type>java.lang.String</config-property-type>
+        </config-property>
         <connectionfactory-interface>io.xastore.StoreConnectionFactory</connectionfactory-interface>
         <connectionfactory-impl-class>io.xastore.connector.XaStoreConnectionFactory</connectionfactory-impl-class>
         <connection-interface>io.xastore.StoreConnection</connection-interface>

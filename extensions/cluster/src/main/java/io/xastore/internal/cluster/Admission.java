@@ -1,0 +1,119 @@
+package io.xastore.internal.cluster;
+
+import io.xastore.StoreException;
+import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.settings.PeerAddress;
+import io.xastore.internal.settings.Setting;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.transaction.Engine;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import org.apache.ratis.protocol.RaftPeer;
+import org.apache.ratis.server.protocol.TermIndex;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Works out, once for each directory, which cluster it belongs to.
+ *
+ * <p>The hazard is a second, empty cluster that answers in place of the real one. So only two kinds of store found a cluster,
+ * and only if no peer has one: a store with data, and the first in {@code clusterPeers}. All others wait until they see one.
+ */
+final class Admission {
+    private final Settings settings;
+    private final PeerAddress self;
+    private final Network network;
+
+    Admission(Settings settings, Network network) {
+        this.settings = settings;
+        this.network = network;
+        this.self = settings.clusterPeers().stream()
+                .filter(peer -> peer.name().equals(settings.text(Setting.CLUSTER_MEMBER)))
+                .findFirst()
+                .orElseThrow();
+    }
+
+    PeerAddress self() {
+        return self;
+    }
+
+    private List<PeerAddress> voters() {
+        return settings.clusterPeers().stream().filter(peer -> !peer.replica()).toList();
+    }
+
+    List<RaftPeer> others() {
+        return settings.clusterPeers().stream()
+                .filter(peer -> !peer.equals(self))
+                .map(Network::peerOf)
+                .toList();
+    }
+
+    Optional<Sighting> look() {
+        return Sighting.among(others(), network);
+    }
+
+    /** Writes and returns the charter of a store that has none, or returns null if it has to wait. */
+    @Nullable
+    Charter attempt(Engine engine, ClusterFolder folder) throws IOException {
+        folder.clear();
+        Optional<Sighting> seen = look();
+        Charter charter;
+        if (engine.state().sequence() > 0) {
+            charter = adopt(engine, folder, seen);
+        } else if (seen.isPresent()) {
+            charter = join(seen.get());
+            folder.seedEmpty(charter.clusterId(), engine.clock());
+        } else if (voters().indexOf(self) == 0) {
+            charter = new Charter(engine.storeId(), self, voters(), true);
+        } else {
+            return null;
+        }
+        charter.write(folder.disk());
+        return charter;
+    }
+
+    /** The cluster's log begins after a snapshot, so every later member needs one, and gets the data with it. */
+    private Charter adopt(Engine engine, ClusterFolder folder, Optional<Sighting> seen) throws IOException {
+        if (seen.isPresent() || self.replica()) {
+            throw ErrorCode.BAD_MEMBER.exception(
+                    "Member " + self.name() + " has data of its own, so it can only be a cluster's first member, but "
+                            + seen.map(cluster -> cluster.witness().getId() + " is in a cluster already")
+                                    .orElse("it is listed as a replica")
+                            + ". To keep this data, start it before the others, and those with empty directories. Otherwise give it an empty directory.");
+        }
+        Certifier certifier = Certifier.startingAt(
+                engine.state().sequence(),
+                engine.tables().catalogue().keySet(),
+                engine.state().inDoubt(),
+                self.name());
+        new SavedState(TermIndex.valueOf(0, 1), new SharedState(certifier).encode()).write(folder.disk());
+        return new Charter(engine.storeId(), self, List.of(self), true);
+    }
+
+    private Charter join(Sighting cluster) {
+        Optional<PeerAddress> listed = cluster.member(self.name());
+        if (listed.isPresent() && (!listed.get().equals(self) || cluster.hasHeardFrom(self.name()))) {
+            // With an empty directory it would have forgotten its votes, and what it told the leader it had stored.
+            throw ErrorCode.BAD_MEMBER.exception(
+                    "The cluster has a member " + listed.get() + " already, and this directory is not that member's."
+                            + " Choose another name, or first use DROP CLUSTER MEMBER " + Literals.text(self.name())
+                            + " on another member.");
+        } else if (listed.isPresent() && cluster.commitIndex() < 0) {
+            return new Charter(cluster.clusterId(), self, cluster.members(), true);
+        }
+        // Knowing no members, it neither votes nor stands until a leader has told it. Ratis must be told of a replica's
+        // role.
+        return new Charter(cluster.clusterId(), self, self.replica() ? List.of(self) : List.of(), false);
+    }
+
+    /** Says what a store without a charter is waiting for. */
+    StoreException waiting() {
+        return ErrorCode.NO_MAJORITY.exception("Member " + self.name() + " has not found its cluster yet. Start "
+                + voters().stream()
+                        .findFirst()
+                        .map(first -> "member " + first.name() + ", which founds it,")
+                        .orElse("a voting member,")
+                + " and check " + settings.describe(Setting.CLUSTER_PEERS) + " and the TLS settings.");
+    }
+}

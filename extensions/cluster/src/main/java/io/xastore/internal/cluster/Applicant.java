@@ -1,0 +1,79 @@
+package io.xastore.internal.cluster;
+
+import io.xastore.internal.transaction.BranchId;
+import io.xastore.internal.transaction.Cluster;
+import io.xastore.internal.transaction.Engine;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.List;
+
+/** A store that has not found its cluster yet. It refuses all work, and has its engine replaced once it sees one. */
+final class Applicant implements Cluster {
+    private static final long LOOK_MILLIS = 200;
+
+    private final Admission admission;
+    private final Closeable resources;
+
+    Applicant(Engine engine, Admission admission, Workers workers, Closeable resources) {
+        this.admission = admission;
+        this.resources = resources;
+        workers.start(() -> {
+            try {
+                do {
+                    Thread.sleep(LOOK_MILLIS);
+                } while (engine.isRunning() && admission.look().isEmpty());
+                engine.retire("This member is joining its cluster. Try again in a moment.");
+            } catch (InterruptedException e) {
+                // The store is closing.
+            }
+        });
+    }
+
+    @Override
+    public boolean isAdmitted() {
+        return false;
+    }
+
+    @Override
+    public void checkWritable() {
+        throw admission.waiting();
+    }
+
+    @Override
+    public void catchUp() {
+        throw admission.waiting();
+    }
+
+    @Override
+    public long submit(Proposal proposal) {
+        throw admission.waiting();
+    }
+
+    @Override
+    public List<BranchId> preparedHere() {
+        throw admission.waiting();
+    }
+
+    @Override
+    public boolean delivers(String subscription) {
+        return false;
+    }
+
+    @Override
+    public void stopDelivering(String subscription) {}
+
+    @Override
+    public List<MemberState> members() {
+        return List.of(new MemberState(admission.self().name(), admission.self().address(), "JOINING", 0, true));
+    }
+
+    @Override
+    public void drop(String member) {
+        throw admission.waiting();
+    }
+
+    @Override
+    public void close() throws IOException {
+        resources.close();
+    }
+}

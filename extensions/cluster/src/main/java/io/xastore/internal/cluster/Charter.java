@@ -1,0 +1,63 @@
+package io.xastore.internal.cluster;
+
+import io.xastore.internal.bytes.Decoder;
+import io.xastore.internal.bytes.Encoder;
+import io.xastore.internal.disk.Disk;
+import io.xastore.internal.disk.FileFormat;
+import io.xastore.internal.settings.PeerAddress;
+import io.xastore.internal.transaction.Cluster;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.UUID;
+import org.apache.ratis.protocol.RaftGroup;
+import org.apache.ratis.protocol.RaftGroupId;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The file that makes a directory one member of one cluster, for good.
+ *
+ * @param clusterId is the id of the store and of the Raft group alike, so members of different clusters never mix
+ * @param firstPeers whom it takes for the members until the cluster's log says otherwise
+ * @param admitted whether the cluster has ever counted it as a member. Until then it keeps applying.
+ */
+record Charter(UUID clusterId, PeerAddress self, List<PeerAddress> firstPeers, boolean admitted) {
+    private static final String FILE =
+            Path.of(Cluster.MEMBER_FILE).getFileName().toString();
+
+    static @Nullable Charter readIfAny(Disk disk) throws IOException {
+        return !disk.list().contains(FILE)
+                ? null
+                : FileFormat.CLUSTER_MEMBER.read(disk, FILE, fields -> {
+                    Decoder in = new Decoder(fields);
+                    return in.end(new Charter(in.uuid(), decodePeer(in), in.list(Charter::decodePeer), in.flag()));
+                });
+    }
+
+    void write(Disk disk) throws IOException {
+        disk.replace(FILE, file -> FileFormat.CLUSTER_MEMBER.write(this::encode, file));
+    }
+
+    private void encode(Encoder out) {
+        encodePeer(self, out.uuid(clusterId));
+        out.list(firstPeers, Charter::encodePeer).flag(admitted);
+    }
+
+    private static void encodePeer(PeerAddress peer, Encoder out) {
+        out.text(peer.name()).text(peer.address()).flag(peer.replica());
+    }
+
+    private static PeerAddress decodePeer(Decoder in) {
+        return new PeerAddress(in.text(), in.text(), in.flag());
+    }
+
+    Charter asAdmitted() {
+        return new Charter(clusterId, self, firstPeers, true);
+    }
+
+    RaftGroup group() {
+        return RaftGroup.valueOf(
+                RaftGroupId.valueOf(clusterId),
+                firstPeers.stream().map(Network::peerOf).toList());
+    }
+}

@@ -1,0 +1,131 @@
+package io.xastore.internal.cluster;
+
+import io.xastore.internal.disk.Disk;
+import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.transaction.Cluster;
+import io.xastore.internal.transaction.Copies;
+import io.xastore.internal.transaction.Environment;
+import io.xastore.internal.transaction.Verification;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.time.Clock;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.UUID;
+
+/**
+ * What a member keeps beside its store, and the replacing of that store by a seed: a copy that another member has sent, or
+ * an empty store with the cluster's id. docs/formats.md has the layout.
+ */
+final class ClusterFolder {
+    private static final String STORE_FILES = "checkpoint|(binlog|tables|ring|ringpart)\\.[0-9]+|rocksdb";
+
+    private final Path store;
+    private final Path root;
+    private final String outgoingPrefix;
+
+    ClusterFolder(Path store, String member) throws IOException {
+        this.store = store;
+        this.root = LocalDisk.createDirectory(
+                Objects.requireNonNull(store.resolve(Cluster.MEMBER_FILE).getParent()));
+        this.outgoingPrefix = "from=" + member + "=";
+    }
+
+    Disk disk() {
+        return new LocalDisk(root);
+    }
+
+    Path raft() {
+        return root.resolve("raft");
+    }
+
+    /** Ratis sends from here, and renames a snapshot to here once all of it has arrived. */
+    Path copies() {
+        return root.resolve("copies");
+    }
+
+    /** Holds nothing that a restart needs. */
+    Path drafts() {
+        return root.resolve("drafts");
+    }
+
+    /** A copy keeps its name on the way, which tells those that were received from those that were to be sent. */
+    Path newOutgoingCopy() {
+        return copies().resolve(outgoingPrefix + UUID.randomUUID());
+    }
+
+    /** Deletes what an attempt to become a member has left. */
+    void clear() throws IOException {
+        for (String name : disk().list()) {
+            Trees.delete(root.resolve(name));
+        }
+        disk().flushDirectory();
+    }
+
+    void seedEmpty(UUID clusterId, Clock clock) throws IOException {
+        Copies.createEmpty(new LocalDisk(LocalDisk.createDirectory(copies().resolve("empty"))), clusterId, clock);
+    }
+
+    private Optional<Path> seed() throws IOException {
+        return (Files.isDirectory(copies()) ? new LocalDisk(copies()).list() : List.<String>of())
+                .stream()
+                        .filter(name -> !name.startsWith(outgoingPrefix))
+                        .map(copies()::resolve)
+                        .findFirst();
+    }
+
+    /** Makes a received seed durable, which Ratis does not, and returns its state. */
+    SavedState secureSeed() throws IOException {
+        Trees.flush(copies());
+        disk().flushDirectory();
+        return SavedState.read(new LocalDisk(seed().orElseThrow()));
+    }
+
+    /** Puts any seed in the closed store's place. The seed stays whole until the last step, so a crash only repeats this. */
+    void installSeed(Environment environment) throws IOException {
+        Trees.delete(drafts());
+        Optional<Path> seed = seed();
+        if (seed.isPresent()) {
+            Disk source = new LocalDisk(seed.get());
+            Verification.of(
+                    new Environment(source, environment.settings(), environment.clock(), environment.engines()),
+                    bytes -> {});
+            replaceStoreBy(seed.get());
+            SavedState state = SavedState.readIfAny(source);
+            if (state != null) {
+                state.write(disk());
+            }
+        }
+        if (Files.exists(copies())) {
+            Files.move(copies(), drafts(), StandardCopyOption.ATOMIC_MOVE);
+            disk().flushDirectory();
+            Trees.delete(drafts());
+        }
+    }
+
+    private void replaceStoreBy(Path seed) throws IOException {
+        for (String name : storeFilesIn(store)) {
+            Trees.delete(store.resolve(name));
+        }
+        for (String name : storeFilesIn(seed)) {
+            for (Path path : Trees.walk(seed.resolve(name))) {
+                Path target = store.resolve(seed.relativize(path));
+                if (Files.isDirectory(path)) {
+                    LocalDisk.createDirectory(target);
+                } else if (!path.toString().endsWith(".md5")) {
+                    LocalDisk.restrictToOwner(Files.copy(path, target));
+                }
+            }
+            Trees.flush(store.resolve(name));
+        }
+        new LocalDisk(store).flushDirectory();
+    }
+
+    private static List<String> storeFilesIn(Path directory) throws IOException {
+        return new LocalDisk(directory)
+                .list().stream().filter(name -> name.matches(STORE_FILES)).toList();
+    }
+}

@@ -1,0 +1,185 @@
+package io.xastore.internal.cluster;
+
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.settings.Setting;
+import io.xastore.internal.transaction.Transaction;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The requests that one member is waiting on. Safe for use by many threads.
+ *
+ * <p>One batch is under way at a time, and requests that arrive meanwhile share the next, as in group commit. Verdicts come
+ * from applying the log here, never from the leader's reply, so a caller that has its verdict can read what it wrote.
+ */
+final class Outbox {
+    /** How long a batch may go without a word before it is sent again. */
+    private static final long RESEND_MILLIS = 2000;
+
+    static final long RETRY_MILLIS = 50;
+
+    /** About what a batch spends on a request besides its bytes. */
+    private static final int OVERHEAD = 16;
+
+    private static final class Letter {
+        final byte[] bytes;
+        final boolean hasEffect;
+        final @Nullable Transaction origin;
+        final CompletableFuture<Verdict> verdict = new CompletableFuture<>();
+        boolean sent;
+
+        Letter(Request request, @Nullable Transaction origin) {
+            this.bytes = request.encode();
+            this.hasEffect = request instanceof Request.Work work && work.event() != null;
+            this.origin = origin;
+        }
+    }
+
+    private final String member;
+    private final UUID run = UUID.randomUUID();
+
+    // Guarded by this.
+    private final Map<Long, Letter> waiting = new LinkedHashMap<>();
+    private long lastNumber;
+    private long after;
+    private long dueNanos = System.nanoTime();
+    private boolean closed;
+
+    /** @param after the index of the member's last batch, as far as the log has been applied */
+    Outbox(String member, long after) {
+        this.member = member;
+        this.after = after;
+    }
+
+    /** Posts a request that nobody waits for. */
+    CompletableFuture<Verdict> post(Request request) {
+        Letter letter = new Letter(request, null);
+        add(letter);
+        return letter.verdict;
+    }
+
+    /** Posts a request and waits for its verdict. An interrupt does not end the wait, since it cannot be called back. */
+    Verdict ask(Request request, @Nullable Transaction origin, long timeoutMillis) {
+        Letter letter = new Letter(request, origin);
+        if (letter.bytes.length > Batch.MAX_SIZE - OVERHEAD) {
+            throw ErrorCode.ROLLED_BACK.exception(
+                    "The transaction was rolled back, because its writes and locks take more than "
+                            + (Batch.MAX_SIZE >> 20)
+                            + " MB, which is a fixed limit in a cluster. Commit in smaller parts.");
+        }
+        long number = add(letter);
+        long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(timeoutMillis);
+        boolean interrupted = false;
+        while (!letter.verdict.isDone()) {
+            try {
+                letter.verdict.get(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+            } catch (InterruptedException e) {
+                interrupted = true;
+            } catch (TimeoutException | ExecutionException e) {
+                giveUp(
+                        number,
+                        ErrorCode.NO_MAJORITY,
+                        "Member " + member + " did not reach a majority of its cluster within "
+                                + Setting.CLUSTER_TIMEOUT_MILLIS.key() + " (" + timeoutMillis + ")");
+            }
+        }
+        if (interrupted) {
+            Thread.currentThread().interrupt();
+        }
+        return letter.verdict.join();
+    }
+
+    private synchronized long add(Letter letter) {
+        if (waiting.isEmpty()) {
+            notifyAll();
+        }
+        waiting.put(++lastNumber, letter);
+        if (closed) {
+            close();
+        }
+        return lastNumber;
+    }
+
+    /** A request that is given up is never sent again, so it cannot surprise anybody by taking effect much later. */
+    private synchronized void giveUp(long number, ErrorCode code, String cause) {
+        Letter letter = waiting.remove(number);
+        if (letter != null) {
+            letter.verdict.complete(Verdict.refused(
+                    letter.sent && letter.hasEffect
+                            ? ErrorCode.OUTCOME_UNKNOWN.exception(
+                                    cause + ", so this may or may not have taken effect. Check once it is back.")
+                            : code.exception(cause
+                                    + ". Nothing was done. See SHOW CLUSTER, and try again or use another member.")));
+        }
+    }
+
+    /** Waits until there is something to send, and returns true, or until the outbox is closed. */
+    synchronized boolean awaitWork() throws InterruptedException {
+        while (!closed && (waiting.isEmpty() || dueNanos - System.nanoTime() > 0)) {
+            TimeUnit.NANOSECONDS.timedWait(this, waiting.isEmpty() ? Long.MAX_VALUE : dueNanos - System.nanoTime());
+        }
+        return !closed;
+    }
+
+    /** Returns the oldest requests that still have no verdict, whether or not they were sent before. */
+    synchronized Batch take() {
+        Map<Long, byte[]> requests = new LinkedHashMap<>();
+        long size = 0;
+        for (Map.Entry<Long, Letter> next : waiting.entrySet()) {
+            size += next.getValue().bytes.length + OVERHEAD;
+            if (size > Batch.MAX_SIZE) {
+                break;
+            }
+            next.getValue().sent = true;
+            requests.put(next.getKey(), next.getValue().bytes);
+        }
+        dueNanos = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(requests.isEmpty() ? 0 : RESEND_MILLIS);
+        return new Batch(member, run, after, requests);
+    }
+
+    /** Has the next batch sent no later than this. */
+    synchronized void sendWithin(long millis) {
+        long wanted = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(millis);
+        if (wanted - dueNanos < 0) {
+            dueNanos = wanted;
+            notifyAll();
+        }
+    }
+
+    /** Returns the transaction behind a request, if that is of this run and is still waited for. */
+    synchronized @Nullable Transaction originOf(Batch batch, long number) {
+        Letter letter = batch.run().equals(run) ? waiting.get(number) : null;
+        return letter == null ? null : letter.origin;
+    }
+
+    /** Takes in a batch of any member that has counted, and has been applied here. */
+    synchronized void applied(long index, Batch batch, Map<Long, Verdict> verdicts) {
+        if (batch.run().equals(run)) {
+            verdicts.forEach((number, verdict) -> {
+                Letter letter = waiting.remove(number);
+                if (letter != null) {
+                    letter.verdict.complete(verdict);
+                }
+            });
+        }
+        if (batch.member().equals(member)) {
+            after = index;
+            // A batch of an earlier run voids the one under way. In a replay there are many.
+            sendWithin(batch.run().equals(run) ? 0 : RETRY_MILLIS);
+        }
+    }
+
+    synchronized void close() {
+        closed = true;
+        List.copyOf(waiting.keySet())
+                .forEach(number -> giveUp(number, ErrorCode.STOPPED, "Member " + member + " has stopped"));
+        notifyAll();
+    }
+}

@@ -1,0 +1,72 @@
+package io.xastore.internal.cluster;
+
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.settings.PeerAddress;
+import io.xastore.internal.settings.Setting;
+import io.xastore.internal.transaction.Cluster;
+import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.Environment;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+
+/** Opens a directory as a member, after putting in place any copy of the store that it has been sent. */
+public final class RatisClusterProvider implements Cluster.Provider {
+    @Override
+    public Engine open(Path directory, Environment environment, Engine.Supervisor supervisor) throws IOException {
+        String name = environment.settings().text(Setting.CLUSTER_MEMBER);
+        RatisStatics.acquire();
+        Workers workers = new Workers(name);
+        Closeable resources = () -> {
+            workers.close();
+            RatisStatics.release();
+        };
+        try {
+            return workers.call(() -> {
+                Network network = new Network(environment.settings(), directory);
+                Admission admission = new Admission(environment.settings(), network);
+                return open(
+                        environment,
+                        supervisor,
+                        new Member.Parts(new ClusterFolder(directory, name), network, admission, workers, resources));
+            });
+        } catch (IOException | RuntimeException e) {
+            resources.close();
+            throw e;
+        }
+    }
+
+    private static Engine open(Environment environment, Engine.Supervisor supervisor, Member.Parts parts)
+            throws IOException {
+        Charter charter = Charter.readIfAny(parts.folder().disk());
+        if (charter != null) {
+            checkIsSameMember(charter, parts.admission().self());
+            parts.folder().installSeed(environment);
+        }
+        Engine engine = Engine.open(environment, supervisor);
+        try {
+            if (charter != null) {
+                Member member = new Member(engine, charter, parts);
+                engine.join(member);
+                member.start();
+                return engine;
+            } else if (parts.admission().attempt(engine, parts.folder()) == null) {
+                engine.join(new Applicant(engine, parts.admission(), parts.workers(), parts.resources()));
+                return engine;
+            }
+        } catch (IOException | RuntimeException | Error e) {
+            engine.close();
+            throw e;
+        }
+        engine.close();
+        return open(environment, supervisor, parts);
+    }
+
+    private static void checkIsSameMember(Charter charter, PeerAddress self) {
+        if (!charter.self().equals(self)) {
+            throw ErrorCode.BAD_MEMBER.exception("This directory is member " + charter.self() + ", not " + self
+                    + ". Correct " + Setting.CLUSTER_MEMBER.key() + " and " + Setting.CLUSTER_PEERS.key()
+                    + ". To rename or move a member, drop it, and add one with an empty directory.");
+        }
+    }
+}

@@ -1,0 +1,54 @@
+package io.xastore.internal.cluster;
+
+import java.lang.reflect.Field;
+import java.util.List;
+import java.util.Timer;
+import org.apache.ratis.util.ExitUtils;
+import org.apache.ratis.util.MemoizedSupplier;
+import org.apache.ratis.util.TimeoutTimer;
+
+/** Keeps Ratis's JVM-wide habits away from the application server. */
+final class RatisStatics {
+    private static final System.Logger LOGGER = System.getLogger("io.xastore");
+
+    /** Guarded by the class. */
+    private static int users;
+
+    private RatisStatics() {}
+
+    /** Must come before any other use of Ratis, which would exit the JVM at any thread's uncaught exception. */
+    static synchronized void acquire() {
+        Thread.UncaughtExceptionHandler handler = Thread.getDefaultUncaughtExceptionHandler();
+        ExitUtils.disableSystemExit();
+        ExitUtils.setTerminateOnUncaughtException(false);
+        Thread.setDefaultUncaughtExceptionHandler(handler);
+        users++;
+    }
+
+    static synchronized void release() {
+        if (--users == 0) {
+            try {
+                replaceTimers();
+            } catch (ReflectiveOperationException | RuntimeException e) {
+                LOGGER.log(System.Logger.Level.WARNING, "Ratis's timer threads stay until this process ends.", e);
+            }
+        }
+    }
+
+    /** Ratis has no way to end its shared timers. New ones take their place, whose threads start only if they are used. */
+    private static void replaceTimers() throws ReflectiveOperationException {
+        Field field = TimeoutTimer.class.getDeclaredField("timers");
+        field.setAccessible(true);
+        List<?> old = (List<?>) field.get(TimeoutTimer.getInstance());
+        field.set(
+                TimeoutTimer.getInstance(),
+                old.stream()
+                        .map(unused -> MemoizedSupplier.valueOf(() -> new Timer("Ratis timer", true)))
+                        .toList());
+        for (Object timer : old) {
+            if (timer instanceof MemoizedSupplier<?> started && started.isInitialized()) {
+                ((Timer) started.get()).cancel();
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+package io.xastore.internal.cluster;
+
+import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.Mirror;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.apache.ratis.protocol.Message;
+import org.apache.ratis.protocol.RaftGroupMemberId;
+import org.apache.ratis.protocol.RaftPeerId;
+import org.apache.ratis.statemachine.SnapshotInfo;
+import org.apache.ratis.statemachine.StateMachineStorage;
+import org.apache.ratis.statemachine.TransactionContext;
+import org.apache.ratis.statemachine.impl.BaseStateMachine;
+import org.apache.ratis.util.LifeCycle;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What Ratis applies the cluster's log to. Ratis calls it on one thread.
+ *
+ * <p>It lasts as long as its engine. After a failure, or once a snapshot has arrived, it ignores all further entries: the
+ * store then opens a new engine, with a new machine that replays them.
+ */
+final class StoreMachine extends BaseStateMachine {
+    private static final CompletableFuture<Message> DONE = CompletableFuture.completedFuture(Message.EMPTY);
+
+    private final Engine engine;
+    private final Mirror mirror;
+    private final SharedState state;
+    private final Outbox outbox;
+    private final Snapshots snapshots;
+
+    private final AtomicLong bytesSinceSnapshot = new AtomicLong();
+    private volatile boolean paused;
+
+    StoreMachine(Engine engine, SharedState state, Outbox outbox, Snapshots snapshots) {
+        this.engine = engine;
+        this.mirror = new Mirror(engine);
+        this.state = state;
+        this.outbox = outbox;
+        this.snapshots = snapshots;
+        resumeAtSnapshot();
+    }
+
+    private void resumeAtSnapshot() {
+        SnapshotInfo latest = snapshots.getLatestSnapshot();
+        if (latest != null) {
+            setLastAppliedTermIndex(latest.getTermIndex());
+        }
+    }
+
+    @Override
+    public CompletableFuture<Message> applyTransaction(TransactionContext context) {
+        LogEntryProto entry = context.getLogEntry();
+        if (engine.isRunning()) {
+            try {
+                apply(
+                        entry.getIndex(),
+                        entry.getStateMachineLogEntry().getLogData().asReadOnlyByteBuffer());
+            } catch (RuntimeException | Error e) {
+                engine.fail(e);
+            }
+        }
+        updateLastAppliedTermIndex(entry.getTerm(), entry.getIndex());
+        return DONE;
+    }
+
+    private void apply(long index, ByteBuffer bytes) {
+        bytesSinceSnapshot.addAndGet(bytes.remaining());
+        Batch batch = Batch.decode(bytes);
+        Map<Long, Verdict> verdicts = state.apply(index, batch);
+        if (verdicts.isEmpty()) {
+            return;
+        }
+
+        List<Mirror.Accepted> events = new ArrayList<>();
+        verdicts.forEach((number, verdict) -> {
+            if (verdict.accepted() != null) {
+                events.add(verdict.accepted().from(outbox.originOf(batch, number)));
+            }
+        });
+        mirror.apply(events);
+        outbox.applied(index, batch, verdicts);
+    }
+
+    @Override
+    public void notifyLeaderChanged(RaftGroupMemberId self, RaftPeerId leader) {
+        outbox.sendWithin(0);
+    }
+
+    @Override
+    public void notifyLogFailed(Throwable cause, @Nullable LogEntryProto entry) {
+        engine.fail(cause);
+    }
+
+    long bytesSinceSnapshot() {
+        return bytesSinceSnapshot.get();
+    }
+
+    /**
+     * Returns the index up to which Ratis may purge. That is the snapshot before this one, so that a member which is only a
+     * little behind can still catch up from the log.
+     */
+    @Override
+    public long takeSnapshot() {
+        SnapshotInfo previous = snapshots.getLatestSnapshot();
+        try {
+            engine.checkRunning();
+            snapshots.save(getLastAppliedTermIndex(), state);
+            bytesSinceSnapshot.set(0);
+            return previous == null ? -1 : previous.getIndex();
+        } catch (IOException | RuntimeException e) {
+            engine.fail(e);
+            return -1;
+        }
+    }
+
+    @Override
+    public StateMachineStorage getStateMachineStorage() {
+        return snapshots;
+    }
+
+    /** Called as each part of a snapshot arrives. Reads can go on, so there is nothing to stop. */
+    @Override
+    public void pause() {
+        paused = true;
+    }
+
+    @Override
+    public LifeCycle.State getLifeCycleState() {
+        return paused ? LifeCycle.State.PAUSED : LifeCycle.State.RUNNING;
+    }
+
+    /** Called once a whole snapshot has arrived. */
+    @Override
+    public void reinitialize() throws IOException {
+        try {
+            snapshots.received();
+            resumeAtSnapshot();
+        } finally {
+            engine.retire("This member is taking in a copy of its cluster's store. Try again in a moment.");
+        }
+    }
+}

@@ -1,0 +1,29 @@
+package io.xastore.internal.cluster;
+
+import org.apache.ratis.conf.Parameters;
+import org.apache.ratis.grpc.GrpcFactory;
+import org.apache.ratis.rpc.RpcFactory;
+import org.apache.ratis.rpc.RpcType;
+import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.leader.FollowerInfo;
+import org.apache.ratis.server.leader.LeaderState;
+import org.apache.ratis.server.leader.LogAppender;
+
+/** Ratis's gRPC transport, with a leader that sends through {@link Appender}s. */
+public final class Transport implements RpcType {
+    /** Ratis makes its own instance from this. */
+    @Override
+    public String name() {
+        return Transport.class.getName();
+    }
+
+    @Override
+    public RpcFactory newFactory(Parameters parameters) {
+        return new GrpcFactory(parameters) {
+            @Override
+            public LogAppender newLogAppender(RaftServer.Division server, LeaderState leader, FollowerInfo follower) {
+                return new Appender(server, leader, follower);
+            }
+        };
+    }
+}

@@ -1,0 +1,183 @@
+package io.xastore.internal.cluster;
+
+import static io.xastore.testing.Failures.assertFails;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.xastore.Codec;
+import io.xastore.internal.bytes.Key;
+import io.xastore.internal.bytes.KeyRange;
+import io.xastore.internal.lock.Lock;
+import io.xastore.internal.storage.Column;
+import io.xastore.internal.storage.Row;
+import io.xastore.internal.storage.TableDefinition;
+import io.xastore.internal.storage.TableWrites;
+import io.xastore.internal.transaction.BranchId;
+import io.xastore.internal.transaction.Event;
+import io.xastore.testing.Threads;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+/** The rules by which every member reads the cluster's log, in the orders that a healthy cluster rarely shows. */
+class SharedStateTest {
+    private static final TableDefinition TABLE =
+            TableDefinition.draft("t", new Column("k", "INT", Column.UNLIMITED), Column.ABSENT, "MVSTORE");
+    private static final UUID RUN = new UUID(1, 1);
+
+    private SharedState state = SharedState.empty();
+    private long index;
+
+    private static Key key(int key) {
+        return new Key(Codec.INT.encode(key));
+    }
+
+    private static List<TableWrites> writes(int... keys) {
+        return List.of(new TableWrites(
+                TABLE,
+                IntStream.of(keys)
+                        .mapToObj(key -> new Row(key(key), new byte[0]))
+                        .toList()));
+    }
+
+    private static Request.Work commit(long basis, List<Lock> reads, int... keys) {
+        return new Request.Work(keys.length == 0 ? null : new Event.Commit(null, writes(keys)), reads, basis);
+    }
+
+    private static Event.Prepare prepare(int xid, List<Lock> reads, int... keys) {
+        return new Event.Prepare(branch(xid), Event.Origin.MANAGER, writes(keys), reads);
+    }
+
+    private static BranchId branch(int xid) {
+        return BranchId.of(1, new byte[] {(byte) xid}, new byte[0]);
+    }
+
+    private static List<Lock> read(int key) {
+        return List.of(new Lock.OnRow("t", key(key), false));
+    }
+
+    private static List<Lock> scan(int from, int to) {
+        return List.of(new Lock.OnRange("t", new KeyRange(key(from), key(to))));
+    }
+
+    private Batch batchOf(Request request) {
+        return Batch.decode(new Batch("a", RUN, state.lastBatchOf("a"), Map.of(1L, request.encode())).encode());
+    }
+
+    /** Returns the error code, or zero if the request is granted. */
+    private int judge(Request request) {
+        return codeOf(state.apply(++index, batchOf(request)).get(1L));
+    }
+
+    private static int codeOf(Verdict verdict) {
+        return verdict.refusal() == null ? 0 : verdict.refusal().errorCode();
+    }
+
+    @Test
+    void aBatchThatIsSentAgainTakesEffectOnce() {
+        Outbox outbox = new Outbox("a", 0);
+        CompletableFuture<Verdict> first = outbox.post(commit(0, List.of(), 1));
+        Batch original = outbox.take();
+        CompletableFuture<Verdict> second = outbox.post(commit(0, List.of(), 2));
+        Batch again = outbox.take();
+
+        outbox.applied(1, original, state.apply(1, original));
+        assertThat(state.apply(2, again)).isEmpty();
+        assertThat(state.apply(3, original)).isEmpty();
+        Batch rest = outbox.take();
+        outbox.applied(4, rest, state.apply(4, rest));
+        assertThat(List.of(first.join().orThrow(), second.join().orThrow(), state.sequence()))
+                .containsExactly(1L, 2L, 2L);
+    }
+
+    @Test
+    void aRequestIsInDoubtOnlyOnceItWasSent() throws Exception {
+        Outbox outbox = new Outbox("a", 0);
+        assertFails(1047, () -> outbox.ask(commit(0, List.of(), 1), null, 1).orThrow(), "Nothing was done");
+        Threads.Running asking = Threads.blocked(() -> assertFails(
+                1180, () -> outbox.ask(commit(0, List.of(), 2), null, 60_000).orThrow()));
+        assertThat(outbox.take().requests()).containsOnlyKeys(2L);
+        outbox.close();
+        asking.join();
+    }
+
+    @Test
+    void workConflictsWithTheCommitsAfterItsBasis() {
+        assertThat(judge(commit(0, List.of(), 5))).isZero();
+        assertThat(judge(commit(0, List.of(), 5))).isEqualTo(9008);
+        assertThat(judge(commit(0, read(5), 6))).isEqualTo(9008);
+        assertThat(judge(commit(0, scan(5, 6)))).isEqualTo(9008);
+        assertThat(judge(commit(0, scan(0, 5), 6))).isZero();
+        assertThat(judge(commit(1, read(5), 5))).isZero();
+        assertThat(judge(new Request.Work(new Event.TruncateTable("t"), List.of(), 0)))
+                .isZero();
+        assertThat(judge(commit(3, List.of(), 9))).isEqualTo(9008);
+    }
+
+    @Test
+    void workConflictsWithPreparedBranchesAndTheirLaterCommits() {
+        assertThat(judge(new Request.Work(prepare(1, scan(10, 20), 5), List.of(), 0)))
+                .isZero();
+        assertThat(judge(commit(1, read(5)))).isEqualTo(9008);
+        assertThat(judge(commit(1, List.of(), 15))).isEqualTo(9008);
+        assertThat(judge(new Request.Work(new Event.DropTable("t"), List.of(), 1)))
+                .isEqualTo(9008);
+        assertThat(judge(commit(1, read(15)))).isZero();
+        assertThat(judge(new Request.Work(new Event.CommitPrepared(branch(1), false, List.of()), List.of(), 1)))
+                .isZero();
+        assertThat(judge(new Request.Work(new Event.RollbackPrepared(branch(1), false), List.of(), 1)))
+                .isEqualTo(1397);
+        assertThat(judge(commit(1, read(5)))).isEqualTo(9008);
+        assertThat(judge(commit(1, List.of(), 15))).isZero();
+    }
+
+    @Test
+    void workFromBeforeWhatIsRememberedConflicts() {
+        assertThat(judge(commit(0, List.of(), IntStream.range(0, 70_000).toArray())))
+                .isZero();
+        assertThat(judge(commit(0, read(0)))).isEqualTo(9008);
+        assertThat(judge(commit(1, read(0)))).isZero();
+    }
+
+    @Test
+    void aMemberThatRestartsFromASnapshotReachesTheSameVerdicts() {
+        for (int seed = 0; seed < 20; seed++) {
+            Random random = new Random(seed);
+            state = SharedState.empty();
+            SharedState restarting = SharedState.empty();
+            for (int step = 0; step < 200; step++) {
+                Batch batch = batchOf(randomRequest(random));
+                restarting = SharedState.decode(restarting.encode());
+                index++;
+                assertThat(codeOf(restarting.apply(index, batch).get(1L)))
+                        .as("seed %d", seed)
+                        .isEqualTo(codeOf(state.apply(index, batch).get(1L)));
+            }
+            assertThat(restarting.encode()).as("seed %d", seed).isEqualTo(state.encode());
+        }
+    }
+
+    private Request randomRequest(Random random) {
+        long basis = Math.max(0, state.sequence() - random.nextInt(4));
+        int key = random.nextInt(12);
+        BranchId xid = branch(random.nextInt(3));
+        return switch (random.nextInt(7)) {
+            case 0 ->
+                new Request.Work(prepare(random.nextInt(3), scan(key, key + 2), random.nextInt(12)), List.of(), basis);
+            case 1 ->
+                new Request.Work(new Event.CommitPrepared(xid, random.nextBoolean(), List.of()), List.of(), basis);
+            case 2 -> new Request.Work(new Event.Forget(xid), List.of(), basis);
+            case 3 ->
+                new Request.Work(
+                        random.nextBoolean() ? new Event.DropTable("t") : new Event.CreateTable(TABLE),
+                        List.of(),
+                        basis);
+            case 4 ->
+                new Request.Claim("s", random.nextBoolean() ? state.turnOf("s").index() : 0);
+            default -> commit(basis, read(key), random.nextInt(12));
+        };
+    }
+}

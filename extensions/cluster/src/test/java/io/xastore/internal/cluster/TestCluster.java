@@ -1,0 +1,153 @@
+package io.xastore.internal.cluster;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.xastore.Codec;
+import io.xastore.Session;
+import io.xastore.StoreException;
+import io.xastore.Table;
+import io.xastore.XaStore;
+import io.xastore.testing.Threads;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Members in this JVM, on loopback, each in a folder of its own. */
+public final class TestCluster implements AutoCloseable {
+    private static final AtomicInteger NEXT_PORT =
+            new AtomicInteger(20_000 + 100 * (int) (ProcessHandle.current().pid() % 100));
+
+    private final Path root;
+    private final List<String> listed = new ArrayList<>();
+    private final Map<String, Integer> ports = new HashMap<>();
+    private final Map<String, String> settings = new HashMap<>(Map.of("clusterTimeoutMillis", "30s"));
+    private final Map<String, XaStore> running = new LinkedHashMap<>();
+
+    TestCluster(Path root, String... members) {
+        this.root = root;
+        list(members);
+    }
+
+    /** Below the range of outgoing connections, which could take the port while its member is down. */
+    public static int freePort() {
+        while (true) {
+            try (ServerSocket socket =
+                    new ServerSocket(NEXT_PORT.incrementAndGet(), 1, InetAddress.getLoopbackAddress())) {
+                return socket.getLocalPort();
+            } catch (IOException e) {
+                // Taken.
+            }
+        }
+    }
+
+    /** Adds to the clusterPeers of the members that start from now on. A name that begins with "r" is a replica's. */
+    TestCluster list(String... members) {
+        for (String member : members) {
+            listed.add(member + "=127.0.0.1:" + portOf(member) + (member.startsWith("r") ? "/replica" : ""));
+        }
+        return this;
+    }
+
+    int portOf(String member) {
+        return ports.computeIfAbsent(member, unused -> freePort());
+    }
+
+    TestCluster with(String setting, String value) {
+        settings.put(setting, value);
+        return this;
+    }
+
+    Path directoryOf(String member) {
+        return root.resolve(member);
+    }
+
+    Map<String, String> settingsOf(String member) {
+        Map<String, String> own = new HashMap<>(settings);
+        own.put("clusterMember", member);
+        own.put("clusterPeers", String.join(",", listed));
+        return own;
+    }
+
+    TestCluster start(String... members) {
+        for (String member : members) {
+            running.put(member, XaStore.open(directoryOf(member), settingsOf(member)));
+        }
+        return this;
+    }
+
+    /** Returns once each running member answers. */
+    TestCluster ready() {
+        running.keySet().forEach(member -> Threads.until(member + " to answer", () -> answers(member)));
+        return this;
+    }
+
+    private boolean answers(String member) {
+        try (Session session = connect(member)) {
+            session.execute("SHOW TABLES");
+            return true;
+        } catch (StoreException e) {
+            assertThat(e.sqlState()).as(e.getMessage()).isEqualTo("08S01");
+            return false;
+        }
+    }
+
+    void stop(String... members) {
+        Stream.of(members).map(running::remove).forEach(XaStore::close);
+    }
+
+    XaStore store(String member) {
+        return running.get(member);
+    }
+
+    Session connect(String member) {
+        return store(member).connect();
+    }
+
+    List<List<Object>> rows(String member, String statement) {
+        try (Session session = connect(member)) {
+            return session.execute(statement).rows();
+        }
+    }
+
+    /** Returns each member's role, as one of them sees it. */
+    Map<String, String> roles(String member) {
+        return rows(member, "SHOW CLUSTER").stream()
+                .collect(Collectors.toMap(row -> (String) row.get(0), row -> (String) row.get(2)));
+    }
+
+    List<String> withRole(String role) {
+        Map<String, String> roles = roles(running.keySet().iterator().next());
+        return roles.keySet().stream()
+                .filter(member -> roles.get(member).equals(role))
+                .sorted()
+                .toList();
+    }
+
+    /** Checks that the running members have the same rows in a table, and the same last GTID. */
+    void assertAgree(String table) {
+        assertThat(running.keySet().stream()
+                        .map(member -> List.of(
+                                rows(member, "SELECT * FROM " + table),
+                                rows(member, "SHOW STATUS").get(0)))
+                        .distinct())
+                .hasSize(1);
+    }
+
+    static Table<Integer, Integer> table(Session session, String name) {
+        return session.table(name, Codec.INT, Codec.INT);
+    }
+
+    @Override
+    public void close() {
+        stop(running.keySet().toArray(new String[0]));
+    }
+}

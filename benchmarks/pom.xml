@@ -39,6 +39,17 @@
       <artifactId>xastore-rocksdb</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.xastore</groupId>
+      <artifactId>xastore-cluster</artifactId>
+    </dependency>
+    <dependency>
+      <!-- Keeps Ratis quiet. -->
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-nop</artifactId>
+      <version>2.0.7</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
       <groupId>org.mariadb.jdbc</groupId>
       <artifactId>mariadb-java-client</artifactId>
       <version>3.5.7</version>

@@ -18,6 +18,15 @@
     </dependency>
     <dependency>
       <groupId>io.xastore</groupId>
+      <artifactId>xastore-cluster</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-jdk14</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.xastore</groupId>
       <artifactId>xastore-impl</artifactId>
     </dependency>
     <dependency>

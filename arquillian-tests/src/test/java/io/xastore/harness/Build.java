@@ -11,6 +11,7 @@ public final class Build {
     private static final Path ROOT = Path.of("..").toAbsolutePath().normalize();
 
     public static final Path RAR = file("rar/target/xastore.rar");
+    public static final Path FULL_RAR = file("rar/target/xastore-full.rar");
     public static final Path EXAMPLE = file("example/target/shop.war");
 
     private Build() {}

@@ -9,7 +9,7 @@ public record Ports(int http, int https, int admin, int debug) {
     public static final String HOST = "127.0.0.1";
 
     /** Returns four different ports that are free now. */
-    static Ports free() throws IOException {
+    public static Ports free() throws IOException {
         try (ServerSocket http = any();
                 ServerSocket https = any();
                 ServerSocket admin = any();

@@ -36,9 +36,13 @@ public record ShopClient(Http http) {
         return quantities("orders", item);
     }
 
+    public List<Integer> shipments(String item) {
+        return quantities("shipments", item);
+    }
+
     /** Waits until exactly these quantities of an item have been shipped, smallest first. */
     public void awaitShipments(String item, List<Integer> expected) {
-        await().atMost(Jvm.PATIENCE).until(() -> quantities("shipments", item), expected::equals);
+        await().atMost(Jvm.PATIENCE).until(() -> shipments(item), expected::equals);
     }
 
     private List<Integer> quantities(String path, String item) {

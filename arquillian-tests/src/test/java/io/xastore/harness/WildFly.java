@@ -21,10 +21,14 @@ public final class WildFly implements Installation {
 
     /** Makes an instance in an empty directory. */
     public WildFly(Path base) throws IOException {
+        this(base, Build.RAR);
+    }
+
+    public WildFly(Path base, Path rar) throws IOException {
         this.base = base;
         Build.copy(home.resolve("standalone/configuration"), base.resolve("configuration"));
         Files.createDirectories(base.resolve("deployments"));
-        Files.copy(Build.RAR, base.resolve("deployments/xastore.rar"));
+        Files.copy(rar, base.resolve("deployments/xastore.rar"));
     }
 
     @Override

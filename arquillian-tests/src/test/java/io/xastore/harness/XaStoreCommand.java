@@ -21,6 +21,14 @@ public record XaStoreCommand(Path store) {
         return Jvm.run(Build.file("cli/target/xastore.jar"), all.toArray(String[]::new));
     }
 
+    /** Starts a process that keeps the store open. */
+    public Process serve(String... settings) throws IOException {
+        List<String> command =
+                Jvm.command(Jvm.QUICK_START, Build.file("cli/target/xastore.jar"), "serve", store.toString());
+        command.addAll(List.of(settings));
+        return Jvm.start(command, store.resolveSibling(store.getFileName() + ".log"));
+    }
+
     public List<JsonObject> query(String statement) throws IOException, InterruptedException {
         try (JsonReader reader = Json.createReader(new StringReader(run("shell", "--format=json", "-e", statement)))) {
             return reader.readArray().getValuesAs(JsonObject.class);

@@ -34,6 +34,11 @@ final class Driver {
     private final SplittableRandom seeds = new SplittableRandom(1);
 
     Driver(Peer peer, int rows) throws Exception {
+        this(peer, rows, 0);
+    }
+
+    Driver(Peer peer, int rows, long firstXid) throws Exception {
+        lastXid.set(firstXid);
         this.peer = peer;
         this.rows = rows;
         this.expected = new long[rows + 1];

@@ -13,6 +13,8 @@ public final class Main {
                            threads=64  seconds=60
               feed       the headline work with a subscriber: its throughput and lag
                            threads=16  seconds=15
+              cluster    three members on this machine: their throughput, and the pause when the leader is killed
+                           seconds=10  kills=7
               size       loads, updates, scans and reopens a store far larger than its heap
                            rows=10000000  heap=256m  engine=mvstore
 
@@ -28,6 +30,7 @@ public final class Main {
                 case "compare" -> new Comparison(options).run();
                 case "sustain" -> Sustain.run(options);
                 case "feed" -> FeedLag.run(options);
+                case "cluster" -> ThreeMembers.run(options);
                 case "size" -> Size.run(options);
                 default -> throw new Options.UsageException("Name a benchmark.");
             }

@@ -34,13 +34,14 @@ import picocli.CommandLine.Command;
             VerifyCommand.class,
             DumpCommand.class,
             BackupCommand.class,
-            RestoreCommand.class
+            RestoreCommand.class,
+            ServeCommand.class
         })
 public final class Main {
     static final int FAILED = 1;
     static final int DAMAGED = 3;
 
-    private static final Logger STORE_LOG = Logger.getLogger("io.xastore");
+    static final Logger STORE_LOG = Logger.getLogger("io.xastore");
 
     final InputStream in;
     final PrintWriter out;

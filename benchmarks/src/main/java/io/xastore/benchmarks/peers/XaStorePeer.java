@@ -15,11 +15,15 @@ import javax.transaction.xa.Xid;
 import org.jspecify.annotations.Nullable;
 
 /** xastore with its default settings, through its public api alone. */
-public record XaStorePeer(XaStore store) implements Peer {
+public record XaStorePeer(XaStore store, String tableName) implements Peer {
+    public XaStorePeer(XaStore store) {
+        this(store, "rows");
+    }
+
     @Override
     public Client connect() {
         Session session = store.connect();
-        Table<Long, byte[]> table = session.table("rows", Codec.LONG, Codec.BYTES);
+        Table<Long, byte[]> table = session.table(tableName, Codec.LONG, Codec.BYTES);
         return new Client() {
             private @Nullable Xid current;
 

@@ -85,6 +85,8 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
             repositioned = false;
             engine = participant.engine();
             engine.subscriptions().attach(interest.name(), this);
+            standingBy = false;
+            checkHasLog();
             standingBy = !hasTurn();
             if (standingBy) {
                 trouble = Trouble.NONE;
@@ -116,6 +118,18 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
         return cluster == null || cluster.delivers(interest.name());
     }
 
+    /** Members keep different lengths of log, and one that cannot deliver must leave the turn to another. */
+    private void checkHasLog() {
+        Cluster cluster = engine.cluster();
+        long oldest = engine.segments().firstReadable().firstSequence();
+        if (cluster != null
+                && engine.subscriptions().peekPosition(interest.name()).orElse(oldest) + 1 < oldest) {
+            cluster.stopDelivering(interest.name());
+            throw ErrorCode.BAD_SUBSCRIPTION.exception("This member's log begins at " + engine.gtid(oldest)
+                    + ". The member on which the subscription was created must deliver what comes before.");
+        }
+    }
+
     private OptionalLong storedPosition() {
 
         return participant.alone(
@@ -128,12 +142,20 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
             while (!stopping && !repositioned) {
                 engine.checkRunning();
                 if (engine.cluster() != null
-                        && !(hasTurn() && engine.subscriptions().isAt(interest.name(), position))) {
+                        && !(hasTurn()
+                                && engine.subscriptions()
+                                        .peekPosition(interest.name())
+                                        .equals(OptionalLong.of(position)))) {
                     return;
                 }
                 List<Commit> commits = reader.next(reader.sequence() < suspectUpTo ? 1 : interest.batchSize());
                 Batch batch = new Batch(
-                        engine, interest.name(), position, commits, reader.sequence(), () -> stopping || repositioned);
+                        engine,
+                        interest.name(),
+                        position,
+                        commits,
+                        reader.sequence(),
+                        () -> stopping || repositioned || !hasTurn());
                 if (!commits.isEmpty()) {
                     deliver(batch, commits);
                     position = batch.reached();

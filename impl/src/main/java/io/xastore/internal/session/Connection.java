@@ -73,7 +73,12 @@ public abstract class Connection implements StoreConnection {
             TableDefinition existing = temporaryTables
                     .find(name)
                     .orElse(engine.tables().catalogue().get(name));
-            table.check(existing != null ? existing : engine.catalogue().createIfAbsent(draft(table)));
+            // In a cluster only the catalogue's answer is sure to be up to date, but it takes a round trip.
+            boolean settled = existing != null
+                    && (TableRef.of(existing).equals(table)
+                            || temporaryTables.find(name).isPresent());
+            table.check(
+                    existing != null && settled ? existing : engine.catalogue().createIfAbsent(draft(table)));
             return new CodedTable<>(this, table, keys, values);
         });
     }

@@ -1,5 +1,7 @@
 package io.xastore.internal.settings;
 
+import io.xastore.internal.bytes.Decoder;
+import io.xastore.internal.bytes.Encoder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -45,5 +47,13 @@ public record PeerAddress(String name, String address, boolean replica) {
     @Override
     public String toString() {
         return name + "=" + address + (replica ? "/replica" : "");
+    }
+
+    public void encode(Encoder out) {
+        out.text(name).text(address).flag(replica);
+    }
+
+    public static PeerAddress decode(Decoder in) {
+        return new PeerAddress(in.text(), in.text(), in.flag());
     }
 }

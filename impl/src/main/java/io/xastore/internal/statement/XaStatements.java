@@ -52,6 +52,8 @@ final class XaStatements {
     }
 
     private void start(BranchId xid) {
+        // People reuse xids, and must hear at once if another member has prepared this one.
+        participant.engine().catchUp();
         binding.rebind(
                 () -> participant.start(xid, participant.settings().get(Setting.TRANSACTION_TIMEOUT_SECONDS)), null);
     }

@@ -6,15 +6,18 @@ import io.xastore.internal.settings.Settings;
 import io.xastore.internal.transaction.Cluster;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Environment;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ServiceLoader;
 
 /** Opens a directory's engine, at first and after each failure: by itself, or as a member of a cluster. */
-@FunctionalInterface
-interface EngineOpener {
+interface EngineOpener extends Closeable {
     Engine open(Environment environment, Engine.Supervisor supervisor) throws IOException;
+
+    @Override
+    default void close() throws IOException {}
 
     static EngineOpener of(Path directory, Settings settings) {
         if (settings.isOn(Setting.CLUSTER_MEMBER)) {
@@ -23,7 +26,17 @@ interface EngineOpener {
                     .orElseThrow(() -> ErrorCode.BAD_SETTING.exception(settings.describe(Setting.CLUSTER_MEMBER)
                             + " needs the cluster extension. Deploy xastore-full.rar in place of the plain rar, under"
                             + " the same name, or add xastore-cluster to the class path."));
-            return (environment, supervisor) -> provider.open(directory, environment, supervisor);
+            return new EngineOpener() {
+                @Override
+                public Engine open(Environment environment, Engine.Supervisor supervisor) throws IOException {
+                    return provider.open(directory, environment, supervisor);
+                }
+
+                @Override
+                public void close() throws IOException {
+                    provider.close();
+                }
+            };
         } else if (Files.exists(directory.resolve(Cluster.MEMBER_FILE))) {
             throw ErrorCode.BAD_MEMBER.exception(
                     "The store in " + directory + " is a member of a cluster, and would"

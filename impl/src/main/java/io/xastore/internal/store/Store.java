@@ -73,6 +73,7 @@ public final class Store implements AutoCloseable {
         } catch (IOException | RuntimeException | Error e) {
             closed = true;
             background.close();
+            opener.close();
             throw e;
         }
     }
@@ -266,6 +267,7 @@ public final class Store implements AutoCloseable {
         }
         services.forEach(this::close);
         background.close();
+        close(opener);
         close(lock);
     }
 

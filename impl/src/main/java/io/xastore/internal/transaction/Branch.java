@@ -38,6 +38,9 @@ public final class Branch {
 
     private volatile long finishedByThread = -1;
 
+    /** Guarded by this. Why nobody knows whether it was logged, if it ended so. */
+    private @Nullable StoreException doubt;
+
     Branch(Engine engine, BranchId xid, Transaction transaction) {
         this.engine = engine;
         this.xid = xid;
@@ -353,7 +356,7 @@ public final class Branch {
         if (state == BranchState.FINISHED) {
             // If that was a failed write, the next engine may well know the branch.
             engine.checkRunning();
-            throw Branches.unknown(xid);
+            throw doubt != null ? ErrorCode.again(doubt) : Branches.unknown(xid);
         } else if (!state.takes(call)) {
             throw wrongState("given " + call.name().replace('_', ' '));
         }
@@ -373,8 +376,9 @@ public final class Branch {
     }
 
     /** Words a rollback as XA does: by timeout, by deadlock, or for any other reason. */
-    private static StoreException asAnswer(StoreException failure) {
+    private StoreException asAnswer(StoreException failure) {
         if (!failure.retryable()) {
+            doubt = failure.outcomeUnknown() ? failure : null;
             return failure;
         }
 

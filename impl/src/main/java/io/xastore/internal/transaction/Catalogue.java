@@ -23,14 +23,16 @@ public final class Catalogue {
     }
 
     /** Returns the table with the draft's name, after creating it if there is none. Waits for no transaction. */
-    public synchronized TableDefinition createIfAbsent(TableDefinition draft) {
+    public TableDefinition createIfAbsent(TableDefinition draft) {
         engine.catchUp();
         try {
-            if (!engine.tables().catalogue().containsKey(draft.name())) {
-                append(draft);
+            TableDefinition existing = engine.tables().catalogue().get(draft.name());
+            if (existing != null) {
+                return existing;
             }
+            append(draft);
         } catch (StoreException e) {
-            // Another member may have been quicker.
+            // Another thread or member may have been quicker.
             if (!ErrorCode.TABLE_EXISTS.matches(e)) {
                 throw e;
             }
@@ -38,7 +40,7 @@ public final class Catalogue {
         return engine.tables().require(draft.name());
     }
 
-    public synchronized void create(TableDefinition draft) {
+    public void create(TableDefinition draft) {
         engine.catchUp();
         append(draft);
     }
@@ -48,7 +50,7 @@ public final class Catalogue {
                 "Table " + Literals.text(name) + " already exists. Drop it first, or choose another name.");
     }
 
-    private void append(TableDefinition draft) {
+    private synchronized void append(TableDefinition draft) {
 
         Map<String, TableDefinition> tables = engine.tables().catalogue();
         if (tables.containsKey(draft.name())) {

@@ -18,8 +18,8 @@ public interface Cluster extends Closeable {
     /** The file that marks a store's directory as a member's. */
     String MEMBER_FILE = "cluster/member";
 
-    /** What the extension offers through the service loader. */
-    interface Provider {
+    /** What the extension offers through the service loader. Each store has its own, and closes it after its last engine. */
+    interface Provider extends Closeable {
         /** Opens an engine that has {@linkplain Engine#join joined} its cluster, without waiting for other members. */
         Engine open(Path directory, Environment environment, Engine.Supervisor supervisor) throws IOException;
     }

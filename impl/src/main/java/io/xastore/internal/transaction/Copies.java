@@ -28,6 +28,7 @@ public final class Copies {
 
     /** Copies a store to an empty disk while work goes on, and returns the last event in the copy. */
     public static Gtid backUp(Engine engine, Disk target) throws IOException {
+        engine.catchUp();
         return copy(engine, UUID.randomUUID(), target);
     }
 

@@ -13,7 +13,6 @@ import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.Tables;
 import io.xastore.internal.storage.mvstore.MvStoreProvider;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -81,7 +80,7 @@ public final class Subscriptions {
      */
     public synchronized void createIfAbsent(String name, String start) {
         engine.segments().checkKeepsHistory("A subscription");
-        if (positions().containsKey(name)) {
+        if (exists(name)) {
             return;
         }
         engine.catalogue().createIfAbsent(DRAFT);
@@ -101,6 +100,18 @@ public final class Subscriptions {
             alone(rows ->
                     rows.update(TABLE, keyOf(name), old -> old == null ? Codec.LONG.encode(first - 1) : old) == null);
         }
+    }
+
+    /** Without a majority a member goes by what it knows, so that its server can still start. */
+    private boolean exists(String name) {
+        try {
+            engine.catchUp();
+        } catch (StoreException e) {
+            if (!ErrorCode.NO_MAJORITY.matches(e) || !positions().containsKey(name)) {
+                throw e;
+            }
+        }
+        return positions().containsKey(name);
     }
 
     /** Returns a position, or nothing if it was dropped. Waits for a delivery that is in progress or in doubt. */
@@ -153,10 +164,10 @@ public final class Subscriptions {
         return new TransactionRows(transaction, Access.of(engine.settings()).at(Isolation.SERIALIZABLE));
     }
 
-    /** Returns whether a committed position is where it is expected to be, without waiting for anybody. */
-    public boolean isAt(String name, long position) {
-        return Arrays.equals(
-                new CommittedRows(engine.tables(), null, TABLE).get(TABLE, keyOf(name)), Codec.LONG.encode(position));
+    /** Returns a committed position, or nothing if it was dropped, without waiting for anybody. */
+    public OptionalLong peekPosition(String name) {
+        byte[] position = new CommittedRows(engine.tables(), null, TABLE).get(TABLE, keyOf(name));
+        return position == null ? OptionalLong.empty() : OptionalLong.of(Codec.LONG.decode(position));
     }
 
     private static StoreException unknown(String name) {

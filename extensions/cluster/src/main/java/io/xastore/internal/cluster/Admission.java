@@ -17,8 +17,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Works out, once for each directory, which cluster it belongs to.
  *
- * <p>The hazard is a second, empty cluster that answers in place of the real one. So only two kinds of store found a cluster,
- * and only if no peer has one: a store with data, and the first in {@code clusterPeers}. All others wait until they see one.
+ * <p>The hazard is a second, empty cluster that answers in place of the real one. So only the first in {@code clusterPeers}
+ * founds one, and only if no peer has one. All others wait until they see one.
  */
 final class Admission {
     private final Settings settings;
@@ -42,6 +42,10 @@ final class Admission {
         return settings.clusterPeers().stream().filter(peer -> !peer.replica()).toList();
     }
 
+    private boolean isFirst() {
+        return voters().indexOf(self) == 0;
+    }
+
     List<RaftPeer> others() {
         return settings.clusterPeers().stream()
                 .filter(peer -> !peer.equals(self))
@@ -49,22 +53,33 @@ final class Admission {
                 .toList();
     }
 
-    Optional<Sighting> look() {
+    private Optional<Sighting> look() {
         return Sighting.among(others(), network);
+    }
+
+    /** Only a leader can say that a member with an empty directory has never voted for what a majority now holds. */
+    private boolean canJoin(Sighting cluster) {
+        return !cluster.members().isEmpty()
+                && (cluster.member(self.name()).isEmpty() || !cluster.hasLog() || cluster.isFromLeader());
+    }
+
+    boolean seesWayIn() {
+        return look().filter(this::canJoin).isPresent();
     }
 
     /** Writes and returns the charter of a store that has none, or returns null if it has to wait. */
     @Nullable
     Charter attempt(Engine engine, ClusterFolder folder) throws IOException {
+        network.checkedAddressOf(self);
         folder.clear();
         Optional<Sighting> seen = look();
         Charter charter;
         if (engine.state().sequence() > 0) {
             charter = adopt(engine, folder, seen);
-        } else if (seen.isPresent()) {
+        } else if (seen.isPresent() && canJoin(seen.get())) {
             charter = join(seen.get());
             folder.seedEmpty(charter.clusterId(), engine.clock());
-        } else if (voters().indexOf(self) == 0) {
+        } else if (seen.isEmpty() && isFirst()) {
             charter = new Charter(engine.storeId(), self, voters(), true);
         } else {
             return null;
@@ -75,12 +90,12 @@ final class Admission {
 
     /** The cluster's log begins after a snapshot, so every later member needs one, and gets the data with it. */
     private Charter adopt(Engine engine, ClusterFolder folder, Optional<Sighting> seen) throws IOException {
-        if (seen.isPresent() || self.replica()) {
+        if (seen.isPresent() || !isFirst()) {
             throw ErrorCode.BAD_MEMBER.exception(
                     "Member " + self.name() + " has data of its own, so it can only be a cluster's first member, but "
                             + seen.map(cluster -> cluster.witness().getId() + " is in a cluster already")
-                                    .orElse("it is listed as a replica")
-                            + ". To keep this data, start it before the others, and those with empty directories. Otherwise give it an empty directory.");
+                                    .orElse("it is not listed first in " + Setting.CLUSTER_PEERS.key())
+                            + ". To keep this data, list it first and start it before the others, and those with empty directories. Otherwise give it an empty directory.");
         }
         Certifier certifier = Certifier.startingAt(
                 engine.state().sequence(),
@@ -99,7 +114,7 @@ final class Admission {
                     "The cluster has a member " + listed.get() + " already, and this directory is not that member's."
                             + " Choose another name, or first use DROP CLUSTER MEMBER " + Literals.text(self.name())
                             + " on another member.");
-        } else if (listed.isPresent() && cluster.commitIndex() < 0) {
+        } else if (listed.isPresent() && !cluster.hasLog()) {
             return new Charter(cluster.clusterId(), self, cluster.members(), true);
         }
         // Knowing no members, it neither votes nor stands until a leader has told it. Ratis must be told of a replica's
@@ -109,11 +124,9 @@ final class Admission {
 
     /** Says what a store without a charter is waiting for. */
     StoreException waiting() {
-        return ErrorCode.NO_MAJORITY.exception("Member " + self.name() + " has not found its cluster yet. Start "
-                + voters().stream()
-                        .findFirst()
-                        .map(first -> "member " + first.name() + ", which founds it,")
-                        .orElse("a voting member,")
-                + " and check " + settings.describe(Setting.CLUSTER_PEERS) + " and the TLS settings.");
+        return ErrorCode.NO_MAJORITY.exception(
+                "Member " + self.name() + " has not found its cluster yet. Start a majority of it, or if it is new its"
+                        + " first member, and check " + settings.describe(Setting.CLUSTER_PEERS)
+                        + " and the TLS settings." + network.lastFailure());
     }
 }

@@ -3,8 +3,6 @@ package io.xastore.internal.cluster;
 import io.xastore.internal.transaction.BranchId;
 import io.xastore.internal.transaction.Cluster;
 import io.xastore.internal.transaction.Engine;
-import java.io.Closeable;
-import java.io.IOException;
 import java.util.List;
 
 /** A store that has not found its cluster yet. It refuses all work, and has its engine replaced once it sees one. */
@@ -12,19 +10,21 @@ final class Applicant implements Cluster {
     private static final long LOOK_MILLIS = 200;
 
     private final Admission admission;
-    private final Closeable resources;
+    private final Workers workers;
 
-    Applicant(Engine engine, Admission admission, Workers workers, Closeable resources) {
+    Applicant(Engine engine, Admission admission, Workers workers) {
         this.admission = admission;
-        this.resources = resources;
+        this.workers = workers;
         workers.start(() -> {
             try {
                 do {
                     Thread.sleep(LOOK_MILLIS);
-                } while (engine.isRunning() && admission.look().isEmpty());
+                } while (engine.isRunning() && !admission.seesWayIn());
                 engine.retire("This member is joining its cluster. Try again in a moment.");
             } catch (InterruptedException e) {
                 // The store is closing.
+            } catch (RuntimeException | Error e) {
+                engine.fail(e);
             }
         });
     }
@@ -73,7 +73,7 @@ final class Applicant implements Cluster {
     }
 
     @Override
-    public void close() throws IOException {
-        resources.close();
+    public void close() {
+        workers.close();
     }
 }

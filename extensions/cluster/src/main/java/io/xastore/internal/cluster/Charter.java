@@ -30,7 +30,8 @@ record Charter(UUID clusterId, PeerAddress self, List<PeerAddress> firstPeers, b
                 ? null
                 : FileFormat.CLUSTER_MEMBER.read(disk, FILE, fields -> {
                     Decoder in = new Decoder(fields);
-                    return in.end(new Charter(in.uuid(), decodePeer(in), in.list(Charter::decodePeer), in.flag()));
+                    return in.end(
+                            new Charter(in.uuid(), PeerAddress.decode(in), in.list(PeerAddress::decode), in.flag()));
                 });
     }
 
@@ -39,16 +40,8 @@ record Charter(UUID clusterId, PeerAddress self, List<PeerAddress> firstPeers, b
     }
 
     private void encode(Encoder out) {
-        encodePeer(self, out.uuid(clusterId));
-        out.list(firstPeers, Charter::encodePeer).flag(admitted);
-    }
-
-    private static void encodePeer(PeerAddress peer, Encoder out) {
-        out.text(peer.name()).text(peer.address()).flag(peer.replica());
-    }
-
-    private static PeerAddress decodePeer(Decoder in) {
-        return new PeerAddress(in.text(), in.text(), in.flag());
+        self.encode(out.uuid(clusterId));
+        out.list(firstPeers, PeerAddress::encode).flag(admitted);
     }
 
     Charter asAdmitted() {

@@ -1,20 +1,25 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.StoreException;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.transaction.Cluster;
 import io.xastore.internal.transaction.Copies;
 import io.xastore.internal.transaction.Environment;
 import io.xastore.internal.transaction.Verification;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.time.Clock;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.stream.Stream;
 
 /**
  * What a member keeps beside its store, and the replacing of that store by a seed: a copy that another member has sent, or
@@ -84,15 +89,20 @@ final class ClusterFolder {
         return SavedState.read(new LocalDisk(seed().orElseThrow()));
     }
 
-    /** Puts any seed in the closed store's place. The seed stays whole until the last step, so a crash only repeats this. */
+    /** Puts any seed in the closed store's place. The seed stays whole until the last step, so a crash in here only repeats this. */
     void installSeed(Environment environment) throws IOException {
         Trees.delete(drafts());
         Optional<Path> seed = seed();
         if (seed.isPresent()) {
             Disk source = new LocalDisk(seed.get());
-            Verification.of(
-                    new Environment(source, environment.settings(), environment.clock(), environment.engines()),
-                    bytes -> {});
+            try {
+                Verification.of(
+                        new Environment(source, environment.settings(), environment.clock(), environment.engines()),
+                        bytes -> {});
+            } catch (StoreException e) {
+                // Ratis has given up its log for this seed, so the old store is no way back.
+                throw ErrorCode.DAMAGED.matches(e) ? unusable(seed.get(), e) : e;
+            }
             replaceStoreBy(seed.get());
             SavedState state = SavedState.readIfAny(source);
             if (state != null) {
@@ -103,6 +113,24 @@ final class ClusterFolder {
             Files.move(copies(), drafts(), StandardCopyOption.ATOMIC_MOVE);
             disk().flushDirectory();
             Trees.delete(drafts());
+        }
+    }
+
+    static StoreException unusable(Path part, Exception cause) {
+        return ErrorCode.DAMAGED.exception(
+                part + " cannot be opened. If the disk is sound and has room, drop this member from its cluster"
+                        + " and start it with an empty directory. The cause: " + cause,
+                cause);
+    }
+
+    /** Deletes the snapshots that stopped arriving, which are all but the newest. */
+    void sweepDrafts() throws IOException {
+        File[] begun = Objects.requireNonNullElse(drafts().toFile().listFiles(), new File[0]);
+        for (File draft : Stream.of(begun)
+                .sorted(Comparator.comparingLong(File::lastModified).reversed())
+                .skip(1)
+                .toList()) {
+            Trees.delete(draft.toPath());
         }
     }
 

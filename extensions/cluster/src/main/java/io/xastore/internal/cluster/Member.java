@@ -2,31 +2,32 @@ package io.xastore.internal.cluster;
 
 import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.transaction.BranchId;
 import io.xastore.internal.transaction.Cluster;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Transaction;
-import java.io.Closeable;
 import java.io.IOException;
 import java.util.List;
-import java.util.Optional;
-import java.util.stream.Stream;
+import java.util.concurrent.CompletableFuture;
 import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.SnapshotManagementRequest;
 import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.util.LifeCycle;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a member: a Ratis server that lasts as long as its engine, and the upkeep around it. */
 final class Member implements Cluster {
-    private static final System.Logger LOGGER = System.getLogger("io.xastore");
+
     private static final long UPKEEP_MILLIS = 100;
 
     /** What opening a member has made ready. */
-    record Parts(ClusterFolder folder, Network network, Admission admission, Workers workers, Closeable resources) {}
+    record Parts(ClusterFolder folder, Network network, Admission admission, Workers workers) {}
 
     private final Engine engine;
     private final Parts parts;
+    private final PeerAddress self;
     private final String name;
     private final SharedState state;
     private final Outbox outbox;
@@ -36,13 +37,13 @@ final class Member implements Cluster {
     private final RaftServer.Division division;
     private final Roster roster;
 
-    private volatile Charter charter;
-    private volatile boolean dropped;
-    private volatile String obstacle = "";
+    private final Standing standing;
+
+    private CompletableFuture<Verdict> nudge = CompletableFuture.completedFuture(Verdict.GRANTED);
 
     Member(Engine engine, Charter charter, Parts parts) throws IOException {
         this.engine = engine;
-        this.charter = charter;
+        this.self = charter.self();
         this.parts = parts;
         this.name = charter.self().name();
         SavedState saved = SavedState.readIfAny(parts.folder.disk());
@@ -50,6 +51,8 @@ final class Member implements Cluster {
         if (!engine.storeId().equals(charter.clusterId()) || engine.state().sequence() < state.sequence()) {
             throw parts.folder.disk().damaged(SavedState.FILE, 0, "the store beside it is another, or an older one");
         }
+        OpenSegment.recover(
+                parts.folder.raft(), saved == null ? -1 : saved.position().getIndex());
         this.outbox = new Outbox(name, state.lastBatchOf(name));
         this.turns = new Turns(name, state, outbox);
 
@@ -59,13 +62,14 @@ final class Member implements Cluster {
                 .listen(charter, parts.folder, machine)
                 .getDivision(charter.group().getGroupId());
         this.roster = new Roster(division, parts.network);
+        this.standing = new Standing(charter, parts, roster);
     }
 
     void start() {
         parts.workers.start(new Courier(outbox, division, parts.network, parts.workers));
         parts.workers.start(() -> {
             try {
-                while (engine.isRunning() && !dropped) {
+                while (engine.isRunning() && !standing.isDropped()) {
                     upkeep();
                     Thread.sleep(UPKEEP_MILLIS);
                 }
@@ -77,87 +81,47 @@ final class Member implements Cluster {
 
     @SuppressWarnings("FutureReturnValueIgnored") // A snapshot that was not taken stays due.
     private void upkeep() throws IOException {
-        if (division.getInfo().getLifeCycleState().isClosingOrClosed()) {
-            dropped = charter.admitted() && wasDropped();
-            if (!dropped) {
-                throw new IOException("Ratis has stopped the server of member " + name + "; its log says why");
-            }
-            LOGGER.log(System.Logger.Level.WARNING, refusal().getMessage());
-        } else if (!charter.admitted()) {
-            seekAdmission();
-        } else {
-            turns.claim();
-            snapshots.sweep();
-            if (machine.bytesSinceSnapshot() >= Network.snapshotInterval(engine.settings())) {
-                division.getRaftServer()
-                        .snapshotManagementAsync(SnapshotManagementRequest.newCreate(
-                                ClientId.randomId(),
-                                division.getId(),
-                                division.getMemberId().getGroupId(),
-                                0,
-                                60_000,
-                                1));
-            }
+        standing.update();
+        // Ratis finds out that a joining member has caught up only from its answer to a new entry.
+        if (roster.isAdding() && nudge.isDone()) {
+            nudge = outbox.post(new Request.Barrier());
         }
-    }
-
-    private Optional<Sighting> look() {
-        return Sighting.among(
-                        Stream.concat(roster.others().stream(), parts.admission.others().stream())
-                                .distinct()
-                                .toList(),
-                        parts.network)
-                .filter(cluster -> cluster.clusterId().equals(charter.clusterId()));
-    }
-
-    private boolean wasDropped() {
-        return look().filter(cluster ->
-                        cluster.commitIndex() >= 0 && cluster.member(name).isEmpty())
-                .isPresent();
-    }
-
-    private void seekAdmission() throws IOException {
-        if (roster.includesSelf()) {
-            charter.asAdmitted().write(parts.folder.disk());
-            charter = charter.asAdmitted();
-            return;
+        turns.claim();
+        snapshots.sweep();
+        if (machine.bytesSinceSnapshot() >= Network.snapshotInterval(engine.settings())
+                && division.getInfo().getLifeCycleState() == LifeCycle.State.RUNNING) {
+            division.getRaftServer()
+                    .snapshotManagementAsync(SnapshotManagementRequest.newCreate(
+                            ClientId.randomId(),
+                            division.getId(),
+                            division.getMemberId().getGroupId(),
+                            0,
+                            60_000,
+                            1));
         }
-        Optional<Sighting> cluster = look().filter(seen -> seen.member(name).isEmpty());
-        try {
-            if (cluster.isPresent()) {
-                roster.apply(charter.self(), cluster.get().leader());
-            }
-        } catch (IOException | RuntimeException e) {
-            obstacle = " The last answer: " + e.getMessage();
-        }
-    }
-
-    private StoreException refusal() {
-        return dropped
-                ? ErrorCode.BAD_MEMBER.exception("Member " + name
-                        + " was dropped from its cluster. To add it again, start it with an empty directory.")
-                : ErrorCode.NO_MAJORITY.exception(
-                        "Member " + name + " is still joining its cluster, which needs a majority to be running."
-                                + " Try again, or use another member." + obstacle);
     }
 
     private long ask(Request request, @Nullable Transaction origin) {
         engine.checkRunning();
-        if (dropped || !charter.admitted()) {
-            throw refusal();
+        standing.checkIsMember();
+        try {
+            return outbox.ask(request, origin, engine.settings().get(Setting.CLUSTER_TIMEOUT_MILLIS))
+                    .orThrow();
+        } catch (StoreException e) {
+            throw ErrorCode.NO_MAJORITY.matches(e)
+                    ? ErrorCode.NO_MAJORITY.exception(e.getMessage() + standing.obstacle())
+                    : e;
         }
-        return outbox.ask(request, origin, engine.settings().get(Setting.CLUSTER_TIMEOUT_MILLIS))
-                .orThrow();
     }
 
     @Override
     public boolean isAdmitted() {
-        return charter.admitted();
+        return standing.isAdmitted();
     }
 
     @Override
     public void checkWritable() {
-        if (charter.self().replica()) {
+        if (self.replica()) {
             throw ErrorCode.READ_ONLY.exception(
                     "Member " + name + " is a read-only replica. Write through a voting member.");
         }
@@ -183,7 +147,7 @@ final class Member implements Cluster {
 
     @Override
     public boolean delivers(String subscription) {
-        return !charter.self().replica() && turns.holds(subscription);
+        return !self.replica() && turns.holds(subscription);
     }
 
     @Override
@@ -193,9 +157,9 @@ final class Member implements Cluster {
 
     @Override
     public List<MemberState> members() {
-        return charter.admitted() && !dropped
+        return standing.isAdmitted() && !standing.isDropped()
                 ? roster.states()
-                : List.of(new MemberState(name, charter.self().address(), dropped ? "DROPPED" : "JOINING", 0, true));
+                : List.of(new MemberState(name, self.address(), standing.isDropped() ? "DROPPED" : "JOINING", 0, true));
     }
 
     @Override
@@ -223,7 +187,7 @@ final class Member implements Cluster {
                 return true;
             });
         } finally {
-            parts.resources.close();
+            parts.workers.close();
         }
     }
 }

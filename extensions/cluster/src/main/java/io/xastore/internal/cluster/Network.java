@@ -42,6 +42,7 @@ final class Network {
     private final RaftProperties properties = new RaftProperties();
     private final GrpcFactory clients;
     private final Parameters parameters = new Parameters();
+    private volatile String lastFailure = "";
 
     Network(Settings settings, Path directory) {
         this.settings = settings;
@@ -68,7 +69,8 @@ final class Network {
         RaftServerConfigKeys.LeaderElection.setLeaderStepDownWaitTime(properties, millis(1000));
         // Members are added one at a time, and the second is half of the cluster.
         RaftServerConfigKeys.LeaderElection.setMemberMajorityAdd(properties, true);
-        RaftServerConfigKeys.setStagingTimeout(properties, millis(20_000));
+        RaftServerConfigKeys.setStagingTimeout(
+                properties, millis(Math.max(2000, 4 * settings.get(Setting.CLUSTER_TIMEOUT_MILLIS))));
         GrpcConfigKeys.Server.setInstallSnapshotRequestTimeout(properties, millis(60_000));
         RaftServerConfigKeys.Log.Appender.setWaitTimeMin(properties, TimeDuration.ZERO);
         RaftServerConfigKeys.Log.Appender.setRetryPolicy(properties, "1ms,5, 200ms,50, 400ms,2000000000");
@@ -104,22 +106,29 @@ final class Network {
                 .build();
     }
 
-    /** Starts a member's server. */
-    RaftServer listen(Charter charter, ClusterFolder folder, StoreMachine machine) throws IOException {
+    /** Returns where a member listens, after trying it: a gRPC server that fails to bind never lets go of its threads. */
+    InetSocketAddress checkedAddressOf(PeerAddress self) {
         String address = settings.isOn(Setting.CLUSTER_LISTEN_ADDRESS)
                 ? settings.text(Setting.CLUSTER_LISTEN_ADDRESS)
-                : charter.self().address();
-        String host = address.substring(0, address.lastIndexOf(':'));
-        int port = Integer.parseInt(address.substring(host.length() + 1));
-        // Tried first, because a gRPC server that fails to bind never lets go of its threads.
+                : self.address();
+        int colon = address.lastIndexOf(':');
         try (ServerSocket trial = new ServerSocket()) {
-            trial.bind(new InetSocketAddress(InetAddress.getAllByName(host)[0], port));
+            InetSocketAddress resolved = new InetSocketAddress(
+                    InetAddress.getAllByName(address.substring(0, colon))[0],
+                    Integer.parseInt(address.substring(colon + 1)));
+            trial.bind(resolved);
+            return resolved;
         } catch (IOException e) {
             throw cannotListen(address, e);
         }
+    }
+
+    /** Starts a member's server. */
+    RaftServer listen(Charter charter, ClusterFolder folder, StoreMachine machine) throws IOException {
+        InetSocketAddress address = checkedAddressOf(charter.self());
         RaftProperties own = new RaftProperties(properties);
-        GrpcConfigKeys.Server.setHost(own, host);
-        GrpcConfigKeys.Server.setPort(own, port);
+        GrpcConfigKeys.Server.setHost(own, address.getAddress().getHostAddress());
+        GrpcConfigKeys.Server.setPort(own, address.getPort());
 
         RaftServerConfigKeys.setStorageDir(
                 own, List.of(LocalDisk.createDirectory(folder.raft()).toFile()));
@@ -137,12 +146,8 @@ final class Network {
         } catch (IOException | RuntimeException e) {
             server.close();
             throw e instanceof ExitUtils.ExitException
-                    ? cannotListen(address, e)
-                    : ErrorCode.DAMAGED.exception(
-                            "The cluster's log in " + folder.raft() + " cannot be opened. If the disk is sound and"
-                                    + " has room, drop this member from its cluster and start it with an empty directory. The cause: "
-                                    + e,
-                            e);
+                    ? cannotListen(address.toString(), e)
+                    : ClusterFolder.unusable(folder.raft(), e);
         }
     }
 
@@ -173,6 +178,18 @@ final class Network {
         ClientId clientId = ClientId.randomId();
         try (RaftClientRpc rpc = connect(clientId, peer)) {
             return rpc.sendRequest(request.apply(clientId));
+        } catch (IOException | RuntimeException e) {
+            Throwable cause = e;
+            while (cause.getCause() != null) {
+                cause = cause.getCause();
+            }
+            lastFailure = " Asking " + peer.getAddress() + " gave: " + cause;
+            throw e;
         }
+    }
+
+    /** Returns why a request last failed, as a sentence to append, or nothing. */
+    String lastFailure() {
+        return lastFailure;
     }
 }

@@ -6,21 +6,22 @@ import io.xastore.internal.settings.Setting;
 import io.xastore.internal.transaction.Cluster;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Environment;
-import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 
 /** Opens a directory as a member, after putting in place any copy of the store that it has been sent. */
 public final class RatisClusterProvider implements Cluster.Provider {
+    private boolean acquired;
+
     @Override
-    public Engine open(Path directory, Environment environment, Engine.Supervisor supervisor) throws IOException {
+    public synchronized Engine open(Path directory, Environment environment, Engine.Supervisor supervisor)
+            throws IOException {
+        if (!acquired) {
+            RatisStatics.acquire();
+            acquired = true;
+        }
         String name = environment.settings().text(Setting.CLUSTER_MEMBER);
-        RatisStatics.acquire();
         Workers workers = new Workers(name);
-        Closeable resources = () -> {
-            workers.close();
-            RatisStatics.release();
-        };
         try {
             return workers.call(() -> {
                 Network network = new Network(environment.settings(), directory);
@@ -28,11 +29,19 @@ public final class RatisClusterProvider implements Cluster.Provider {
                 return open(
                         environment,
                         supervisor,
-                        new Member.Parts(new ClusterFolder(directory, name), network, admission, workers, resources));
+                        new Member.Parts(new ClusterFolder(directory, name), network, admission, workers));
             });
         } catch (IOException | RuntimeException e) {
-            resources.close();
+            workers.close();
             throw e;
+        }
+    }
+
+    @Override
+    public synchronized void close() {
+        if (acquired) {
+            acquired = false;
+            RatisStatics.release();
         }
     }
 
@@ -51,7 +60,7 @@ public final class RatisClusterProvider implements Cluster.Provider {
                 member.start();
                 return engine;
             } else if (parts.admission().attempt(engine, parts.folder()) == null) {
-                engine.join(new Applicant(engine, parts.admission(), parts.workers(), parts.resources()));
+                engine.join(new Applicant(engine, parts.admission(), parts.workers()));
                 return engine;
             }
         } catch (IOException | RuntimeException | Error e) {
@@ -64,9 +73,11 @@ public final class RatisClusterProvider implements Cluster.Provider {
 
     private static void checkIsSameMember(Charter charter, PeerAddress self) {
         if (!charter.self().equals(self)) {
-            throw ErrorCode.BAD_MEMBER.exception("This directory is member " + charter.self() + ", not " + self
-                    + ". Correct " + Setting.CLUSTER_MEMBER.key() + " and " + Setting.CLUSTER_PEERS.key()
-                    + ". To rename or move a member, drop it, and add one with an empty directory.");
+            throw ErrorCode.BAD_MEMBER.exception(
+                    "This directory is member " + charter.self() + ", not " + self + ". Correct "
+                            + Setting.CLUSTER_MEMBER.key() + " and " + Setting.CLUSTER_PEERS.key()
+                            + ". If no other member has ever joined it, deleting its"
+                            + " folder 'cluster' makes it a single store again. Otherwise rename or move it by adding a new member and dropping this one.");
         }
     }
 }

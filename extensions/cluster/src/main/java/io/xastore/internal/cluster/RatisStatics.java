@@ -3,6 +3,9 @@ package io.xastore.internal.cluster;
 import java.lang.reflect.Field;
 import java.util.List;
 import java.util.Timer;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Predicate;
 import org.apache.ratis.util.ExitUtils;
 import org.apache.ratis.util.MemoizedSupplier;
 import org.apache.ratis.util.TimeoutTimer;
@@ -32,6 +35,21 @@ final class RatisStatics {
             } catch (ReflectiveOperationException | RuntimeException e) {
                 LOGGER.log(System.Logger.Level.WARNING, "Ratis's timer threads stay until this process ends.", e);
             }
+            if (RatisStatics.class.getClassLoader() != ClassLoader.getSystemClassLoader()) {
+                awaitGrpcThreads();
+            }
+        }
+    }
+
+    /** They linger for a second, and load more classes as they end, which they cannot once a server has closed the deployment. */
+    private static void awaitGrpcThreads() {
+        ClassLoader ours = RatisStatics.class.getClassLoader();
+        Predicate<Thread> isOurs = thread -> thread.getClass().getClassLoader() == ours
+                || (thread.getName().startsWith("grpc-") && thread.getContextClassLoader() == ours);
+        for (int poll = 0;
+                poll < 50 && Thread.getAllStackTraces().keySet().stream().anyMatch(isOurs);
+                poll++) {
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(100));
         }
     }
 

@@ -1,5 +1,6 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.bytes.Decoder;
 import io.xastore.internal.settings.PeerAddress;
 import java.io.IOException;
 import java.util.Collection;
@@ -7,22 +8,30 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
-import org.apache.ratis.proto.RaftProtos.CommitInfoProto;
 import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
 import org.apache.ratis.protocol.GroupInfoReply;
 import org.apache.ratis.protocol.GroupInfoRequest;
 import org.apache.ratis.protocol.GroupListReply;
 import org.apache.ratis.protocol.GroupListRequest;
+import org.apache.ratis.protocol.Message;
+import org.apache.ratis.protocol.RaftClientReply;
+import org.apache.ratis.protocol.RaftClientRequest;
 import org.apache.ratis.protocol.RaftGroupId;
 import org.apache.ratis.protocol.RaftPeer;
 
-/** A cluster as one of its members describes it. */
-record Sighting(RaftPeer witness, GroupInfoReply info) {
+/**
+ * A cluster as one of its members describes it.
+ *
+ * @param members none if the witness has yet to hear who they are
+ */
+record Sighting(RaftPeer witness, GroupInfoReply info, List<PeerAddress> members) {
     /** Asks each peer, and returns the best informed answer. Peers that do not answer are passed over. */
     static Optional<Sighting> among(Collection<RaftPeer> peers, Network network) {
         return peers.stream()
                 .flatMap(peer -> at(peer, network).stream())
-                .max(Comparator.comparing(Sighting::isFromLeader).thenComparingLong(Sighting::commitIndex));
+                .max(Comparator.comparing(Sighting::isFromLeader)
+                        .thenComparing(Sighting::hasLog)
+                        .thenComparing(seen -> !seen.members.isEmpty()));
     }
 
     private static Optional<Sighting> at(RaftPeer peer, Network network) {
@@ -32,11 +41,31 @@ record Sighting(RaftPeer witness, GroupInfoReply info) {
             RaftGroupId group = groups.getGroupIds().get(0);
             GroupInfoReply info =
                     (GroupInfoReply) network.ask(peer, client -> new GroupInfoRequest(client, peer.getId(), group, 0));
-            return Optional.of(new Sighting(peer, info));
+            List<PeerAddress> members = List.of();
+            try {
+                members = membersAt(peer, group, network);
+            } catch (IOException e) {
+                // It is still joining. That it answered shows at least that the cluster exists.
+            }
+            return Optional.of(new Sighting(peer, info, members));
         } catch (IOException | RuntimeException e) {
-            System.getLogger("io.xastore").log(System.Logger.Level.DEBUG, "Member " + peer + " does not answer.", e);
+
             return Optional.empty();
         }
+    }
+
+    /** Asks the witness's {@link StoreMachine}, because Ratis's own answer leaves out the replicas. */
+    private static List<PeerAddress> membersAt(RaftPeer peer, RaftGroupId group, Network network) throws IOException {
+        RaftClientReply reply = network.ask(
+                peer,
+                client -> RaftClientRequest.newBuilder()
+                        .setClientId(client)
+                        .setServerId(peer.getId())
+                        .setGroupId(group)
+                        .setType(RaftClientRequest.staleReadRequestType(-1))
+                        .setMessage(Message.EMPTY)
+                        .build());
+        return new Decoder(reply.getMessage().getContent().toByteArray()).list(PeerAddress::decode);
     }
 
     UUID clusterId() {
@@ -54,23 +83,16 @@ record Sighting(RaftPeer witness, GroupInfoReply info) {
         return member(name).map(Network::peerOf).orElse(witness);
     }
 
+    /** Returns whether the witness leads, and a majority has all that was committed before it did. */
     boolean isFromLeader() {
-        return info.getRoleInfoProto().getRole() == RaftPeerRole.LEADER;
+        return info.getRoleInfoProto().getRole() == RaftPeerRole.LEADER
+                && info.getLogInfoProto().getCommitted().getTerm()
+                        == info.getRoleInfoProto().getLeaderInfo().getTerm();
     }
 
-    /** Returns the highest index that any member is known to have committed, or -1 before the first election. */
-    long commitIndex() {
-        return info.getCommitInfos().stream()
-                .mapToLong(CommitInfoProto::getCommitIndex)
-                .max()
-                .orElse(-1);
-    }
-
-    List<PeerAddress> members() {
-        return info.getGroup().getPeers().stream()
-                .map(peer -> new PeerAddress(
-                        peer.getId().toString(), peer.getAddress(), peer.getStartupRole() == RaftPeerRole.LISTENER))
-                .toList();
+    /** Returns false until the witness has stored its first entry or snapshot. */
+    boolean hasLog() {
+        return info.getLogInfoProto().hasLastEntry() || info.getLogInfoProto().hasLastSnapshot();
     }
 
     Optional<PeerAddress> member(String name) {

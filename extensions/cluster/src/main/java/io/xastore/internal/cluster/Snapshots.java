@@ -55,8 +55,9 @@ final class Snapshots implements StateMachineStorage {
         latest = new Snapshot(folder.secureSeed());
     }
 
-    /** Deletes the copies that are no longer being sent. */
+    /** Deletes the copies that are no longer being sent or received. */
     void sweep() throws IOException {
+        folder.sweepDrafts();
         for (Snapshot snapshot : copied) {
             if (System.nanoTime() - snapshot.usedNanos > IDLE_NANOS) {
                 snapshot.deleteCopy();

@@ -1,5 +1,7 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.bytes.Encoder;
+import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Mirror;
 import java.io.IOException;
@@ -17,6 +19,7 @@ import org.apache.ratis.statemachine.SnapshotInfo;
 import org.apache.ratis.statemachine.StateMachineStorage;
 import org.apache.ratis.statemachine.TransactionContext;
 import org.apache.ratis.statemachine.impl.BaseStateMachine;
+import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
 import org.apache.ratis.util.LifeCycle;
 import org.jspecify.annotations.Nullable;
 
@@ -86,6 +89,19 @@ final class StoreMachine extends BaseStateMachine {
         });
         mirror.apply(events);
         outbox.applied(index, batch, verdicts);
+    }
+
+    /** The one question is a {@link Sighting}'s: who the members are. */
+    @Override
+    public CompletableFuture<Message> queryStale(Message question, long minIndex) {
+        try {
+            byte[] answer = new Encoder(256)
+                    .list(Roster.membersOf(getServer().join().getDivision(getGroupId())), PeerAddress::encode)
+                    .toBytes();
+            return CompletableFuture.completedFuture(Message.valueOf(UnsafeByteOperations.unsafeWrap(answer)));
+        } catch (IOException e) {
+            return CompletableFuture.failedFuture(e);
+        }
     }
 
     @Override

@@ -5,6 +5,7 @@ import static io.xastore.testing.Failures.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.xastore.internal.transaction.Cluster;
 import io.xastore.testing.Jvm;
 import io.xastore.testing.Threads;
 import java.net.InetAddress;
@@ -34,6 +35,8 @@ class GoodNeighbourTest {
         try (TestCluster cluster = new TestCluster(Path.of(arguments[0]), "a", "b")) {
             try (ServerSocket unused = new ServerSocket(cluster.portOf("a"), 1, InetAddress.getLoopbackAddress())) {
                 assertFails(9009, () -> cluster.start("a"), "cannot listen on 127.0.0.1:");
+                assertThat(cluster.directoryOf("a").resolve(Cluster.MEMBER_FILE))
+                        .doesNotExist();
             }
             assertThatThrownBy(() -> ExitUtils.terminate(1, "as Ratis does", null))
                     .isInstanceOf(ExitUtils.ExitException.class);

@@ -14,20 +14,33 @@ import io.xastore.Session;
 import io.xastore.Subscription;
 import io.xastore.Table;
 import io.xastore.XaStore;
+import io.xastore.internal.disk.Disk;
+import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.store.Store;
+import io.xastore.internal.transaction.Cluster;
+import io.xastore.internal.transaction.Engine;
+import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.Xid;
+import org.apache.ratis.server.protocol.TermIndex;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** Members that come and go. */
+@Execution(ExecutionMode.CONCURRENT)
 class MembershipTest {
     @TempDir
     Path root;
@@ -79,13 +92,16 @@ class MembershipTest {
                 Threads.until("the commits from before the seed", () -> delivered.equals(List.of(0, 2, 3)));
             }
             cluster.assertAgree("t");
+
+            b.execute("DROP CLUSTER MEMBER r");
+            Threads.until("r to notice", () -> cluster.roles("r").equals(Map.of("r", "DROPPED")));
         }
     }
 
     @Test
     void aMemberWithoutAMajorityFailsAndLaterCatchesUp() throws Exception {
         try (TestCluster cluster = new TestCluster(root, "a", "b", "c").with("logRetentionSize", "32KB")) {
-            cluster.with("clusterTimeoutMillis", "2s")
+            cluster.with("clusterTimeoutMillis", "4s")
                     .start("a")
                     .with("clusterTimeoutMillis", "30s")
                     .start("b", "c")
@@ -104,7 +120,8 @@ class MembershipTest {
                             XAException.XAER_RMFAIL, () -> a.xaResource().prepare(late)),
                     () -> assertXaFails(
                             XAException.XAER_RMFAIL, () -> a.xaResource().commit(promised, false)),
-                    () -> assertXaFails(XAException.XAER_RMFAIL, () -> recovered(a)));
+                    () -> assertXaFails(XAException.XAER_RMFAIL, () -> recovered(a)),
+                    () -> assertFails(1047, () -> cluster.rows("a", "BACKUP TO '" + root.resolve("backup") + "'")));
             Threads.inParallel(refusals.size(), refusals::get);
             cluster.start("b").ready();
             assertThat(recovered(a)).containsExactly("promised");
@@ -132,6 +149,72 @@ class MembershipTest {
         }
     }
 
+    @Test
+    void aMemberThatLostItsDiskDoesNotHelpToElectOneThatIsBehind() throws Exception {
+        try (TestCluster cluster =
+                new TestCluster(root, "a", "b", "c").start("a", "b", "c").ready()) {
+            cluster.stop("a");
+            table(cluster.connect("c"), "t").put(1, 1);
+            cluster.stop("b", "c");
+            Trees.delete(cluster.directoryOf("b"));
+
+            cluster.start("a").with("clusterTimeoutMillis", "100").start("b");
+            assertThat(cluster.roles("b")).isEqualTo(Map.of("b", "JOINING"));
+            assertThat(cluster.directoryOf("b").resolve(Cluster.MEMBER_FILE)).doesNotExist();
+            cluster.stop("b");
+            cluster.start("c");
+            assertThat(table(cluster.connect("a"), "t").get(1)).contains(1);
+        }
+    }
+
+    @Test
+    void aMemberStartsAfterACrashInItsLog() throws Exception {
+        try (TestCluster cluster = new TestCluster(root, "a").start("a")) {
+            table(cluster.connect("a"), "t").put(1, 1);
+            cluster.stop("a");
+            Path raft = cluster.directoryOf("a").resolve("cluster/raft");
+            Path open = Trees.filesIn(raft).stream()
+                    .filter(file -> file.toString().contains("inprogress"))
+                    .findFirst()
+                    .orElseThrow();
+            byte[] sound = Files.readAllBytes(open);
+
+            // The last entry was flushed, and then a byte of it changed.
+            byte[] damaged = Arrays.copyOf(sound, sound.length + 4096);
+            damaged[sound.length - 5] ^= 1;
+            damaged[sound.length - 1] |= 1;
+            Files.write(open, damaged);
+            assertFails(1877, () -> cluster.start("a"), "drop this member");
+
+            // An entry of 100 bytes was begun.
+            byte[] torn = Arrays.copyOf(sound, sound.length + 4096);
+            System.arraycopy(new byte[] {100, 8, 1, 16}, 0, torn, sound.length, 4);
+            Files.write(open, torn);
+            assertThat(table(cluster.start("a").connect("a"), "t").get(1)).contains(1);
+            cluster.stop("a");
+
+            // A snapshot arrived from beyond the log's end.
+            Disk folder = new LocalDisk(raft.getParent());
+            Engine closed = Engine.open(
+                    Store.environmentOf(cluster.directoryOf("a"), Settings.parse(Map.of())), TestStore.UNSUPERVISED);
+            Certifier certifier = Certifier.startingAt(closed.state().sequence(), List.of("t"), List.of(), "a");
+            closed.close();
+            new SavedState(TermIndex.valueOf(2, 1000), new SharedState(certifier).encode()).write(folder);
+            table(cluster.start("a").connect("a"), "t").put(2, 2);
+            cluster.stop("a");
+            assertThat(cluster.start("a").rows("a", "SELECT k FROM t")).hasSize(2);
+        }
+    }
+
+    @Test
+    void aReplicaThatIsDownNeitherStopsAJoinNorIsForgotten() {
+        try (TestCluster cluster = new TestCluster(root, "a").with("clusterTimeoutMillis", "500")) {
+            cluster.start("a").list("r").start("r").ready().stop("r");
+            cluster.list("b").start("b").ready().start("r").ready();
+            assertThat(cluster.roles("r")).containsOnlyKeys("a", "b", "r");
+        }
+    }
+
     private static long firstIndexOf(TestCluster cluster, String member) {
         try {
             return Trees.filesIn(cluster.directoryOf(member).resolve("cluster/raft")).stream()
@@ -149,15 +232,16 @@ class MembershipTest {
     void noMistakeMakesASecondClusterOrLosesData() {
         try (TestCluster cluster = new TestCluster(root, "a", "b").with("clusterTimeoutMillis", "100")) {
             cluster.start("b");
-            assertFails(1047, () -> table(cluster.connect("b"), "t"), "Start member a");
+            assertFails(1047, () -> table(cluster.connect("b"), "t"), "its first member");
             assertThat(cluster.roles("b")).isEqualTo(Map.of("b", "JOINING"));
             cluster.stop("b");
 
             try (XaStore single = XaStore.open(cluster.directoryOf("b"))) {
                 table(single.connect(), "t").put(1, 1);
             }
+            assertFails(9009, () -> cluster.start("b"), "has data of its own", "not listed first");
             cluster.start("a");
-            assertFails(9009, () -> cluster.start("b"), "has data of its own");
+            assertFails(9009, () -> cluster.start("b"), "has data of its own", "a is in a cluster already");
             try (XaStore single = XaStore.open(cluster.directoryOf("b"))) {
                 assertThat(table(single.connect(), "t").get(1)).contains(1);
             }

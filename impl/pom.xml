@@ -93,6 +93,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <argLine>-XX:+UseSerialGC -Djava.util.logging.config.file=src/test/resources/logging.properties</argLine>
+          <forkCount>2</forkCount>
         </configuration>
       </plugin>
       <plugin>

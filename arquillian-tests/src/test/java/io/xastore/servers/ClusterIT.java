@@ -90,7 +90,7 @@ class ClusterIT {
         await().atMost(PATIENCE)
                 .untilAsserted(() -> assertThat(threadsOf(startingB.get()))
                         .noneMatch(name -> name.matches("(?i).*(xastore|ratis|grpc|@group-).*|b-.*|timer[0-9]+")));
-assertThat(b.logFile()).content().doesNotContain("NoClassDefFoundError");
+        assertThat(b.logFile()).content().doesNotContain("NoClassDefFoundError");
     }
 
     private Process launch(WildFly server, String member, String peers) throws Exception {

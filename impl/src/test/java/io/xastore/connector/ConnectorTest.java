@@ -76,9 +76,9 @@ class ConnectorTest {
             XaStoreManagedConnectionFactory factory = factory("s");
             String name = Character.toUpperCase(setting.key().charAt(0))
                     + setting.key().substring(1);
-            factory.getClass().getMethod("set" + name, String.class).invoke(factory, "nonsense?");
+            factory.getClass().getMethod("set" + name, String.class).invoke(factory, "nonsense\0");
             assertThat(factory.getClass().getMethod("get" + name).invoke(factory))
-                    .isEqualTo("nonsense?");
+                    .isEqualTo("nonsense\0");
             assertThatThrownBy(factory::createConnectionFactory)
                     .isInstanceOf(InvalidPropertyException.class)
                     .hasMessageContaining(setting.key());

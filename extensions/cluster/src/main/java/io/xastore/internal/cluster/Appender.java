@@ -1,7 +1,9 @@
 package io.xastore.internal.cluster;
 
+import java.io.IOException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import org.apache.ratis.grpc.server.GrpcLogAppender;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
 import org.apache.ratis.server.RaftServer;
@@ -33,6 +35,34 @@ final class Appender extends GrpcLogAppender {
         super(server, leader, follower);
     }
 
+    /** Ratis means to replace an appender that fails, as when a purge overtakes it, but by then takes it for stopped. */
+    @Override
+    public void run() throws IOException {
+        try {
+            super.run();
+        } catch (IOException | RuntimeException e) {
+            if (!isRunning()) {
+                throw e;
+            }
+            System.getLogger("io.xastore").log(System.Logger.Level.INFO, "Starting " + this + " again, after " + e);
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(KNOCK_MILLIS));
+            getLeaderState().restart(this);
+        }
+    }
+
+    /** Entries go with the term of the one before them, so that must be known too. */
+    private boolean isBehindLog() {
+        long previous = getFollower().getNextIndex() - 1;
+        SnapshotInfo latest = getServer().getStateMachine().getLatestSnapshot();
+        long start = getRaftLog().getStartIndex();
+        return previous < start - 1
+                || (previous == start - 1
+                        && latest != null
+                        && previous >= 0
+                        && previous != latest.getIndex()
+                        && previous != getFollower().getSnapshotIndex());
+    }
+
     private boolean isSilent() {
         return getFollower().getLastRpcResponseTime().elapsedTimeMs() > SILENT_MILLIS;
     }
@@ -47,11 +77,14 @@ final class Appender extends GrpcLogAppender {
     @Override
     public @Nullable AppendEntriesRequestProto newAppendEntriesRequest(long callId, boolean heartbeat)
             throws RaftLogIOException {
+        if (heartbeat && getHeartbeatWaitTimeMs() > 0) {
+            // Ratis asks for one whenever it has to hold entries back, and its answer would make it ask again.
+            return null;
+        }
         long stored = getFollower().getMatchIndex();
-        // It may have begun to answer just now, after a snapshot was withheld.
-        boolean entriesAreGone = getFollower().getNextIndex() < getRaftLog().getStartIndex();
+
         AppendEntriesRequestProto request =
-                super.newAppendEntriesRequest(callId, heartbeat || isSilent() || entriesAreGone);
+                super.newAppendEntriesRequest(callId, heartbeat || isSilent() || isBehindLog());
         if (request != null) {
             announced = Math.min(request.getLeaderCommit(), stored);
         }
@@ -60,7 +93,10 @@ final class Appender extends GrpcLogAppender {
 
     @Override
     public @Nullable SnapshotInfo shouldInstallSnapshot() {
-        return isSilent() ? null : super.shouldInstallSnapshot();
+        if (isSilent()) {
+            return null;
+        }
+        return isBehindLog() ? getServer().getStateMachine().getLatestSnapshot() : super.shouldInstallSnapshot();
     }
 
     @Override

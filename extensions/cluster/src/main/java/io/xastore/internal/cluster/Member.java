@@ -183,7 +183,7 @@ final class Member implements Cluster {
         outbox.close();
         try {
             parts.workers.call(() -> {
-                division.getRaftServer().close();
+                Network.stop(division);
                 return true;
             });
         } finally {

@@ -7,6 +7,7 @@ import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import java.io.IOException;
+import java.lang.reflect.Field;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
@@ -52,6 +53,9 @@ final class Network {
         }
         clients = new GrpcFactory(parameters);
         RaftConfigKeys.Rpc.setType(properties, new Transport());
+        // Followers take one request at a time, so entries that wait for it at the leader share the next one's flush.
+        RaftServerConfigKeys.Log.setAppendEntriesComposeEnabled(properties, false);
+        GrpcConfigKeys.Server.setLeaderOutstandingAppendsMax(properties, 1);
         configureTimes();
         configureSizes();
     }
@@ -148,6 +152,20 @@ final class Network {
             throw e instanceof ExitUtils.ExitException
                     ? cannotListen(address.toString(), e)
                     : ClusterFolder.unusable(folder.raft(), e);
+        }
+    }
+
+    /**
+     * Stops a server. Its log's evictor goes first, because closing the log waits for that thread while holding a lock which the
+     * thread may want.
+     */
+    static void stop(RaftServer.Division division) throws Exception {
+        try {
+            Field evictor = division.getRaftLog().getClass().getDeclaredField("cacheEviction");
+            evictor.setAccessible(true);
+            ((AutoCloseable) evictor.get(division.getRaftLog())).close();
+        } finally {
+            division.getRaftServer().close();
         }
     }
 

@@ -29,7 +29,10 @@ import org.jspecify.annotations.Nullable;
  * the log from the state on, and leaves out the events that its store has.
  */
 final class Snapshots implements StateMachineStorage {
-    private static final long IDLE_NANOS = TimeUnit.MINUTES.toNanos(1);
+    /** How long a member gets to take in a copy: a minute, and a second for every 10 MB. */
+    private static final long GRACE_NANOS = TimeUnit.MINUTES.toNanos(1);
+
+    private static final long GRACE_NANOS_A_BYTE = 100;
 
     private final Engine engine;
     private final ClusterFolder folder;
@@ -44,10 +47,18 @@ final class Snapshots implements StateMachineStorage {
         this.latest = saved == null ? null : new Snapshot(saved);
     }
 
-    void save(TermIndex position, SharedState state) throws IOException {
+    /**
+     * Returns the index up to which the log may now be purged. That is the snapshot before this one, so that a member which is
+     * only a little behind can catch up from the log, or an older one that a member is taking in.
+     */
+    long save(TermIndex position, SharedState state) throws IOException {
+        Snapshot previous = latest;
         SavedState saved = new SavedState(position, state.encode());
         saved.write(folder.disk());
         latest = new Snapshot(saved);
+        return copied.stream()
+                .mapToLong(Snapshot::getIndex)
+                .reduce(previous == null ? -1 : previous.getIndex(), Math::min);
     }
 
     /** Takes note of the snapshot that has just arrived. */
@@ -59,7 +70,7 @@ final class Snapshots implements StateMachineStorage {
     void sweep() throws IOException {
         folder.sweepDrafts();
         for (Snapshot snapshot : copied) {
-            if (System.nanoTime() - snapshot.usedNanos > IDLE_NANOS) {
+            if (System.nanoTime() > snapshot.keptUntil) {
                 snapshot.deleteCopy();
             }
         }
@@ -93,7 +104,8 @@ final class Snapshots implements StateMachineStorage {
         private final SavedState saved;
         private final Path copy = folder.newOutgoingCopy();
         private List<FileInfo> files = List.of();
-        private volatile long usedNanos;
+        private long size;
+        private volatile long keptUntil;
 
         Snapshot(SavedState saved) {
             this.saved = saved;
@@ -110,8 +122,9 @@ final class Snapshots implements StateMachineStorage {
             try {
                 if (files.isEmpty() || Files.notExists(copy)) {
                     files = makeCopy();
+                    size = files.stream().mapToLong(FileInfo::getFileSize).sum();
                 }
-                usedNanos = System.nanoTime();
+                keptUntil = System.nanoTime() + GRACE_NANOS + GRACE_NANOS_A_BYTE * size;
                 return files;
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
@@ -119,20 +132,19 @@ final class Snapshots implements StateMachineStorage {
         }
 
         private List<FileInfo> makeCopy() throws IOException {
-
+            keptUntil = Long.MAX_VALUE;
+            copied.add(this);
             try {
                 Disk target = new LocalDisk(LocalDisk.createDirectory(copy));
                 Copies.seed(engine, target);
                 saved.write(target);
+                return Trees.filesIn(copy).stream()
+                        .map(file -> new FileInfo(file, null))
+                        .toList();
             } catch (IOException | RuntimeException e) {
                 deleteCopy();
                 throw e;
             }
-            usedNanos = System.nanoTime();
-            copied.add(this);
-            return Trees.filesIn(copy).stream()
-                    .map(file -> new FileInfo(file, null))
-                    .toList();
         }
 
         synchronized void deleteCopy() throws IOException {

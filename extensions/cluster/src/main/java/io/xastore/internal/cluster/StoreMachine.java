@@ -118,18 +118,14 @@ final class StoreMachine extends BaseStateMachine {
         return bytesSinceSnapshot.get();
     }
 
-    /**
-     * Returns the index up to which Ratis may purge. That is the snapshot before this one, so that a member which is only a
-     * little behind can still catch up from the log.
-     */
+    /** Ratis purges its log up to the index that this returns. */
     @Override
     public long takeSnapshot() {
-        SnapshotInfo previous = snapshots.getLatestSnapshot();
         try {
             engine.checkRunning();
-            snapshots.save(getLastAppliedTermIndex(), state);
             bytesSinceSnapshot.set(0);
-            return previous == null ? -1 : previous.getIndex();
+            return snapshots.save(getLastAppliedTermIndex(), state);
+
         } catch (IOException | RuntimeException e) {
             engine.fail(e);
             return -1;

@@ -2,6 +2,7 @@ package io.xastore.internal.cluster;
 
 import org.apache.ratis.conf.Parameters;
 import org.apache.ratis.grpc.GrpcFactory;
+import org.apache.ratis.grpc.server.GrpcServices;
 import org.apache.ratis.rpc.RpcFactory;
 import org.apache.ratis.rpc.RpcType;
 import org.apache.ratis.server.RaftServer;
@@ -9,7 +10,7 @@ import org.apache.ratis.server.leader.FollowerInfo;
 import org.apache.ratis.server.leader.LeaderState;
 import org.apache.ratis.server.leader.LogAppender;
 
-/** Ratis's gRPC transport, with a leader that sends through {@link Appender}s. */
+/** Ratis's gRPC transport, with {@link Appender}s at the leader and {@link SerialAppends} at its followers. */
 public final class Transport implements RpcType {
     /** Ratis makes its own instance from this. */
     @Override
@@ -20,6 +21,11 @@ public final class Transport implements RpcType {
     @Override
     public RpcFactory newFactory(Parameters parameters) {
         return new GrpcFactory(parameters) {
+            @Override
+            public GrpcServices newRaftServerRpc(RaftServer server) {
+                return super.newRaftServerRpc(SerialAppends.before(server));
+            }
+
             @Override
             public LogAppender newLogAppender(RaftServer.Division server, LeaderState leader, FollowerInfo follower) {
                 return new Appender(server, leader, follower);

@@ -18,7 +18,7 @@ import java.util.StringJoiner;
 /** Three members, each in a JVM of its own on this machine: the headline work on all of them, then kills of the leader. */
 final class ThreeMembers {
     private static final List<String> NAMES = List.of("a", "b", "c");
-    private static final int WARM_UP_SECONDS = 40;
+    private static final int WARM_UP_SECONDS = 90;
 
     private final Path directory;
     private final StringJoiner peers = new StringJoiner(",");

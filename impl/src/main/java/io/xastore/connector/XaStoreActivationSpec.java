@@ -5,6 +5,7 @@ import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.feed.Interest;
 import io.xastore.internal.storage.TableDefinition;
+import io.xastore.internal.transaction.Gtid;
 import io.xastore.internal.transaction.Subscriptions;
 import jakarta.resource.ResourceException;
 import jakarta.resource.spi.ActivationSpec;
@@ -84,7 +85,7 @@ public final class XaStoreActivationSpec implements ActivationSpec, Serializable
 
     Interest interest() {
         String first = orDefault(start, "now");
-        if (!first.matches("(?i)now|earliest|([0-9a-f-]{36}:)?[0-9]{1,18}")) {
+        if (!first.matches("(?i)now|earliest") && !Gtid.isWellFormed(first)) {
             throw ErrorCode.BAD_SUBSCRIPTION.exception(
                     "start cannot be " + Literals.text(first) + ". Use now, earliest or a GTID.");
         }

@@ -65,22 +65,22 @@ public final class StoreMonitor implements StoreMXBean {
 
     @Override
     public String getLastGtid() {
-        return status().lastGtid().toString();
+        return latest.get().gtid(latest.get().state().sequence()).toString();
     }
 
     @Override
     public long getCommits() {
-        return status().commits();
+        return latest.get().transactions().commits();
     }
 
     @Override
     public long getRollbacks() {
-        return status().rollbacks();
+        return latest.get().transactions().rollbacks();
     }
 
     @Override
     public long getFlushes() {
-        return status().flushes();
+        return latest.get().log().flushes();
     }
 
     @Override
@@ -90,12 +90,12 @@ public final class StoreMonitor implements StoreMXBean {
 
     @Override
     public long getLockWaits() {
-        return status().lockWaits();
+        return latest.get().locks().waits();
     }
 
     @Override
     public long getDeadlocks() {
-        return status().deadlocks();
+        return latest.get().locks().deadlocks();
     }
 
     @Override

@@ -1,7 +1,6 @@
 package io.xastore.internal.bytes;
 
 import java.util.Arrays;
-import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 
 /** An encoded key, ordered by its unsigned bytes. Immutable: nobody may change the array. */
@@ -74,6 +73,6 @@ public final class Key implements Comparable<Key> {
 
     @Override
     public String toString() {
-        return "X'" + HexFormat.of().formatHex(bytes) + "'";
+        return Literals.hex(bytes);
     }
 }

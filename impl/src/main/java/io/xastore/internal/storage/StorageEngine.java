@@ -1,8 +1,10 @@
 package io.xastore.internal.storage;
 
+import io.xastore.StoreException;
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.disk.Disk;
+import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.Settings;
 import java.io.Closeable;
 import java.io.IOException;
@@ -52,6 +54,11 @@ public interface StorageEngine extends Closeable {
     interface Copy extends Closeable {
         /** Writes them durably. */
         void writeTo(Disk target) throws IOException;
+    }
+
+    /** Returns the error for a read that the closing of its engine has overtaken. */
+    static StoreException stoppedDuringRead(@Nullable Throwable cause) {
+        return ErrorCode.STOPPED.exception("The store stopped during this read. Try again once it is open.", cause);
     }
 
     /** Stores the newest version of each row, or removes the row. The rows come in key order. */

@@ -141,7 +141,7 @@ public final class Tables {
                     view.exit();
                 }
             } else if (view == views.current()) {
-                throw ErrorCode.STOPPED.exception("The store stopped during this read. Try again once it is open.");
+                throw StorageEngine.stoppedDuringRead(null);
             }
         }
     }

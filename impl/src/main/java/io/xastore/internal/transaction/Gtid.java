@@ -11,6 +11,11 @@ public record Gtid(UUID storeId, long sequence) {
     private static final Pattern TEXT =
             Pattern.compile("(?:(\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12}):)?([0-9]{1,18})");
 
+    /** Returns whether text could be the GTID of some store. */
+    public static boolean isWellFormed(String text) {
+        return TEXT.matcher(text.strip()).matches();
+    }
+
     /** Reads a GTID of a store, or its sequence alone. */
     public static Gtid parse(String text, UUID storeId) {
         Matcher matcher = TEXT.matcher(text.strip());

@@ -15,7 +15,7 @@ final class Pages {
         Page read(TableDefinition table, KeyRange range, boolean descending, int maxRows);
     }
 
-    private static final int FIRST_SIZE = 8;
+    private static final int FIRST_SIZE = 16;
     private static final int LARGEST_SIZE = 512;
 
     final TableDefinition table;
@@ -66,6 +66,6 @@ final class Pages {
     private void read(KeyRange range) {
         page = source.read(table, range, descending, size);
         index = 0;
-        size = Math.min(4 * size, LARGEST_SIZE);
+        size = Math.min(8 * size, LARGEST_SIZE);
     }
 }

@@ -88,7 +88,7 @@ final class Member implements Cluster {
         }
         turns.claim();
         snapshots.sweep();
-        if (machine.bytesSinceSnapshot() >= Network.snapshotInterval(engine.settings())
+        if (machine.bytesSinceSnapshot() >= RatisSettings.snapshotInterval(engine.settings())
                 && division.getInfo().getLifeCycleState() == LifeCycle.State.RUNNING) {
             division.getRaftServer()
                     .snapshotManagementAsync(SnapshotManagementRequest.newCreate(

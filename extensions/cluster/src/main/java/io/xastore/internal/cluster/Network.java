@@ -13,9 +13,7 @@ import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
-import org.apache.ratis.RaftConfigKeys;
 import org.apache.ratis.client.RaftClientRpc;
 import org.apache.ratis.conf.Parameters;
 import org.apache.ratis.conf.RaftProperties;
@@ -32,15 +30,12 @@ import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.RaftServerConfigKeys;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.util.ExitUtils;
-import org.apache.ratis.util.SizeInBytes;
-import org.apache.ratis.util.TimeDuration;
 
-/** Ratis's transport and log as this store configures them: its server, and connections to the other members'. */
+/** A member's server, and its connections to the other members'. */
 final class Network {
-    private static final int MEGABYTE = 1 << 20;
 
     private final Settings settings;
-    private final RaftProperties properties = new RaftProperties();
+    private final RaftProperties properties;
     private final GrpcFactory clients;
     private final Parameters parameters = new Parameters();
     private volatile String lastFailure = "";
@@ -52,54 +47,7 @@ final class Network {
             GrpcConfigKeys.TLS.setConf(parameters, tls);
         }
         clients = new GrpcFactory(parameters);
-        RaftConfigKeys.Rpc.setType(properties, new Transport());
-        // Followers take one request at a time, so entries that wait for it at the leader share the next one's flush.
-        RaftServerConfigKeys.Log.setAppendEntriesComposeEnabled(properties, false);
-        GrpcConfigKeys.Server.setLeaderOutstandingAppendsMax(properties, 1);
-        configureTimes();
-        configureSizes();
-    }
-
-    /** Returns after how many bytes of the cluster's log a snapshot is due. Up to twice that is kept. */
-    static long snapshotInterval(Settings settings) {
-        return Math.max(16 << 10, Math.min(64 * MEGABYTE, settings.get(Setting.LOG_RETENTION_SIZE) / 2));
-    }
-
-    private void configureTimes() {
-        RaftServerConfigKeys.Rpc.setTimeoutMin(properties, millis(500));
-        RaftServerConfigKeys.Rpc.setTimeoutMax(properties, millis(1000));
-        RaftServerConfigKeys.Rpc.setFirstElectionTimeoutMin(properties, millis(150));
-        RaftServerConfigKeys.Rpc.setFirstElectionTimeoutMax(properties, millis(400));
-        RaftServerConfigKeys.LeaderElection.setLeaderStepDownWaitTime(properties, millis(1000));
-        // Members are added one at a time, and the second is half of the cluster.
-        RaftServerConfigKeys.LeaderElection.setMemberMajorityAdd(properties, true);
-        RaftServerConfigKeys.setStagingTimeout(
-                properties, millis(Math.max(2000, 4 * settings.get(Setting.CLUSTER_TIMEOUT_MILLIS))));
-        GrpcConfigKeys.Server.setInstallSnapshotRequestTimeout(properties, millis(60_000));
-        RaftServerConfigKeys.Log.Appender.setWaitTimeMin(properties, TimeDuration.ZERO);
-        RaftServerConfigKeys.Log.Appender.setRetryPolicy(properties, "1ms,5, 200ms,50, 400ms,2000000000");
-        // Batches need no such cache to take effect once.
-        RaftServerConfigKeys.RetryCache.setExpiryTime(properties, millis(1000));
-    }
-
-    private void configureSizes() {
-        RaftServerConfigKeys.Log.Appender.setBufferByteLimit(properties, SizeInBytes.valueOf(Batch.MAX_SIZE + 4096));
-        RaftServerConfigKeys.Log.setWriteBufferSize(properties, SizeInBytes.valueOf(Batch.MAX_SIZE + 8192));
-        RaftServerConfigKeys.Log.Appender.setSnapshotChunkSizeMax(properties, SizeInBytes.valueOf(MEGABYTE));
-        SizeInBytes segment = SizeInBytes.valueOf(snapshotInterval(settings) / 8);
-        RaftServerConfigKeys.Log.setSegmentSizeMax(properties, segment);
-        RaftServerConfigKeys.Log.setPreallocatedSize(
-                properties, SizeInBytes.valueOf(Math.min(segment.getSize(), MEGABYTE)));
-        RaftServerConfigKeys.Log.setSegmentCacheNumMax(properties, 2);
-        // A member that is down must not fill the others' disks. It gets a snapshot when it returns.
-        RaftServerConfigKeys.Log.setPurgeUptoSnapshotIndex(properties, true);
-        RaftServerConfigKeys.Log.setPurgeGap(properties, 1);
-        // These entries would note each commit, at the price of another flush.
-        RaftServerConfigKeys.Log.setLogMetadataEnabled(properties, false);
-    }
-
-    private static TimeDuration millis(long millis) {
-        return TimeDuration.valueOf(millis, TimeUnit.MILLISECONDS);
+        properties = RatisSettings.of(settings);
     }
 
     static RaftPeer peerOf(PeerAddress peer) {

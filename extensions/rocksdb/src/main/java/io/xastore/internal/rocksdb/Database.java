@@ -1,6 +1,6 @@
 package io.xastore.internal.rocksdb;
 
-import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.storage.StorageEngine;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -63,7 +63,7 @@ final class Database implements AutoCloseable {
         guard.readLock().lock();
         if (closed) {
             exit();
-            throw ErrorCode.STOPPED.exception("The store stopped during this read. Try again once it is open.");
+            throw StorageEngine.stoppedDuringRead(null);
         }
         return rocks;
     }

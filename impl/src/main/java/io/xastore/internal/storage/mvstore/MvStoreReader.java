@@ -57,7 +57,7 @@ final class MvStoreReader implements StorageEngine.Reader {
 
     private StoreException failed(MVStoreException failure) {
         return store.isClosed()
-                ? ErrorCode.STOPPED.exception("The store stopped during this read. Try again once it is open.", failure)
+                ? StorageEngine.stoppedDuringRead(failure)
                 : ErrorCode.DISK_FAILED.exception("Cannot read the table files. Check the disk.", failure);
     }
 

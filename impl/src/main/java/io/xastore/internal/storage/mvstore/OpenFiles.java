@@ -2,7 +2,7 @@ package io.xastore.internal.storage.mvstore;
 
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.DiskFile;
-import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.storage.StorageEngine;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -45,7 +45,7 @@ final class OpenFiles implements Closeable {
 
     private synchronized DiskFile open(ChunkFile chunk) throws IOException {
         if (closed) {
-            throw ErrorCode.STOPPED.exception("The store stopped during this read. Try again once it is open.");
+            throw StorageEngine.stoppedDuringRead(null);
         }
         DiskFile file = open.get(chunk);
         if (file == null) {

@@ -1,0 +1,163 @@
+package io.xastore.internal.transaction;
+
+import static io.xastore.testing.Branches.idle;
+import static io.xastore.testing.Branches.xid;
+import static io.xastore.testing.Failures.assertFails;
+import static io.xastore.testing.Failures.assertXaFails;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.xastore.Codec;
+import io.xastore.Session;
+import io.xastore.Subscription;
+import io.xastore.Table;
+import io.xastore.internal.bytes.Key;
+import io.xastore.internal.embedded.EmbeddedStore;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.storage.Row;
+import io.xastore.internal.storage.TableWrites;
+import io.xastore.testing.TestStore;
+import io.xastore.testing.Threads;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
+import javax.transaction.xa.XAException;
+import javax.transaction.xa.Xid;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** An engine in a cluster that answers as the test says, for the moments that a real one cannot be made to wait in. */
+class ClusterSeamTest implements Cluster {
+    @RegisterExtension
+    final TestStore store = new TestStore();
+
+    private Engine engine;
+    private Mirror mirror;
+    private Session session;
+    private Table<Integer, Integer> table;
+    private volatile Runnable beforeAccepting = () -> {};
+    private volatile boolean hasTurn = true;
+    private final AtomicInteger releases = new AtomicInteger();
+
+    @BeforeEach
+    void join() {
+        session = store.connect();
+        engine = store.engine();
+        mirror = new Mirror(engine);
+        engine.join(this);
+        table = session.table("t", Codec.INT, Codec.INT);
+    }
+
+    @Test
+    void aRollbackThatWaitedForAnUnknownOutcomeDoesNotCallTheBranchUnknown() throws Exception {
+        Xid xid = idle(session, "x", () -> table.put(1, 1));
+        Branch branch = engine.branches().get(BranchId.of(xid));
+        beforeAccepting = () -> {
+            throw ErrorCode.OUTCOME_UNKNOWN.exception("No answer.");
+        };
+        assertXaFails(XAException.XAER_RMFAIL, () -> session.xaResource().commit(xid, true));
+        assertFails(1180, () -> branch.rollback(Event.Origin.MANAGER));
+    }
+
+    @Test
+    void aSealedTransactionMakesWayAndStillCommitsIfTheClusterSaysSo() {
+        session.begin();
+        table.put(1, 1);
+        BranchId rival = BranchId.of(xid("rival"));
+        List<TableWrites> writes = List.of(new TableWrites(
+                engine.tables().require("t"), List.of(new Row(new Key(Codec.INT.encode(1)), null))));
+        beforeAccepting = () -> {
+            accept(new Event.Prepare(rival, Event.Origin.MANAGER, writes, List.of()), null);
+            accept(new Event.RollbackPrepared(rival, false), null);
+        };
+        session.commit();
+        assertThat(table.get(1)).contains(1);
+        assertThat(session.execute("SHOW TRANSACTIONS").rows()).isEmpty();
+    }
+
+    @Test
+    void aDeliveryStopsInMidBatchWhenItsTurnIsLost() {
+        hasTurn = false;
+        List<Integer> seen = new CopyOnWriteArrayList<>();
+        try (Subscription unused = new EmbeddedStore(store.store()).subscribe("s", commit -> {
+            seen.add(commit.changes().get(0).key(Codec.INT));
+            hasTurn = false;
+        })) {
+            List.of(1, 2, 3).forEach(key -> table.put(key, key));
+            for (int turns = 1; turns <= 2; turns++) {
+                OptionalLong before = engine.subscriptions().peekPosition("s");
+                hasTurn = true;
+                Threads.until(
+                        "the position to move",
+                        () -> !engine.subscriptions().peekPosition("s").equals(before));
+                assertThat(seen).isEqualTo(List.of(1, 2).subList(0, turns));
+            }
+        }
+    }
+
+    @Test
+    void aMemberWhoseLogIsTooShortLeavesTheTurnToOthers() {
+        session.execute("FLUSH BINARY LOGS");
+        session.execute("PURGE BINARY LOGS BEFORE NOW()");
+        engine.subscriptions().createIfAbsent("s", "now");
+        long position = engine.subscriptions().peekPosition("s").orElseThrow();
+        new Participant(() -> engine, engine.settings())
+                .alone(own -> Subscriptions.move(engine.subscriptions().rowsIn(own), "s", position, 0));
+        try (Subscription unused = new EmbeddedStore(store.store()).subscribe("s", commit -> {})) {
+            Threads.until(
+                    "the reason to show",
+                    () -> engine.subscriptions().states().get(0).error().contains("This member's log begins at"));
+            assertThat(releases).hasPositiveValue();
+        }
+    }
+
+    private synchronized long accept(Event event, Transaction origin) {
+        long sequence = engine.state().sequence() + 1;
+        mirror.apply(List.of(new Mirror.Accepted(sequence, event, 0, origin)));
+        return sequence;
+    }
+
+    @Override
+    public long submit(Proposal proposal) {
+        beforeAccepting.run();
+        return proposal.event() == null ? 0 : accept(proposal.event(), proposal.origin());
+    }
+
+    @Override
+    public boolean delivers(String subscription) {
+        return hasTurn;
+    }
+
+    @Override
+    public void stopDelivering(String subscription) {
+        releases.incrementAndGet();
+    }
+
+    @Override
+    public boolean isAdmitted() {
+        return true;
+    }
+
+    @Override
+    public void checkWritable() {}
+
+    @Override
+    public void catchUp() {}
+
+    @Override
+    public List<BranchId> preparedHere() {
+        return List.of();
+    }
+
+    @Override
+    public List<MemberState> members() {
+        return List.of();
+    }
+
+    @Override
+    public void drop(String member) {}
+
+    @Override
+    public void close() {}
+}

@@ -75,8 +75,7 @@ public abstract class Connection implements StoreConnection {
                     .orElse(engine.tables().catalogue().get(name));
             // In a cluster only the catalogue's answer is sure to be up to date, but it takes a round trip.
             boolean settled = existing != null
-                    && (TableRef.of(existing).equals(table)
-                            || temporaryTables.find(name).isPresent());
+                    && (table.matches(existing) || temporaryTables.find(name).isPresent());
             table.check(
                     existing != null && settled ? existing : engine.catalogue().createIfAbsent(draft(table)));
             return new CodedTable<>(this, table, keys, values);

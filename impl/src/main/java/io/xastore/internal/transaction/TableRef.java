@@ -15,8 +15,13 @@ public record TableRef(String name, String keyType, String valueType) {
         return check(tables.require(name));
     }
 
+    /** Not by a record's equals, whose first use has JDK 17 keep the class, and so a deployment that is gone. */
+    public boolean matches(TableDefinition table) {
+        return table.key().type().equals(keyType) && table.value().type().equals(valueType);
+    }
+
     public TableDefinition check(TableDefinition table) {
-        if (!table.key().type().equals(keyType) || !table.value().type().equals(valueType)) {
+        if (!matches(table)) {
             throw ErrorCode.WRONG_CODEC.exception(
                     "Table " + Literals.text(name) + " has " + table.key().type()
                             + " keys and " + table.value().type() + " values, not " + keyType + " and " + valueType

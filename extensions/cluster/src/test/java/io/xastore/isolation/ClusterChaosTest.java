@@ -24,12 +24,13 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Three processes make contending transfers, while members are killed and cut off. -Dchaos.rounds makes it longer. */
+/** Three processes make contending transfers, while members are killed and cut off. -Dxastore.faults makes it longer. */
 class ClusterChaosTest {
     private static final List<String> MEMBERS = List.of("member-one", "member-two", "member-three");
-    private static final int ROUNDS = Integer.getInteger("chaos.rounds", 4);
+    private static final int ROUNDS = Integer.getInteger("xastore.faults", 4);
 
     @TempDir
     Path root;
@@ -97,6 +98,7 @@ class ClusterChaosTest {
     }
 
     @Test
+    @Timeout(value = 1, unit = TimeUnit.DAYS) // Each of its waits has a limit of its own.
     void historiesStaySerializableAndNothingAcknowledgedIsLost() throws Exception {
         for (String member : MEMBERS) {
             ports.put(member, TestCluster.freePort());

@@ -160,6 +160,10 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
                     deliver(batch, commits);
                     position = batch.reached();
                     caughtUpTo = position;
+                    if (position != reader.sequence()) {
+                        // The batch was cut short, so the reader is past commits that are yet to be delivered.
+                        return;
+                    }
                     continue;
                 }
                 // Events that need no delivering are worth a write only when that frees a log file.

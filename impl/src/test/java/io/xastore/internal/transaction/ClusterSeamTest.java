@@ -20,6 +20,7 @@ import io.xastore.testing.Threads;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.Xid;
@@ -38,6 +39,7 @@ class ClusterSeamTest implements Cluster {
     private Table<Integer, Integer> table;
     private volatile Runnable beforeAccepting = () -> {};
     private volatile boolean hasTurn = true;
+    private final AtomicBoolean turnLapsesOnce = new AtomicBoolean();
     private final AtomicInteger releases = new AtomicInteger();
 
     @BeforeEach
@@ -97,6 +99,23 @@ class ClusterSeamTest implements Cluster {
     }
 
     @Test
+    void theRestOfABatchIsDeliveredWhenItsTurnComesStraightBack() {
+        hasTurn = false;
+        List<Integer> seen = new CopyOnWriteArrayList<>();
+        try (Subscription unused = new EmbeddedStore(store.store()).subscribe("s", commit -> {
+            turnLapsesOnce.set(true);
+            seen.add(commit.changes().get(0).key(Codec.INT));
+        })) {
+            List.of(1, 2, 3).forEach(key -> table.put(key, key));
+            hasTurn = true;
+            Threads.until("a delivery", () -> !seen.isEmpty());
+            table.put(4, 4);
+            Threads.until("the last delivery", () -> seen.contains(4));
+            assertThat(seen).containsExactly(1, 2, 3, 4);
+        }
+    }
+
+    @Test
     void aMemberWhoseLogIsTooShortLeavesTheTurnToOthers() {
         session.execute("FLUSH BINARY LOGS");
         session.execute("PURGE BINARY LOGS BEFORE NOW()");
@@ -126,7 +145,7 @@ class ClusterSeamTest implements Cluster {
 
     @Override
     public boolean delivers(String subscription) {
-        return hasTurn;
+        return hasTurn && !turnLapsesOnce.getAndSet(false);
     }
 
     @Override

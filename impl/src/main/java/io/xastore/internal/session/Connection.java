@@ -74,10 +74,12 @@ public abstract class Connection implements StoreConnection {
                     .find(name)
                     .orElse(engine.tables().catalogue().get(name));
             // In a cluster only the catalogue's answer is sure to be up to date, but it takes a round trip.
-            boolean settled = existing != null
-                    && (table.matches(existing) || temporaryTables.find(name).isPresent());
-            table.check(
-                    existing != null && settled ? existing : engine.catalogue().createIfAbsent(draft(table)));
+            if (existing == null
+                    || !(table.matches(existing) || temporaryTables.find(name).isPresent())) {
+                existing = engine.catalogue().createIfAbsent(draft(table));
+            }
+            table.check(existing);
+
             return new CodedTable<>(this, table, keys, values);
         });
     }

@@ -2,8 +2,6 @@ package io.xastore.internal.store;
 
 import io.xastore.internal.error.ErrorCode;
 import java.lang.System.Logger.Level;
-import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -13,7 +11,7 @@ final class Background {
     private static final System.Logger LOGGER = System.getLogger("io.xastore");
 
     private final String name;
-    private final List<Thread> threads = new CopyOnWriteArrayList<>();
+    private final OwnThreads threads = new OwnThreads();
     private final ScheduledThreadPoolExecutor timers;
     private final ScheduledThreadPoolExecutor worker;
     private final ScheduledThreadPoolExecutor logWriter;
@@ -34,14 +32,8 @@ final class Background {
         return executor;
     }
 
-    /** The thread that happens to start ours may be an application's, whose class loader we must not keep alive. */
     Thread newThread(String job, Runnable task) {
-        threads.removeIf(old -> old.getState() == Thread.State.TERMINATED);
-        Thread thread = new Thread(null, task, name + " " + job, 0, false);
-        thread.setDaemon(true);
-        thread.setContextClassLoader(Background.class.getClassLoader());
-        threads.add(thread);
-        return thread;
+        return threads.create(name + " " + job, task);
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // Failures are logged.
@@ -76,18 +68,6 @@ final class Background {
         timers.shutdown();
         worker.shutdown();
         logWriter.shutdown();
-        boolean interrupted = false;
-        for (Thread thread : threads) {
-            while (thread.isAlive()) {
-                try {
-                    thread.join();
-                } catch (InterruptedException e) {
-                    interrupted = true;
-                }
-            }
-        }
-        if (interrupted) {
-            Thread.currentThread().interrupt();
-        }
+        threads.awaitEnd();
     }
 }

@@ -71,12 +71,7 @@ public interface Cluster extends Closeable {
 
     void drop(String member);
 
-    /** Returns whether a failure is a conflict with another member's work. */
-    static boolean isConflict(Throwable failure) {
-        return ErrorCode.CLUSTER_CONFLICT.matches(failure);
-    }
-
-    /** Words such a conflict. */
+    /** Returns the error for a conflict with another member's work. */
     static StoreException conflictIn(String table) {
         return ErrorCode.CLUSTER_CONFLICT.exception("The transaction was rolled back, because another member's"
                 + " transaction got to table " + Literals.text(table) + " first. Run it again.");

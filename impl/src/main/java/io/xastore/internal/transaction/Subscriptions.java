@@ -116,7 +116,10 @@ public final class Subscriptions {
 
     /** Returns a position, or nothing if it was dropped. Waits for a delivery that is in progress or in doubt. */
     public static OptionalLong lockPosition(RowAccess rows, String name) {
-        byte[] position = rows.getForUpdate(TABLE, keyOf(name));
+        return positionOf(rows.getForUpdate(TABLE, keyOf(name)));
+    }
+
+    private static OptionalLong positionOf(byte @Nullable [] position) {
         return position == null ? OptionalLong.empty() : OptionalLong.of(Codec.LONG.decode(position));
     }
 
@@ -166,8 +169,7 @@ public final class Subscriptions {
 
     /** Returns a committed position, or nothing if it was dropped, without waiting for anybody. */
     public OptionalLong peekPosition(String name) {
-        byte[] position = new CommittedRows(engine.tables(), null, TABLE).get(TABLE, keyOf(name));
-        return position == null ? OptionalLong.empty() : OptionalLong.of(Codec.LONG.decode(position));
+        return positionOf(new CommittedRows(engine.tables(), null, TABLE).get(TABLE, keyOf(name)));
     }
 
     private static StoreException unknown(String name) {

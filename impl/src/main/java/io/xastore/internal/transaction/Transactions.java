@@ -1,6 +1,7 @@
 package io.xastore.internal.transaction;
 
 import io.xastore.StoreException;
+import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import java.util.Comparator;
@@ -59,7 +60,7 @@ public final class Transactions {
             try {
                 return work.get();
             } catch (StoreException e) {
-                if (!Cluster.isConflict(e)
+                if (!ErrorCode.CLUSTER_CONFLICT.matches(e)
                         || TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start)
                                 >= connection.get(Setting.LOCK_WAIT_TIMEOUT_MILLIS)) {
                     throw e;

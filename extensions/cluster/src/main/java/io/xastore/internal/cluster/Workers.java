@@ -2,10 +2,8 @@ package io.xastore.internal.cluster;
 
 import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.store.OwnThreads;
 import java.io.IOException;
-import java.util.Collections;
-import java.util.Set;
-import java.util.WeakHashMap;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -20,16 +18,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class Workers {
     private final ExecutorService pool;
-    private final Set<Thread> threads = Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+    private final OwnThreads threads = new OwnThreads();
 
     Workers(String member) {
-        pool = Executors.newCachedThreadPool(task -> {
-            Thread thread = new Thread(null, task, "xastore member " + member, 0, false);
-            thread.setDaemon(true);
-            thread.setContextClassLoader(Workers.class.getClassLoader());
-            threads.add(thread);
-            return thread;
-        });
+        pool = Executors.newCachedThreadPool(task -> threads.create("xastore member " + member, task));
     }
 
     /** Once closed, it runs the work on the caller's thread. */
@@ -64,18 +56,6 @@ final class Workers {
     /** Interrupts the threads, and returns once they have ended. */
     void close() {
         pool.shutdownNow();
-        boolean interrupted = false;
-        for (Thread thread : threads.toArray(new Thread[0])) {
-            while (thread.isAlive()) {
-                try {
-                    thread.join();
-                } catch (InterruptedException e) {
-                    interrupted = true;
-                }
-            }
-        }
-        if (interrupted) {
-            Thread.currentThread().interrupt();
-        }
+        threads.awaitEnd();
     }
 }

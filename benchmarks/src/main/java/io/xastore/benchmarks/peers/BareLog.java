@@ -13,13 +13,14 @@ import javax.transaction.xa.Xid;
 
 /**
  * The yardstick for this disk: group commit of as many bytes as xastore logs, into a file that is already filled with
- * zeros, with no locks, tables or checksums.
+ * zeros, with no locks, tables or checksums. As in xastore, the threads of a crowded log give way a few times before they park.
  */
 final class BareLog implements Peer {
     private static final int WRITES_SIZE = 365;
     private static final int DECISION_SIZE = 75;
     private static final int FILE_SIZE = 128 << 20;
-    private static final byte[] VALUE = new byte[100];
+    private static final int SMALL_GROUP = 12;
+private static final byte[] VALUE = new byte[100];
 
     private final RandomAccessFile file;
     private final AsynchronousFileChannel flusher;
@@ -28,6 +29,8 @@ final class BareLog implements Peer {
     // Guarded by this.
     private List<Waiter> queue = new ArrayList<>();
     private boolean led;
+
+private volatile boolean crowded;
 
     private static final class Waiter {
         final Thread thread = Thread.currentThread();
@@ -60,7 +63,10 @@ final class BareLog implements Peer {
             self.leads = !led;
             led = true;
         }
-        while (!self.leads && !self.durable) {
+        for (int time = 0; crowded && time < 3 && !self.leads && !self.durable; time++) {
+Thread.yield();
+}
+while (!self.leads && !self.durable) {
             LockSupport.park();
         }
         if (self.leads) {
@@ -74,7 +80,8 @@ final class BareLog implements Peer {
             group = queue;
             queue = new ArrayList<>();
         }
-        int size = group.stream().mapToInt(waiter -> waiter.size).sum();
+        crowded = group.size() > SMALL_GROUP;
+int size = group.stream().mapToInt(waiter -> waiter.size).sum();
         if (file.getFilePointer() + size > FILE_SIZE) {
             file.seek(0);
         }

@@ -1,6 +1,7 @@
 package io.xastore.internal.binlog;
 
 import io.xastore.StoreException;
+import io.xastore.internal.binlog.Waiters.Status;
 import io.xastore.internal.error.ErrorCode;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -8,7 +9,6 @@ import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,12 +24,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class GroupCommit {
     /** Something to be logged. Its methods run on the leader's thread. */
-    public abstract static class Entry {
-        private final Thread thread = Thread.currentThread();
-        private volatile Status status = Status.QUEUED;
+    public abstract static class Entry extends Waiters.Waiter {
         private long sequence;
-        private List<Entry> group = List.of();
-        private int indexInGroup;
 
         /** Returns the bytes to log, from the start of their array, given the first sequence of their segment. */
         protected abstract ByteBuffer payload(long firstSequenceOfSegment);
@@ -61,20 +57,10 @@ public final class GroupCommit {
         protected void apply(long sequence, long timeMillis) {}
     }
 
-    private enum Status {
-        QUEUED,
-
-        APPLIED,
-        NOT_WRITTEN,
-        UNKNOWN
-    }
-
-    /** The largest group whose threads wake each other. */
-    private static final int SMALL_GROUP = 12;
-
     private final LogWriter writer;
     private final Clock clock;
     private final Host host;
+    private final Waiters waiters = new Waiters();
     private final AtomicLong flushes = new AtomicLong();
     private final AtomicLong entries = new AtomicLong();
 
@@ -101,7 +87,7 @@ public final class GroupCommit {
         if (enqueue(entry) && lead()) {
             callRelief();
         }
-        awaitAndWakeOthers(entry);
+        waiters.await(entry);
         return outcomeOf(entry);
     }
 
@@ -111,18 +97,12 @@ public final class GroupCommit {
             callRelief();
         }
         // Each has threads to wake, whatever became of it.
-        batch.forEach(this::awaitAndWakeOthers);
+        batch.forEach(waiters::await);
         batch.forEach(this::outcomeOf);
     }
 
-    private void awaitAndWakeOthers(Entry entry) {
-        await(entry);
-        wake(entry.group, 2 * entry.indexInGroup + 1);
-        wake(entry.group, 2 * entry.indexInGroup + 2);
-    }
-
     private long outcomeOf(Entry entry) {
-        return switch (entry.status) {
+        return switch (entry.status()) {
             case APPLIED -> entry.sequence;
             case NOT_WRITTEN -> throw notWritten();
             default ->
@@ -165,17 +145,6 @@ public final class GroupCommit {
         return leads;
     }
 
-    private void await(Entry entry) {
-        boolean interrupted = false;
-        while (entry.status == Status.QUEUED) {
-            LockSupport.park(this);
-            interrupted |= Thread.interrupted();
-        }
-        if (interrupted) {
-            Thread.currentThread().interrupt();
-        }
-    }
-
     private void callRelief() {
         try {
             host.relieve(this::leadUntilIdle);
@@ -204,8 +173,7 @@ public final class GroupCommit {
             failure = e;
             host.failed(e);
         } finally {
-
-            release(group, outcome);
+            waiters.release(group, outcome);
             more = keepsLead();
         }
         return more;
@@ -255,35 +223,11 @@ public final class GroupCommit {
     private synchronized boolean keepsLead() {
         stopped |= failure != null;
         if (stopped) {
-            release(takeQueue(), Status.NOT_WRITTEN);
+            waiters.release(takeQueue(), Status.NOT_WRITTEN);
             notifyAll();
         }
         led = !queue.isEmpty();
         return led;
-    }
-
-    /**
-     * Waking a thread takes about a fortieth as long as a flush. After a small group the disk is what everybody waits for,
-     * so the leader wakes only the first thread, and each wakes two more. A large group means that the cores are the limit.
-     * Then the leader wakes them all: no thread waits for another to get a core, and the next group grows meanwhile.
-     */
-    private static void release(List<Entry> group, Status outcome) {
-        boolean small = group.size() <= SMALL_GROUP;
-        for (int index = group.size() - 1; index >= 0; index--) {
-            Entry entry = group.get(index);
-            entry.group = small ? group : List.of();
-            entry.indexInGroup = index;
-            entry.status = outcome;
-        }
-        for (int index = 0; index < (small ? 1 : group.size()); index++) {
-            wake(group, index);
-        }
-    }
-
-    private static void wake(List<Entry> group, int index) {
-        if (index < group.size() && group.get(index).thread != Thread.currentThread()) {
-            LockSupport.unpark(group.get(index).thread);
-        }
     }
 
     private StoreException notWritten() {

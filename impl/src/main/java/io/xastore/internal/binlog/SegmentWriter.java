@@ -13,11 +13,13 @@ import java.nio.ByteBuffer;
  * is lengthened with zeros, in steps, and nearly every group lands on blocks that exist.
  */
 final class SegmentWriter implements Closeable {
-    private static final int STEP = 1 << 20;
+    /** Everybody waits for a step, which takes about five times as long as a flush. */
+    private static final int STEP = 256 << 10;
+
     private static final int FIRST_STEP = 16 << 10;
 
-    /** One page. Linux caches a large write in one large piece, which makes every later flush of a part of it dearer. */
-    private static final byte[] ZEROS = new byte[4096];
+    /** Four pages. Linux caches a large write in one large piece, which makes every later flush of a part of it dearer. */
+    private static final byte[] ZEROS = new byte[16 << 10];
 
     private static final int BUFFER_SIZE = 256 << 10;
 

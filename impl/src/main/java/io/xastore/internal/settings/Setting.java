@@ -31,7 +31,7 @@ public enum Setting {
     CACHE_SIZE("cacheSize", Scope.STORE, Syntax.size("1MB", "1024GB"), shareOfHeap(8, 256)),
 
     /** How much is committed between checkpoints. About twice this is held in memory, and replayed after a crash. */
-    WRITE_BUFFER_SIZE("writeBufferSize", Scope.STORE, Syntax.size("1KB", "16GB"), shareOfHeap(16, 64)),
+    WRITE_BUFFER_SIZE("writeBufferSize", Scope.STORE, Syntax.size("1KB", "16GB"), shareOfHeap(16, 128)),
 
     /** The storage engine of tables that name none. */
     DEFAULT_ENGINE("defaultEngine", Scope.CONNECTION, Syntax.oneOf("MVSTORE", "ROCKSDB"), 0),

@@ -38,13 +38,6 @@ final class Progress {
     }
 
     static String writtenTo(Path directory) {
-        return (sizeOf(directory.toFile()) >> 20) + " MB written";
-    }
-
-    private static long sizeOf(File file) {
-        File[] children = file.listFiles();
-        return children == null
-                ? file.length()
-                : Stream.of(children).mapToLong(Progress::sizeOf).sum();
+        return (Folders.filesIn(directory).stream().mapToLong(File::length).sum() >> 20) + " MB written";
     }
 }

@@ -32,25 +32,15 @@ final class VerifyCommand extends Subcommand {
     private Verification verify(AtomicLong bytes) throws IOException {
         Environment environment = Store.environmentOf(directory, Settings.parse(Target.SETTINGS));
         for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-            Set<File> before = filesIn(directory.toFile());
+            Set<File> before = Folders.filesIn(directory);
             try {
                 return Verification.of(environment, bytes::addAndGet);
             } catch (StoreException | IOException e) {
-                if (before.equals(filesIn(directory.toFile()))) {
+                if (before.equals(Folders.filesIn(directory))) {
                     throw e;
                 }
             }
         }
         throw new CommandException("The store changes faster than it can be read. Take a backup, and verify that.");
-    }
-
-    /** Includes an engine's own folder. Unlike {@code Files.walk}, it does not mind files that vanish meanwhile. */
-    private static Set<File> filesIn(File folder) {
-        Set<File> found = new HashSet<>();
-        for (File file : Objects.requireNonNullElse(folder.listFiles(), new File[0])) {
-            found.add(file);
-            found.addAll(filesIn(file));
-        }
-        return found;
     }
 }

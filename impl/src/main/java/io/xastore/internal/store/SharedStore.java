@@ -6,23 +6,20 @@ import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.HashMap;
-import java.util.Map;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * One user's share of a store. A server makes several adapters and factories for one directory, in any order, so they
  * share a store that opens for the first of them and closes after the last.
  */
 public final class SharedStore implements AutoCloseable {
-    // Both guarded by the class.
-    private static final Map<Path, Store> STORES = new HashMap<>();
-    private static final Map<Path, Integer> SHARES = new HashMap<>();
+    /** Guarded by the class. */
+    private static final List<SharedStore> OPEN_SHARES = new ArrayList<>();
 
     private final Path directory;
     private final Store store;
-    private final AtomicBoolean closed = new AtomicBoolean();
 
     private SharedStore(Path directory, Store store) {
         this.directory = directory;
@@ -36,7 +33,7 @@ public final class SharedStore implements AutoCloseable {
         } catch (IOException e) {
             throw Store.cannotOpen(directory, e);
         }
-        Store store = STORES.computeIfAbsent(real, unused -> Store.open(real, settings));
+        Store store = sharedIn(real).orElseGet(() -> Store.open(real, settings));
         Optional<Setting> difference = store.settings().storeWideDifference(settings);
         if (difference.isPresent()) {
             throw ErrorCode.BAD_SETTING.exception(
@@ -44,8 +41,16 @@ public final class SharedStore implements AutoCloseable {
                             + store.settings().describe(difference.get()) + ", not " + settings.text(difference.get())
                             + ". Give every factory for this directory the same value; a change needs a restart of the adapter.");
         }
-        SHARES.merge(real, 1, Integer::sum);
-        return new SharedStore(real, store);
+        SharedStore share = new SharedStore(real, store);
+        OPEN_SHARES.add(share);
+        return share;
+    }
+
+    private static Optional<Store> sharedIn(Path directory) {
+        return OPEN_SHARES.stream()
+                .filter(share -> share.directory.equals(directory))
+                .map(SharedStore::store)
+                .findAny();
     }
 
     public Store store() {
@@ -54,15 +59,12 @@ public final class SharedStore implements AutoCloseable {
 
     @Override
     public void close() {
-        if (!closed.getAndSet(true)) {
-            release(directory, store);
-        }
+        release(this);
     }
 
-    private static synchronized void release(Path directory, Store store) {
-        if (SHARES.computeIfPresent(directory, (unused, count) -> count == 1 ? null : count - 1) == null) {
-            STORES.remove(directory);
-            store.close();
+    private static synchronized void release(SharedStore share) {
+        if (OPEN_SHARES.remove(share) && sharedIn(share.directory).isEmpty()) {
+            share.store.close();
         }
     }
 }

@@ -96,8 +96,10 @@ public final class Branches {
     /** Returns a branch that any connection's statement may finish: one in doubt that no connection keeps. */
     public Branch getDetached(BranchId xid) {
         engine.catchUp();
-        Branch branch = get(xid);
-        if (branch.isUnprepared() || (branch.state() == BranchState.PREPARED && !branch.isKeptBy(null))) {
+        Branch branch = find(xid);
+        if (branch == null) {
+            throw unknown(xid);
+        } else if (branch.isUnprepared() || (branch.state() == BranchState.PREPARED && !branch.isKeptBy(null))) {
             throw ErrorCode.XA_UNKNOWN_XID.exception(
                     "XAER_NOTA: Branch " + xid + " is in the " + branch.state().label()
                             + " state, and belongs to another connection. Finish it there, or close that connection.");

@@ -100,7 +100,7 @@ record Recovery(
     }
 
     private static void create(Disk disk, Clock clock) throws IOException {
-        if (disk.list().stream().anyMatch(name -> name.matches("(tables|ring)\\.[0-9]+|rocksdb"))) {
+        if (disk.list().stream().anyMatch(StoreFiles::showsUse)) {
             throw disk.damaged(Checkpoint.FILE, 0, "the file is missing, and so is the log");
         }
         Copies.createEmpty(disk, UUID.randomUUID(), clock);

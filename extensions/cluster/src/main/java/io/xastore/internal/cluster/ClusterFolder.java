@@ -7,6 +7,7 @@ import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.transaction.Cluster;
 import io.xastore.internal.transaction.Copies;
 import io.xastore.internal.transaction.Environment;
+import io.xastore.internal.transaction.StoreFiles;
 import io.xastore.internal.transaction.Verification;
 import java.io.File;
 import java.io.IOException;
@@ -26,7 +27,6 @@ import java.util.stream.Stream;
  * an empty store with the cluster's id. docs/formats.md has the layout.
  */
 final class ClusterFolder {
-    private static final String STORE_FILES = "checkpoint|(binlog|tables|ring|ringpart)\\.[0-9]+|rocksdb";
 
     private final Path store;
     private final Path root;
@@ -154,6 +154,6 @@ final class ClusterFolder {
 
     private static List<String> storeFilesIn(Path directory) throws IOException {
         return new LocalDisk(directory)
-                .list().stream().filter(name -> name.matches(STORE_FILES)).toList();
+                .list().stream().filter(StoreFiles::isPartOfStore).toList();
     }
 }

@@ -10,7 +10,7 @@ import org.apache.ratis.server.leader.FollowerInfo;
 import org.apache.ratis.server.leader.LeaderState;
 import org.apache.ratis.server.leader.LogAppender;
 
-/** Ratis's gRPC transport, with {@link Appender}s at the leader and {@link SerialAppends} at its followers. */
+/** Ratis's gRPC transport, with {@link Appender}s at the leader and a {@link Reception} at each member. */
 public final class Transport implements RpcType {
     /** Ratis makes its own instance from this. */
     @Override
@@ -23,7 +23,7 @@ public final class Transport implements RpcType {
         return new GrpcFactory(parameters) {
             @Override
             public GrpcServices newRaftServerRpc(RaftServer server) {
-                return super.newRaftServerRpc(SerialAppends.before(server));
+                return super.newRaftServerRpc(Reception.before(server));
             }
 
             @Override

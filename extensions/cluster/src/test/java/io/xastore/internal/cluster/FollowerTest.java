@@ -1,11 +1,14 @@
 package io.xastore.internal.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.settings.PeerAddress;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.time.Clock;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.BlockingQueue;
@@ -16,8 +19,11 @@ import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.proto.RaftProtos.MetadataProto;
+import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
 import org.apache.ratis.proto.RaftProtos.RaftGroupIdProto;
+import org.apache.ratis.proto.RaftProtos.RaftPeerProto;
 import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
+import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
 import org.apache.ratis.proto.grpc.RaftServerProtocolServiceGrpc;
 import org.apache.ratis.protocol.RaftGroupId;
 import org.apache.ratis.server.protocol.TermIndex;
@@ -28,7 +34,7 @@ import org.apache.ratis.thirdparty.io.grpc.stub.StreamObserver;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Plays the leader to a real member. */
+/** Plays the leader or a candidate, b, to a real member, a. */
 class FollowerTest {
     private final BlockingQueue<AppendEntriesReplyProto> replies = new LinkedBlockingQueue<>();
     private RaftGroupId group;
@@ -40,11 +46,7 @@ class FollowerTest {
             group = RaftGroupId.valueOf(
                     Charter.readIfAny(new LocalDisk(cluster.directoryOf("a").resolve("cluster")))
                             .clusterId());
-            ManagedChannel channel = NettyChannelBuilder.forAddress(
-                            new InetSocketAddress(InetAddress.getLoopbackAddress(), cluster.portOf("a")))
-                    .proxyDetector(address -> null)
-                    .usePlaintext()
-                    .build();
+            ManagedChannel channel = channelTo(cluster);
             try {
                 StreamObserver<AppendEntriesRequestProto> line =
                         RaftServerProtocolServiceGrpc.newStub(channel).appendEntries(new Replies());
@@ -62,17 +64,84 @@ class FollowerTest {
         }
     }
 
+    @Test
+    void aMemberThatRestartsDuringItsJoinVotesOnceItHasALog(@TempDir Path root) throws Exception {
+        try (TestCluster cluster = new TestCluster(root, "b", "a").with("clusterTimeoutMillis", "100")) {
+            group = RaftGroupId.randomId();
+            ClusterFolder folder = new ClusterFolder(LocalDisk.createDirectory(cluster.directoryOf("a")), "a");
+            folder.seedEmpty(group.getUuid(), Clock.systemUTC());
+            new Charter(group.getUuid(), addressOf(cluster, "a"), List.of(), false).write(folder.disk());
+            cluster.start("a");
+            ManagedChannel channel = channelTo(cluster);
+            try {
+                assertThatThrownBy(() -> votes(channel)).hasMessageContaining("STARTING");
+
+                RaftPeerProto old = Network.peerOf(addressOf(cluster, "b")).getRaftPeerProto();
+                RaftConfigurationProto.Builder joint = RaftConfigurationProto.newBuilder()
+                        .addOldPeers(old)
+                        .addPeers(old)
+                        .addPeers(Network.peerOf(addressOf(cluster, "a")).getRaftPeerProto());
+                RaftServerProtocolServiceGrpc.newStub(channel)
+                        .appendEntries(new Replies())
+                        .onNext(append(0, 0).toBuilder()
+                                .addEntries(LogEntryProto.newBuilder()
+                                        .setTerm(1)
+                                        .setIndex(0)
+                                        .setConfigurationEntry(joint))
+                                .build());
+                assertThat(reply().getResult()).isEqualTo(AppendEntriesReplyProto.AppendResult.SUCCESS);
+            } finally {
+                channel.shutdownNow();
+            }
+
+            cluster.stop("a");
+            ManagedChannel again = channelTo(cluster.start("a"));
+            try {
+                assertThat(votes(again)).isTrue();
+            } finally {
+                again.shutdownNow();
+            }
+        }
+    }
+
+    private static PeerAddress addressOf(TestCluster cluster, String member) {
+        return new PeerAddress(member, "127.0.0.1:" + cluster.portOf(member), false);
+    }
+
+    private static ManagedChannel channelTo(TestCluster cluster) {
+        return NettyChannelBuilder.forAddress(
+                        new InetSocketAddress(InetAddress.getLoopbackAddress(), cluster.portOf("a")))
+                .proxyDetector(address -> null)
+                .usePlaintext()
+                .build();
+    }
+
+    private boolean votes(ManagedChannel channel) {
+        return RaftServerProtocolServiceGrpc.newBlockingStub(channel)
+                .requestVote(RequestVoteRequestProto.newBuilder()
+                        .setServerRequest(nextCall())
+                        .setCandidateTerm(2)
+                        .setCandidateLastEntry(TermIndex.valueOf(1, 1).toProto())
+                        .build())
+                .getServerReply()
+                .getSuccess();
+    }
+
+    private RaftRpcRequestProto.Builder nextCall() {
+        return RaftRpcRequestProto.newBuilder()
+                .setRequestorId(ByteString.copyFromUtf8("b"))
+                .setReplyId(ByteString.copyFromUtf8("a"))
+                .setRaftGroupId(RaftGroupIdProto.newBuilder().setId(group.toByteString()))
+                .setCallId(++calls);
+    }
+
     private AppendEntriesReplyProto reply() throws InterruptedException {
         return Objects.requireNonNull(replies.poll(1, TimeUnit.MINUTES));
     }
 
     private AppendEntriesRequestProto append(long first, int count) {
         AppendEntriesRequestProto.Builder request = AppendEntriesRequestProto.newBuilder()
-                .setServerRequest(RaftRpcRequestProto.newBuilder()
-                        .setRequestorId(ByteString.copyFromUtf8("b"))
-                        .setReplyId(ByteString.copyFromUtf8("a"))
-                        .setRaftGroupId(RaftGroupIdProto.newBuilder().setId(group.toByteString()))
-                        .setCallId(++calls))
+                .setServerRequest(nextCall())
                 .setLeaderTerm(1)
                 .setLeaderCommit(-1);
         if (first > 0) {

@@ -1,0 +1,46 @@
+package io.xastore.internal.cluster;
+
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.util.Objects;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
+import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
+import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.util.ProtoUtils;
+import org.jspecify.annotations.Nullable;
+
+/** Stands before a server, and steps in for the requests of other members that Ratis would mishandle. */
+final class Reception implements InvocationHandler {
+    private final RaftServer server;
+    private final SerialAppends appends;
+
+    private Reception(RaftServer server) {
+        this.server = server;
+        this.appends = new SerialAppends(server);
+    }
+
+    static RaftServer before(RaftServer server) {
+        return (RaftServer) Proxy.newProxyInstance(
+                RaftServer.class.getClassLoader(), new Class<?>[] {RaftServer.class}, new Reception(server));
+    }
+
+    @Override
+    public @Nullable Object invoke(Object proxy, Method method, Object @Nullable [] arguments) throws Throwable {
+        Object first = arguments == null ? null : arguments[0];
+        if (method.getName().equals("appendEntriesAsync")
+                && first instanceof AppendEntriesRequestProto request
+                && request.getEntriesCount() > 0) {
+            return appends.append(request);
+        } else if (first instanceof RequestVoteRequestProto request) {
+            JoinersVote.allow(server.getDivision(
+                    ProtoUtils.toRaftGroupId(request.getServerRequest().getRaftGroupId())));
+        }
+        try {
+            return method.invoke(server, arguments);
+        } catch (InvocationTargetException e) {
+            throw Objects.requireNonNullElse(e.getCause(), e);
+        }
+    }
+}

@@ -8,17 +8,17 @@ import io.xastore.testing.Jvm;
 import io.xastore.testing.Threads;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
 import java.util.StringJoiner;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -45,6 +45,7 @@ class ClusterChaosTest {
     private final class Running {
         final Process process;
         final AtomicInteger acknowledged = new AtomicInteger();
+        final AtomicInteger delivered = new AtomicInteger();
         final AtomicInteger withoutMajority = new AtomicInteger();
         final BlockingQueue<String> answers = new LinkedBlockingQueue<>();
         final Threads.Running listener;
@@ -68,6 +69,7 @@ class ClusterChaosTest {
 
         private void hear(String line) {
             acknowledged.addAndGet(line.startsWith("DONE") ? 1 : 0);
+            delivered.addAndGet(line.startsWith("DELIVERED") ? 1 : 0);
             withoutMajority.addAndGet(line.matches("FAILED (1047|1180)") ? 1 : 0);
             if (line.startsWith("ANSWER ")) {
                 answers.add(line.substring("ANSWER ".length()));
@@ -124,8 +126,35 @@ class ClusterChaosTest {
             }
             awaitProgressWithout("");
         }
-        testimony.check(finalAccounts());
+        cutOffTheMemberThatDelivers();
+        askAll("stop");
+        Map<Integer, List<Integer>> accounts = agreedAccounts();
+        testimony.checkDeliveries(accounts);
+        askAll("unsubscribe");
+        testimony.check(accounts);
+        assertThat(askAll("XA RECOVER")).containsOnly("[]");
+        assertThat(askAll("SHOW STATUS").stream()
+                        .map(status -> status.split("]", 2)[0])
+                        .distinct())
+                .as("the last GTIDs")
+                .hasSize(1);
         System.out.println(testimony);
+    }
+
+    private void cutOffTheMemberThatDelivers() {
+        String victim = nextToDeliver(MEMBERS);
+        switchboard.cutOff(victim);
+        nextToDeliver(MEMBERS.stream().filter(member -> !member.equals(victim)).toList());
+        switchboard.mend();
+        awaitProgressWithout("");
+    }
+
+    private String nextToDeliver(List<String> members) {
+        members.forEach(member -> running.get(member).delivered.set(0));
+        Predicate<String> hasDelivered = member -> running.get(member).delivered.get() > 0;
+        Threads.until(
+                "one of " + members + " to deliver", () -> members.stream().anyMatch(hasDelivered));
+        return members.stream().filter(hasDelivered).findFirst().orElseThrow();
     }
 
     private String withRole(String role) throws Exception {
@@ -146,21 +175,19 @@ class ClusterChaosTest {
                 name + " to commit", () -> running.get(name).acknowledged.get() >= goal));
     }
 
-    private Map<Integer, List<Integer>> finalAccounts() throws Exception {
+    private List<String> askAll(String order) throws Exception {
+        List<String> answers = new ArrayList<>();
         for (Running member : running.values()) {
-            member.ask("stop");
+            answers.add(member.ask(order));
         }
-        Set<String> tables = new HashSet<>();
-        Set<String> gtids = new HashSet<>();
-        for (Running member : running.values()) {
-            assertThat(member.ask("XA RECOVER")).isEqualTo("[]");
-            tables.add(member.ask("SELECT * FROM accounts"));
-            gtids.add(member.ask("SHOW STATUS").split("]", 2)[0]);
-        }
-        assertThat(tables).hasSize(1);
-        assertThat(gtids).hasSize(1);
+        return answers;
+    }
+
+    private Map<Integer, List<Integer>> agreedAccounts() throws Exception {
+        List<String> tables = askAll("SELECT * FROM accounts");
+        assertThat(tables).containsOnly(tables.get(0));
         return Pattern.compile("\\[([0-9]+), ([-0-9,]+)]")
-                .matcher(tables.iterator().next())
+                .matcher(tables.get(0))
                 .results()
                 .collect(Collectors.toMap(row -> Integer.valueOf(row.group(1)), row -> Client.parse(row.group(2))));
     }

@@ -12,6 +12,7 @@ import io.xastore.Codec;
 import io.xastore.Range;
 import io.xastore.Session;
 import io.xastore.StoreException;
+import io.xastore.Subscription;
 import io.xastore.Table;
 import io.xastore.XaStore;
 import io.xastore.testing.Threads;
@@ -32,7 +33,8 @@ import javax.transaction.xa.XAResource;
 import javax.transaction.xa.Xid;
 
 /**
- * The main class of a member that makes transfers until its input ends. It tells all that it tries and is told, a line each.
+ * The main class of a member that makes transfers until its input ends. It tells all that it tries, is told and is
+ * delivered, a line each.
  *
  * <p>An account is the list of the transfers that touched it, each by its id and negative if it took the money out.
  */
@@ -63,18 +65,51 @@ final class Teller {
                 .collect(Collectors.toMap(pair -> pair[0], pair -> pair[1]));
         AtomicInteger ids = new AtomicInteger(Integer.parseInt(arguments[1]));
         try (XaStore store = XaStore.open(Path.of(arguments[0]), settings)) {
+            Subscription audit = subscribe(store);
             List<Threads.Running> tellers = IntStream.range(0, THREADS)
                     .mapToObj(thread -> Threads.start(new Teller(store.connect(), thread, ids)::work))
                     .toList();
             BufferedReader orders = new BufferedReader(new InputStreamReader(System.in, UTF_8));
             for (String order = orders.readLine(); order != null; order = orders.readLine()) {
-                stopping |= order.equals("stop");
-                for (Threads.Running teller : stopping ? tellers : List.<Threads.Running>of()) {
-                    teller.join();
+                String answer = "";
+                switch (order) {
+                    case "stop" -> stop(tellers);
+                    case "unsubscribe" -> audit.close();
+                    default -> answer = answer(store, order);
                 }
-                System.out.println("ANSWER " + (order.equals("stop") ? "" : answer(store, order)));
+                System.out.println("ANSWER " + answer);
             }
         }
+    }
+
+    private static void stop(List<Threads.Running> tellers) throws Exception {
+        stopping = true;
+        for (Threads.Running teller : tellers) {
+            teller.join();
+        }
+    }
+
+    /** Before the first transfer, so that every one is delivered. It takes a majority. */
+    private static Subscription subscribe(XaStore store) {
+        while (true) {
+            try {
+                return store.subscribe(
+                        "audit",
+                        commit -> commit.xid()
+                                .ifPresent(xid -> System.out.println("DELIVERED "
+                                        + new String(xid.getGlobalTransactionId(), UTF_8).replaceFirst(".*-", ""))));
+            } catch (StoreException e) {
+                report(e);
+            }
+        }
+    }
+
+    private static void report(StoreException failure) {
+        boolean expected = failure.retryable()
+                || failure.outcomeUnknown()
+                || failure.errorCode() == 1205
+                || failure.sqlState().equals("08S01");
+        System.out.println(expected ? "FAILED " + failure.errorCode() : "WRONG " + failure);
     }
 
     private static String answer(XaStore store, String statement) {
@@ -95,12 +130,7 @@ final class Teller {
                 }
             } catch (StoreException | XAException e) {
                 inDoubt = true;
-                StoreException cause = (StoreException) (e instanceof XAException ? e.getCause() : e);
-                boolean expected = cause.retryable()
-                        || cause.outcomeUnknown()
-                        || cause.errorCode() == 1205
-                        || cause.sqlState().equals("08S01");
-                System.out.println((expected ? "FAILED " + cause.errorCode() : "WRONG " + cause));
+                report((StoreException) (e instanceof XAException ? e.getCause() : e));
             }
         }
     }

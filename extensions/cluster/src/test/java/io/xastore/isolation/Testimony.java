@@ -3,6 +3,7 @@ package io.xastore.isolation;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.xastore.Isolation;
+import io.xastore.testing.Threads;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -10,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.IntFunction;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** All that the {@link Teller}s have said, and whether the final accounts bear it out. */
@@ -22,6 +24,7 @@ final class Testimony {
     private final Map<Integer, Long> done = new HashMap<>();
     private final Set<Integer> promised = new HashSet<>();
     private final Set<Integer> refused = new HashSet<>();
+    private final List<Integer> delivered = new ArrayList<>();
     private final List<String> wrong = new ArrayList<>();
 
     synchronized void hear(String line) {
@@ -42,6 +45,7 @@ final class Testimony {
             case "PROMISED" -> promised.add(number.apply(1));
             case "DONE" -> done.put(number.apply(1), Long.valueOf(words[2]));
             case "REFUSED" -> refused.add(number.apply(1));
+            case "DELIVERED" -> delivered.add(number.apply(1));
             case "FAILED" -> {}
             default -> wrong.add(line);
         }
@@ -75,6 +79,20 @@ final class Testimony {
         assertThat(history.hasForbiddenCycle(orders, Isolation.SERIALIZABLE)).isFalse();
     }
 
+    /** Waits for the subscription to bring exactly the transfers that are in the accounts. */
+    void checkDeliveries(Map<Integer, List<Integer>> accounts) {
+        Set<Integer> committed =
+                accounts.values().stream().flatMap(List::stream).map(Math::abs).collect(Collectors.toSet());
+        Threads.until("every transfer to be delivered", () -> hasDelivered(committed));
+        synchronized (this) {
+            assertThat(new HashSet<>(delivered)).isEqualTo(committed);
+        }
+    }
+
+    private synchronized boolean hasDelivered(Set<Integer> transfers) {
+        return new HashSet<>(delivered).containsAll(transfers);
+    }
+
     private History.Read checked(
             int id,
             Transfer transfer,
@@ -97,6 +115,7 @@ final class Testimony {
 
     @Override
     public synchronized String toString() {
-        return tried.size() + " transfers tried, " + done.size() + " acknowledged, " + refused.size() + " refused";
+        return tried.size() + " transfers tried, " + done.size() + " acknowledged, " + refused.size() + " refused, "
+                + (delivered.size() - new HashSet<>(delivered).size()) + " delivered again";
     }
 }

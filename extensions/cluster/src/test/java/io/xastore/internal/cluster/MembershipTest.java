@@ -168,6 +168,28 @@ class MembershipTest {
     }
 
     @Test
+    void theLastSurvivorBecomesASingleStoreWithItsBranches() throws Exception {
+        try (TestCluster cluster =
+                new TestCluster(root, "a", "b").start("a", "b").ready()) {
+            Session a = cluster.connect("a");
+            table(a, "t").put(1, 1);
+            Xid promised = prepared(a, "promised", () -> table(a, "t").put(2, 2));
+            cluster.assertAgree("t");
+            cluster.stop("a", "b");
+
+            Trees.delete(cluster.directoryOf("b").resolve("cluster"));
+            try (XaStore single = XaStore.open(cluster.directoryOf("b"))) {
+                Session session = single.connect();
+                assertThat(recovered(session)).containsExactly("promised");
+                session.xaResource().commit(promised, false);
+                table(session, "t").put(3, 3);
+                assertThat(table(session, "t").scan(Range.all()))
+                        .containsExactly(Map.entry(1, 1), Map.entry(2, 2), Map.entry(3, 3));
+            }
+        }
+    }
+
+    @Test
     void aMemberStartsAfterACrashInItsLog() throws Exception {
         try (TestCluster cluster = new TestCluster(root, "a").start("a")) {
             table(cluster.connect("a"), "t").put(1, 1);

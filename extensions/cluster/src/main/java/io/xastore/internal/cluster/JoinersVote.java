@@ -4,23 +4,26 @@ import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
+import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.util.LifeCycle;
 
 /**
- * Lets a joining member vote once a candidate counts on it.
+ * Lets a joining member vote once its own log counts it in.
  *
  * <p>Ratis 3.2.2 keeps a member that starts in the middle of its join from voting until a leader has called. If the others
- * count it already and have lost their leader, they may need that very vote to get another, and then wait for ever.
+ * have lost their leader meanwhile, they may need that very vote to get another, and then wait for ever.
  */
 final class JoinersVote {
     private JoinersVote() {}
 
-    /** A member that has had nothing from a leader still does not vote: it may be an old one that has lost its disk. */
+    /** Called before each request for a vote. */
     static void allow(RaftServer.Division division) throws ReflectiveOperationException {
         // The monitor under which Ratis makes the same change.
         synchronized (division) {
-            if (isWaitingForLeader(division) && hasLog(division)) {
+            if (started(division).get()
+                    && division.getInfo().getLifeCycleState() == LifeCycle.State.STARTING
+                    && isCountedIn(division)) {
                 Method start = division.getClass().getDeclaredMethod("startAsPeer", RaftPeerRole.class);
                 start.setAccessible(true);
                 start.invoke(division, RaftPeerRole.FOLLOWER);
@@ -28,16 +31,24 @@ final class JoinersVote {
         }
     }
 
-    private static boolean isWaitingForLeader(RaftServer.Division division) throws ReflectiveOperationException {
-        Field started = division.getClass().getDeclaredField("startComplete");
-        started.setAccessible(true);
-        return ((AtomicBoolean) started.get(division)).get()
-                && division.getInfo().getLifeCycleState() == LifeCycle.State.STARTING
-                && division.getInfo().isFollower();
+    /** Called before a server is closed, so that no late request starts a timer which would outlive it. */
+    static void forbid(RaftServer.Division division) throws ReflectiveOperationException {
+        synchronized (division) {
+            started(division).set(false);
+        }
     }
 
-    private static boolean hasLog(RaftServer.Division division) {
-        return division.getRaftLog().getLastEntryTermIndex() != null
-                || division.getStateMachine().getLatestSnapshot() != null;
+    /** The candidate's word is not enough: it may mean an earlier member of this name, whose log is gone. */
+    private static boolean isCountedIn(RaftServer.Division division) {
+        RaftConfiguration members = division.getRaftConf();
+        return members.getLogEntryIndex() >= 0
+                && members.getLogEntryIndex() < division.getRaftLog().getNextIndex()
+                && members.getPeer(division.getId(), RaftPeerRole.FOLLOWER) != null;
+    }
+
+    private static AtomicBoolean started(RaftServer.Division division) throws ReflectiveOperationException {
+        Field started = division.getClass().getDeclaredField("startComplete");
+        started.setAccessible(true);
+        return (AtomicBoolean) started.get(division);
     }
 }

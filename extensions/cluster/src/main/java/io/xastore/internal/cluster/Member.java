@@ -36,6 +36,7 @@ final class Member implements Cluster {
     private final StoreMachine machine;
     private final RaftServer.Division division;
     private final Roster roster;
+    private final RosterChanges changes;
 
     private final Standing standing;
 
@@ -61,8 +62,9 @@ final class Member implements Cluster {
         this.division = parts.network
                 .listen(charter, parts.folder, machine)
                 .getDivision(charter.group().getGroupId());
-        this.roster = new Roster(division, parts.network);
-        this.standing = new Standing(charter, parts, roster);
+        this.roster = new Roster(division);
+        this.changes = new RosterChanges(division, roster, parts.network);
+        this.standing = new Standing(charter, parts, roster, changes);
     }
 
     void start() {
@@ -88,8 +90,7 @@ final class Member implements Cluster {
         }
         turns.claim();
         snapshots.sweep();
-        if (machine.bytesSinceSnapshot() >= RatisSettings.snapshotInterval(engine.settings())
-                && division.getInfo().getLifeCycleState() == LifeCycle.State.RUNNING) {
+        if (machine.isSnapshotDue() && division.getInfo().getLifeCycleState() == LifeCycle.State.RUNNING) {
             division.getRaftServer()
                     .snapshotManagementAsync(SnapshotManagementRequest.newCreate(
                             ClientId.randomId(),
@@ -167,7 +168,10 @@ final class Member implements Cluster {
         catchUp();
         try {
             parts.workers.call(() -> {
-                roster.drop(member);
+                changes.moveLeadFrom(member);
+                // Waits for the new leader.
+                catchUp();
+                changes.drop(member);
                 return true;
             });
         } catch (IOException e) {

@@ -109,6 +109,7 @@ final class Network {
      */
     static void stop(RaftServer.Division division) throws Exception {
         try {
+            JoinersVote.forbid(division);
             Field evictor = division.getRaftLog().getClass().getDeclaredField("cacheEviction");
             evictor.setAccessible(true);
             ((AutoCloseable) evictor.get(division.getRaftLog())).close();

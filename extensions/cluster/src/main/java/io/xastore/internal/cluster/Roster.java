@@ -1,10 +1,7 @@
 package io.xastore.internal.cluster;
 
-import io.xastore.internal.bytes.Literals;
-import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.transaction.Cluster;
-import java.io.IOException;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -13,25 +10,19 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
-import org.apache.ratis.protocol.ClientId;
-import org.apache.ratis.protocol.RaftClientReply;
 import org.apache.ratis.protocol.RaftPeer;
-import org.apache.ratis.protocol.SetConfigurationRequest;
-import org.apache.ratis.protocol.TransferLeadershipRequest;
 import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
 
-/** Who is in the cluster, as this member's Ratis knows it, and the requests that change that. */
+/** Who is in the cluster, as this member's Ratis knows it. */
 final class Roster {
 
     private static final long SILENT_MILLIS = 2000;
 
     private final RaftServer.Division division;
-    private final Network network;
 
-    Roster(RaftServer.Division division, Network network) {
+    Roster(RaftServer.Division division) {
         this.division = division;
-        this.network = network;
     }
 
     static List<PeerAddress> membersOf(RaftServer.Division division) {
@@ -43,7 +34,7 @@ final class Roster {
                 .toList();
     }
 
-    private List<RaftPeer> all() {
+    List<RaftPeer> all() {
         return membersOf(division).stream().map(Network::peerOf).toList();
     }
 
@@ -102,18 +93,6 @@ final class Roster {
         return peers.stream().map(peer -> peer.getId().toString()).toList();
     }
 
-    @SuppressWarnings("FutureReturnValueIgnored") // If it fails, the reason for it stays.
-    void stepDown() throws IOException {
-        division.getRaftServer()
-                .transferLeadershipAsync(new TransferLeadershipRequest(
-                        ClientId.randomId(),
-                        division.getId(),
-                        division.getMemberId().getGroupId(),
-                        0,
-                        null,
-                        3000));
-    }
-
     List<Cluster.MemberState> states() {
         Optional<RaftPeer> leader = leader();
         Map<String, Long> reached = new HashMap<>();
@@ -133,50 +112,5 @@ final class Roster {
                         peer.getId().equals(division.getId())))
                 .sorted(Comparator.comparing(Cluster.MemberState::member))
                 .toList();
-    }
-
-    /** Asks the leader to add this member. It does so once the member has caught up, which may be after this returns. */
-    void apply(PeerAddress self, Sighting cluster) throws IOException {
-        List<RaftPeer> before = cluster.members().stream().map(Network::peerOf).toList();
-        change(
-                cluster.leader(),
-                before,
-                Stream.concat(before.stream(), Stream.of(Network.peerOf(self))).toList());
-    }
-
-    void drop(String member) throws IOException {
-        List<RaftPeer> before = all();
-        List<RaftPeer> after = before.stream()
-                .filter(peer -> !peer.getId().toString().equals(member))
-                .toList();
-        if (after.equals(before)) {
-            throw ErrorCode.BAD_MEMBER.exception(
-                    "There is no member " + Literals.text(member) + ". SHOW CLUSTER lists them.");
-        } else if (withRole(after, RaftPeerRole.FOLLOWER).isEmpty()) {
-            throw ErrorCode.BAD_MEMBER.exception("Member " + member + " is the last that votes. Add another first.");
-        }
-        change(leader().orElseThrow(() -> new IOException("There is no leader")), before, after);
-    }
-
-    /** Always with whole lists, since Ratis's mode for adding a member loses the replicas that there are. */
-    private void change(RaftPeer leader, List<RaftPeer> before, List<RaftPeer> after) throws IOException {
-        SetConfigurationRequest.Arguments change = SetConfigurationRequest.Arguments.newBuilder()
-                .setMode(SetConfigurationRequest.Mode.COMPARE_AND_SET)
-                .setServersInCurrentConf(withRole(before, RaftPeerRole.FOLLOWER))
-                .setListenersInCurrentConf(withRole(before, RaftPeerRole.LISTENER))
-                .setServersInNewConf(withRole(after, RaftPeerRole.FOLLOWER))
-                .setListenersInNewConf(withRole(after, RaftPeerRole.LISTENER))
-                .build();
-        RaftClientReply reply = network.ask(
-                leader,
-                client -> new SetConfigurationRequest(
-                        client, leader.getId(), division.getMemberId().getGroupId(), 0, change));
-        if (!reply.isSuccess()) {
-            throw reply.getException();
-        }
-    }
-
-    private static List<RaftPeer> withRole(List<RaftPeer> peers, RaftPeerRole role) {
-        return peers.stream().filter(peer -> peer.getStartupRole() == role).toList();
     }
 }

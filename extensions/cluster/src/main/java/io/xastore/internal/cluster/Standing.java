@@ -12,6 +12,7 @@ final class Standing {
 
     private final Member.Parts parts;
     private final Roster roster;
+    private final RosterChanges changes;
     private final String name;
 
     private volatile Charter charter;
@@ -19,10 +20,11 @@ final class Standing {
     private volatile String obstacle = "";
     private int checksInTrouble;
 
-    Standing(Charter charter, Member.Parts parts, Roster roster) {
+    Standing(Charter charter, Member.Parts parts, Roster roster, RosterChanges changes) {
         this.charter = charter;
         this.parts = parts;
         this.roster = roster;
+        this.changes = changes;
         this.name = charter.self().name();
     }
 
@@ -66,7 +68,7 @@ final class Standing {
             obstacle = "";
         } else if (++checksInTrouble % PATIENCE == 0) {
             if (roster.neglectsMember()) {
-                roster.stepDown();
+                changes.stepDown();
             } else {
                 dropped = look().filter(this::hasDroppedThis).isPresent();
             }
@@ -108,7 +110,7 @@ final class Standing {
         Optional<Sighting> cluster = look().filter(this::lacksThis);
         try {
             if (cluster.isPresent()) {
-                roster.apply(charter.self(), cluster.get());
+                changes.apply(charter.self(), cluster.get());
             }
         } catch (IOException | RuntimeException e) {
             obstacle = " The last answer: " + e.getMessage();

@@ -9,16 +9,22 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Collectors;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
+import org.apache.ratis.proto.RaftProtos.RaftPeerProto;
 import org.apache.ratis.protocol.Message;
 import org.apache.ratis.protocol.RaftGroupMemberId;
 import org.apache.ratis.protocol.RaftPeerId;
+import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.statemachine.SnapshotInfo;
 import org.apache.ratis.statemachine.StateMachineStorage;
 import org.apache.ratis.statemachine.TransactionContext;
 import org.apache.ratis.statemachine.impl.BaseStateMachine;
+import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
 import org.apache.ratis.util.LifeCycle;
 import org.jspecify.annotations.Nullable;
@@ -40,6 +46,7 @@ final class StoreMachine extends BaseStateMachine {
 
     private final AtomicLong bytesSinceSnapshot = new AtomicLong();
     private volatile boolean paused;
+    private volatile long lastDropIndex = -1;
 
     StoreMachine(Engine engine, SharedState state, Outbox outbox, Snapshots snapshots) {
         this.engine = engine;
@@ -114,8 +121,25 @@ final class StoreMachine extends BaseStateMachine {
         engine.fail(cause);
     }
 
-    long bytesSinceSnapshot() {
-        return bytesSinceSnapshot.get();
+    @Override
+    public void notifyConfigurationChanged(long term, long index, RaftConfigurationProto members) {
+        Set<ByteString> staying =
+                members.getPeersList().stream().map(RaftPeerProto::getId).collect(Collectors.toSet());
+        if (members.getOldPeersList().stream().anyMatch(peer -> !staying.contains(peer.getId()))) {
+            lastDropIndex = index;
+        }
+    }
+
+    /**
+     * One is due after a drop too, so that every later member starts from a snapshot. Replaying the log instead, a new member with the
+     * dropped one's name would for a while take itself for that one, and could vote without its entries.
+     */
+    boolean isSnapshotDue() {
+        SnapshotInfo latest = snapshots.getLatestSnapshot();
+        TermIndex applied = getLastAppliedTermIndex();
+        long drop = lastDropIndex;
+        return bytesSinceSnapshot.get() >= RatisSettings.snapshotInterval(engine.settings())
+                || (drop > (latest == null ? -1 : latest.getIndex()) && applied != null && applied.getIndex() >= drop);
     }
 
     /** Ratis purges its log up to the index that this returns. */

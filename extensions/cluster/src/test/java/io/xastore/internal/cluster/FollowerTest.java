@@ -65,7 +65,7 @@ class FollowerTest {
     }
 
     @Test
-    void aMemberThatRestartsDuringItsJoinVotesOnceItHasALog(@TempDir Path root) throws Exception {
+    void aMemberThatRestartsDuringItsJoinVotesOnceItsLogCountsItIn(@TempDir Path root) throws Exception {
         try (TestCluster cluster = new TestCluster(root, "b", "a").with("clusterTimeoutMillis", "100")) {
             group = RaftGroupId.randomId();
             ClusterFolder folder = new ClusterFolder(LocalDisk.createDirectory(cluster.directoryOf("a")), "a");
@@ -77,19 +77,14 @@ class FollowerTest {
                 assertThatThrownBy(() -> votes(channel)).hasMessageContaining("STARTING");
 
                 RaftPeerProto old = Network.peerOf(addressOf(cluster, "b")).getRaftPeerProto();
+                store(channel, 0, RaftConfigurationProto.newBuilder().addPeers(old));
+                assertThatThrownBy(() -> votes(channel)).hasMessageContaining("STARTING");
+
                 RaftConfigurationProto.Builder joint = RaftConfigurationProto.newBuilder()
                         .addOldPeers(old)
                         .addPeers(old)
                         .addPeers(Network.peerOf(addressOf(cluster, "a")).getRaftPeerProto());
-                RaftServerProtocolServiceGrpc.newStub(channel)
-                        .appendEntries(new Replies())
-                        .onNext(append(0, 0).toBuilder()
-                                .addEntries(LogEntryProto.newBuilder()
-                                        .setTerm(1)
-                                        .setIndex(0)
-                                        .setConfigurationEntry(joint))
-                                .build());
-                assertThat(reply().getResult()).isEqualTo(AppendEntriesReplyProto.AppendResult.SUCCESS);
+                store(channel, 1, joint);
             } finally {
                 channel.shutdownNow();
             }
@@ -102,6 +97,20 @@ class FollowerTest {
                 again.shutdownNow();
             }
         }
+    }
+
+    /** As a leader that is still bringing a new member up to date. */
+    private void store(ManagedChannel channel, long index, RaftConfigurationProto.Builder members)
+            throws InterruptedException {
+        LogEntryProto.Builder entry =
+                LogEntryProto.newBuilder().setTerm(1).setIndex(index).setConfigurationEntry(members);
+        RaftServerProtocolServiceGrpc.newStub(channel)
+                .appendEntries(new Replies())
+                .onNext(append(index, 0).toBuilder()
+                        .setInitializing(true)
+                        .addEntries(entry)
+                        .build());
+        assertThat(reply().getResult()).isEqualTo(AppendEntriesReplyProto.AppendResult.SUCCESS);
     }
 
     private static PeerAddress addressOf(TestCluster cluster, String member) {
@@ -121,7 +130,7 @@ class FollowerTest {
                 .requestVote(RequestVoteRequestProto.newBuilder()
                         .setServerRequest(nextCall())
                         .setCandidateTerm(2)
-                        .setCandidateLastEntry(TermIndex.valueOf(1, 1).toProto())
+                        .setCandidateLastEntry(TermIndex.valueOf(1, 2).toProto())
                         .build())
                 .getServerReply()
                 .getSuccess();

@@ -168,6 +168,26 @@ class MembershipTest {
     }
 
     @Test
+    void aLeaderHandsOverBeforeItIsDroppedAndItsNamesakeStartsFromASnapshot() throws Exception {
+        try (TestCluster cluster =
+                new TestCluster(root, "a").start("a").list("b").start("b").ready()) {
+            table(cluster.connect("a"), "t").put(1, 1);
+            cluster.rows("a", "DROP CLUSTER MEMBER a");
+            assertThat(cluster.roles("b")).as("with no election to wait for").isEqualTo(Map.of("b", "LEADER"));
+            cluster.stop("a");
+            Threads.until(
+                    "a snapshot",
+                    () -> Files.exists(
+                            cluster.directoryOf("b").resolve("cluster").resolve(SavedState.FILE)));
+
+            Trees.delete(cluster.directoryOf("a"));
+            cluster.start("a").ready().assertAgree("t");
+            assertThat(cluster.directoryOf("a").resolve("cluster").resolve(SavedState.FILE))
+                    .exists();
+        }
+    }
+
+    @Test
     void theLastSurvivorBecomesASingleStoreWithItsBranches() throws Exception {
         try (TestCluster cluster =
                 new TestCluster(root, "a", "b").start("a", "b").ready()) {

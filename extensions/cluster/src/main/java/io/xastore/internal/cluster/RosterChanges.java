@@ -1,0 +1,131 @@
+package io.xastore.internal.cluster;
+
+import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.settings.PeerAddress;
+import io.xastore.internal.transaction.Cluster;
+import java.io.IOException;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
+import org.apache.ratis.protocol.ClientId;
+import org.apache.ratis.protocol.RaftClientReply;
+import org.apache.ratis.protocol.RaftClientRequest;
+import org.apache.ratis.protocol.RaftPeer;
+import org.apache.ratis.protocol.RaftPeerId;
+import org.apache.ratis.protocol.SetConfigurationRequest;
+import org.apache.ratis.protocol.TransferLeadershipRequest;
+import org.apache.ratis.server.RaftServer;
+
+/** The requests that change a cluster's members or its leader. */
+final class RosterChanges {
+    private static final long TRANSFER_MILLIS = 3000;
+
+    private final RaftServer.Division division;
+    private final Roster roster;
+    private final Network network;
+
+    RosterChanges(RaftServer.Division division, Roster roster, Network network) {
+        this.division = division;
+        this.roster = roster;
+        this.network = network;
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // If it fails, the reason for it stays.
+    void stepDown() throws IOException {
+        division.getRaftServer()
+                .transferLeadershipAsync(new TransferLeadershipRequest(
+                        ClientId.randomId(),
+                        division.getId(),
+                        division.getMemberId().getGroupId(),
+                        0,
+                        null,
+                        TRANSFER_MILLIS));
+    }
+
+    /** Asks the leader to add this member. It does so once the member has caught up, which may be after this returns. */
+    void apply(PeerAddress self, Sighting cluster) throws IOException {
+        List<RaftPeer> before = cluster.members().stream().map(Network::peerOf).toList();
+        change(
+                cluster.leader(),
+                before,
+                Stream.concat(before.stream(), Stream.of(Network.peerOf(self))).toList());
+    }
+
+    void drop(String member) throws IOException {
+        List<RaftPeer> before = roster.all();
+        List<RaftPeer> after = before.stream()
+                .filter(peer -> !peer.getId().toString().equals(member))
+                .toList();
+        if (after.equals(before)) {
+            throw ErrorCode.BAD_MEMBER.exception(
+                    "There is no member " + Literals.text(member) + ". SHOW CLUSTER lists them.");
+        } else if (withRole(after, RaftPeerRole.FOLLOWER).isEmpty()) {
+            throw ErrorCode.BAD_MEMBER.exception("Member " + member + " is the last that votes. Add another first.");
+        }
+        RaftPeer leader = leader();
+        if (leader.getId().toString().equals(member)) {
+            throw new IOException("It leads the cluster");
+        }
+        change(leader, before, after);
+    }
+
+    /**
+     * Has another member lead, if this one does and there is another. A leader that dropped itself and then restarted could have
+     * the longest log, and no right to stand with it, so that nobody is ever elected.
+     */
+    void moveLeadFrom(String member) throws IOException {
+        RaftPeer leader = leader();
+        if (!leader.getId().toString().equals(member)) {
+            return;
+        }
+        Optional<RaftPeerId> successor = roster.states().stream()
+                .filter(state -> state.role().equals("FOLLOWER"))
+                .min(Comparator.comparingLong(Cluster.MemberState::lag))
+                .map(state -> RaftPeerId.valueOf(state.member()));
+        if (successor.isPresent()) {
+            ask(
+                    leader,
+                    client -> new TransferLeadershipRequest(
+                            client,
+                            leader.getId(),
+                            division.getMemberId().getGroupId(),
+                            0,
+                            successor.get(),
+                            TRANSFER_MILLIS));
+        }
+    }
+
+    private RaftPeer leader() throws IOException {
+        return roster.leader().orElseThrow(() -> new IOException("There is no leader"));
+    }
+
+    /** Always with whole lists, since Ratis's mode for adding a member loses the replicas that there are. */
+    private void change(RaftPeer leader, List<RaftPeer> before, List<RaftPeer> after) throws IOException {
+        SetConfigurationRequest.Arguments change = SetConfigurationRequest.Arguments.newBuilder()
+                .setMode(SetConfigurationRequest.Mode.COMPARE_AND_SET)
+                .setServersInCurrentConf(withRole(before, RaftPeerRole.FOLLOWER))
+                .setListenersInCurrentConf(withRole(before, RaftPeerRole.LISTENER))
+                .setServersInNewConf(withRole(after, RaftPeerRole.FOLLOWER))
+                .setListenersInNewConf(withRole(after, RaftPeerRole.LISTENER))
+                .build();
+        ask(
+                leader,
+                client -> new SetConfigurationRequest(
+                        client, leader.getId(), division.getMemberId().getGroupId(), 0, change));
+    }
+
+    private void ask(RaftPeer leader, Function<ClientId, RaftClientRequest> request) throws IOException {
+        RaftClientReply reply = network.ask(leader, request);
+        if (!reply.isSuccess()) {
+            throw reply.getException();
+        }
+    }
+
+    private static List<RaftPeer> withRole(List<RaftPeer> peers, RaftPeerRole role) {
+        return peers.stream().filter(peer -> peer.getStartupRole() == role).toList();
+    }
+}

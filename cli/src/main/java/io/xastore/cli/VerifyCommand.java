@@ -7,8 +7,6 @@ import io.xastore.internal.transaction.Environment;
 import io.xastore.internal.transaction.Verification;
 import java.io.File;
 import java.io.IOException;
-import java.util.HashSet;
-import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import picocli.CommandLine.Command;

@@ -24,7 +24,7 @@ final class Comparison {
         contenders = new ArrayList<>(options.some("peers", List.of(Contender.values()), Contender::option));
         works = options.some("work", Work.ALL, Work::name);
         rounds = options.number("rounds", 3);
-        seconds = options.number("seconds", 2);
+        seconds = options.number("seconds", 5);
         directory = options.directory();
     }
 

@@ -8,7 +8,7 @@ public final class Main {
             Usage: benchmarks/run BENCHMARK [OPTION=VALUE ...]
 
               compare    xastore beside its peers; writes a table and a chart
-                           peers=xastore,derby,...  work=2pc-1,2pc-16,...  rounds=3  seconds=2
+                           peers=xastore,derby,...  work=2pc-1,2pc-16,...  rounds=3  seconds=5
               sustain    the headline work for a long time, second by second
                            threads=64  seconds=60
               feed       the headline work with a subscriber: its throughput and lag

@@ -20,7 +20,7 @@ final class BareLog implements Peer {
     private static final int DECISION_SIZE = 75;
     private static final int FILE_SIZE = 128 << 20;
     private static final int SMALL_GROUP = 12;
-private static final byte[] VALUE = new byte[100];
+    private static final byte[] VALUE = new byte[100];
 
     private final RandomAccessFile file;
     private final AsynchronousFileChannel flusher;
@@ -30,7 +30,7 @@ private static final byte[] VALUE = new byte[100];
     private List<Waiter> queue = new ArrayList<>();
     private boolean led;
 
-private volatile boolean crowded;
+    private volatile boolean crowded;
 
     private static final class Waiter {
         final Thread thread = Thread.currentThread();
@@ -56,6 +56,7 @@ private volatile boolean crowded;
         flusher = AsynchronousFileChannel.open(directory.resolve("log"), StandardOpenOption.WRITE);
     }
 
+    @SuppressWarnings("ThreadPriorityCheck") // Only its speed depends on the scheduler.
     private void append(int size) throws IOException {
         Waiter self = new Waiter(size);
         synchronized (this) {
@@ -64,9 +65,9 @@ private volatile boolean crowded;
             led = true;
         }
         for (int time = 0; crowded && time < 3 && !self.leads && !self.durable; time++) {
-Thread.yield();
-}
-while (!self.leads && !self.durable) {
+            Thread.yield();
+        }
+        while (!self.leads && !self.durable) {
             LockSupport.park();
         }
         if (self.leads) {
@@ -81,7 +82,7 @@ while (!self.leads && !self.durable) {
             queue = new ArrayList<>();
         }
         crowded = group.size() > SMALL_GROUP;
-int size = group.stream().mapToInt(waiter -> waiter.size).sum();
+        int size = group.stream().mapToInt(waiter -> waiter.size).sum();
         if (file.getFilePointer() + size > FILE_SIZE) {
             file.seek(0);
         }

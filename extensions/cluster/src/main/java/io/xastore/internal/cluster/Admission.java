@@ -80,7 +80,7 @@ final class Admission {
             charter = join(seen.get());
             folder.seedEmpty(charter.clusterId(), engine.clock());
         } else if (seen.isEmpty() && isFirst()) {
-            charter = new Charter(engine.storeId(), self, voters(), true);
+            charter = new Charter(engine.storeId(), self, voters(), true, 0);
         } else {
             return null;
         }
@@ -103,7 +103,7 @@ final class Admission {
                 engine.state().inDoubt(),
                 self.name());
         new SavedState(TermIndex.valueOf(0, 1), new SharedState(certifier).encode()).write(folder.disk());
-        return new Charter(engine.storeId(), self, List.of(self), true);
+        return new Charter(engine.storeId(), self, List.of(self), true, 0);
     }
 
     private Charter join(Sighting cluster) {
@@ -115,11 +115,16 @@ final class Admission {
                             + " Choose another name, or first use DROP CLUSTER MEMBER " + Literals.text(self.name())
                             + " on another member.");
         } else if (listed.isPresent() && !cluster.hasLog()) {
-            return new Charter(cluster.clusterId(), self, cluster.members(), true);
+            return new Charter(cluster.clusterId(), self, cluster.members(), true, 0);
         }
         // Knowing no members, it neither votes nor stands until a leader has told it. Ratis must be told of a replica's
         // role.
-        return new Charter(cluster.clusterId(), self, self.replica() ? List.of(self) : List.of(), false);
+        return new Charter(
+                cluster.clusterId(),
+                self,
+                self.replica() ? List.of(self) : List.of(),
+                false,
+                listed.isPresent() ? 1 : Math.max(1, cluster.entriesToMembers()));
     }
 
     /** Says what a store without a charter is waiting for. */

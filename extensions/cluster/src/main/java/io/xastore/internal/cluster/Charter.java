@@ -20,8 +20,10 @@ import org.jspecify.annotations.Nullable;
  * @param clusterId is the id of the store and of the Raft group alike, so members of different clusters never mix
  * @param firstPeers whom it takes for the members until the cluster's log says otherwise
  * @param admitted whether the cluster has ever counted it as a member. Until then it keeps applying.
+ * @param entriesToVote how much of the cluster's log it must have before it votes or counts itself in, or zero for a member from
+ *     the start. What comes before may speak of an earlier member of its name, whose votes and entries are gone.
  */
-record Charter(UUID clusterId, PeerAddress self, List<PeerAddress> firstPeers, boolean admitted) {
+record Charter(UUID clusterId, PeerAddress self, List<PeerAddress> firstPeers, boolean admitted, long entriesToVote) {
     private static final String FILE =
             Path.of(Cluster.MEMBER_FILE).getFileName().toString();
 
@@ -30,8 +32,12 @@ record Charter(UUID clusterId, PeerAddress self, List<PeerAddress> firstPeers, b
                 ? null
                 : FileFormat.CLUSTER_MEMBER.read(disk, FILE, fields -> {
                     Decoder in = new Decoder(fields);
-                    return in.end(
-                            new Charter(in.uuid(), PeerAddress.decode(in), in.list(PeerAddress::decode), in.flag()));
+                    return in.end(new Charter(
+                            in.uuid(),
+                            PeerAddress.decode(in),
+                            in.list(PeerAddress::decode),
+                            in.flag(),
+                            fields.hasRemaining() ? in.number() : 0));
                 });
     }
 
@@ -42,10 +48,13 @@ record Charter(UUID clusterId, PeerAddress self, List<PeerAddress> firstPeers, b
     private void encode(Encoder out) {
         self.encode(out.uuid(clusterId));
         out.list(firstPeers, PeerAddress::encode).flag(admitted);
+        if (entriesToVote > 0) {
+            out.number(entriesToVote);
+        }
     }
 
     Charter asAdmitted() {
-        return new Charter(clusterId, self, firstPeers, true);
+        return new Charter(clusterId, self, firstPeers, true, entriesToVote);
     }
 
     RaftGroup group() {

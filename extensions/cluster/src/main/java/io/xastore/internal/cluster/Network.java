@@ -84,6 +84,7 @@ final class Network {
 
         RaftServerConfigKeys.setStorageDir(
                 own, List.of(LocalDisk.createDirectory(folder.raft()).toFile()));
+        parameters.put(Transport.CHARTER, charter, Charter.class);
         RaftServer server = RaftServer.newBuilder()
                 .setServerId(RaftPeerId.valueOf(charter.self().name()))
                 .setGroup(charter.group())
@@ -109,7 +110,7 @@ final class Network {
      */
     static void stop(RaftServer.Division division) throws Exception {
         try {
-            JoinersVote.forbid(division);
+            LateStart.forbid(division);
             Field evictor = division.getRaftLog().getClass().getDeclaredField("cacheEviction");
             evictor.setAccessible(true);
             ((AutoCloseable) evictor.get(division.getRaftLog())).close();

@@ -1,12 +1,15 @@
 package io.xastore.internal.cluster;
 
+import java.io.IOException;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.util.Objects;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
+import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
 import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
+import org.apache.ratis.protocol.exceptions.ServerNotReadyException;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.util.ProtoUtils;
 import org.jspecify.annotations.Nullable;
@@ -15,15 +18,20 @@ import org.jspecify.annotations.Nullable;
 final class Reception implements InvocationHandler {
     private final RaftServer server;
     private final SerialAppends appends;
+    private final long entriesToVote;
 
-    private Reception(RaftServer server) {
+    private Reception(RaftServer server, long entriesToVote) {
+        this.entriesToVote = entriesToVote;
         this.server = server;
         this.appends = new SerialAppends(server);
     }
 
-    static RaftServer before(RaftServer server) {
+    /** @param entriesToVote as in the member's {@link Charter} */
+    static RaftServer before(RaftServer server, long entriesToVote) {
         return (RaftServer) Proxy.newProxyInstance(
-                RaftServer.class.getClassLoader(), new Class<?>[] {RaftServer.class}, new Reception(server));
+                RaftServer.class.getClassLoader(),
+                new Class<?>[] {RaftServer.class},
+                new Reception(server, entriesToVote));
     }
 
     @Override
@@ -34,7 +42,7 @@ final class Reception implements InvocationHandler {
                 && request.getEntriesCount() > 0) {
             return appends.append(request);
         } else if (first instanceof RequestVoteRequestProto request) {
-            JoinersVote.allow(server.getDivision(
+            prepareToVote(server.getDivision(
                     ProtoUtils.toRaftGroupId(request.getServerRequest().getRaftGroupId())));
         }
         try {
@@ -42,5 +50,12 @@ final class Reception implements InvocationHandler {
         } catch (InvocationTargetException e) {
             throw Objects.requireNonNullElse(e.getCause(), e);
         }
+    }
+
+    private void prepareToVote(RaftServer.Division division) throws IOException {
+        if (division.getRaftLog().getNextIndex() < entriesToVote) {
+            throw new ServerNotReadyException(division.getId() + " is joining, and has too little of the log to vote");
+        }
+        LateStart.finish(division, RaftPeerRole.FOLLOWER);
     }
 }

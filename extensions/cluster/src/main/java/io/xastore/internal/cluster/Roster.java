@@ -25,8 +25,7 @@ final class Roster {
         this.division = division;
     }
 
-    static List<PeerAddress> membersOf(RaftServer.Division division) {
-        RaftConfiguration configuration = division.getRaftConf();
+    static List<PeerAddress> membersOf(RaftConfiguration configuration) {
         return Stream.of(RaftPeerRole.FOLLOWER, RaftPeerRole.LISTENER)
                 .flatMap(role -> configuration.getAllPeers(role).stream()
                         .map(peer -> new PeerAddress(
@@ -35,7 +34,7 @@ final class Roster {
     }
 
     List<RaftPeer> all() {
-        return membersOf(division).stream().map(Network::peerOf).toList();
+        return membersOf(division.getRaftConf()).stream().map(Network::peerOf).toList();
     }
 
     List<RaftPeer> others() {
@@ -44,10 +43,11 @@ final class Roster {
                 .toList();
     }
 
-    /** Returns whether a committed entry of the log counts this member in. */
-    boolean includesSelf() {
+    /** Returns whether a committed entry of the log counts this member in, and that so many entries are committed. */
+    boolean includesSelf(long leastEntries) {
+        long committed = division.getRaftLog().getLastCommittedIndex();
         long index = division.getRaftConf().getLogEntryIndex();
-        return index >= 0 && index <= division.getRaftLog().getLastCommittedIndex() && others().size() < all().size();
+        return index >= 0 && index <= committed && committed + 1 >= leastEntries && others().size() < all().size();
     }
 
     boolean excludesSelf() {

@@ -3,19 +3,17 @@ package io.xastore.internal.cluster;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.PeerAddress;
-import io.xastore.internal.transaction.Cluster;
 import java.io.IOException;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
 import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.RaftClientReply;
 import org.apache.ratis.protocol.RaftClientRequest;
 import org.apache.ratis.protocol.RaftPeer;
-import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.protocol.SetConfigurationRequest;
 import org.apache.ratis.protocol.TransferLeadershipRequest;
 import org.apache.ratis.server.RaftServer;
@@ -23,6 +21,7 @@ import org.apache.ratis.server.RaftServer;
 /** The requests that change a cluster's members or its leader. */
 final class RosterChanges {
     private static final long TRANSFER_MILLIS = 3000;
+    private static final int TRANSFER_ATTEMPTS = 5;
 
     private final RaftServer.Division division;
     private final Roster roster;
@@ -55,7 +54,8 @@ final class RosterChanges {
                 Stream.concat(before.stream(), Stream.of(Network.peerOf(self))).toList());
     }
 
-    void drop(String member) throws IOException {
+    /** @throws IOException only if the outcome is unknown */
+    void drop(String member, Runnable awaitLeader) throws IOException {
         List<RaftPeer> before = roster.all();
         List<RaftPeer> after = before.stream()
                 .filter(peer -> !peer.getId().toString().equals(member))
@@ -66,41 +66,58 @@ final class RosterChanges {
         } else if (withRole(after, RaftPeerRole.FOLLOWER).isEmpty()) {
             throw ErrorCode.BAD_MEMBER.exception("Member " + member + " is the last that votes. Add another first.");
         }
-        RaftPeer leader = leader();
-        if (leader.getId().toString().equals(member)) {
-            throw new IOException("It leads the cluster");
+        List<RaftPeer> voters = runningMajorityOf(withRole(after, RaftPeerRole.FOLLOWER), member);
+        change(leaderAmong(voters, awaitLeader), before, after);
+    }
+
+    /** A drop that the remaining voters cannot commit would stop the cluster, and could not be taken back. */
+    private List<RaftPeer> runningMajorityOf(List<RaftPeer> voters, String dropped) {
+        List<RaftPeer> silent = voters.stream()
+                .filter(voter -> Sighting.at(voter, network).isEmpty())
+                .toList();
+        if (2 * silent.size() >= voters.size()) {
+            throw ErrorCode.BAD_MEMBER.exception("Dropping member " + dropped
+                    + " would leave no running majority, because there is no answer from "
+                    + silent.stream().map(peer -> peer.getId().toString()).collect(Collectors.joining(", "))
+                    + ". Start or drop what is down first. Nothing was done.");
         }
-        change(leader, before, after);
+        return voters.stream().filter(voter -> !silent.contains(voter)).toList();
     }
 
     /**
-     * Has another member lead, if this one does and there is another. A leader that dropped itself and then restarted could have
-     * the longest log, and no right to stand with it, so that nobody is ever elected.
+     * Has one of the voters that stay take the lead, unless one has it. A leader that dropped itself and then restarted could have the
+     * longest log, and no right to stand with it, so that nobody is ever elected.
      */
-    void moveLeadFrom(String member) throws IOException {
-        RaftPeer leader = leader();
-        if (!leader.getId().toString().equals(member)) {
-            return;
+    private RaftPeer leaderAmong(List<RaftPeer> voters, Runnable awaitLeader) {
+        String obstacle = "there is no leader";
+        for (int attempt = 0; attempt < TRANSFER_ATTEMPTS; attempt++) {
+            awaitLeader.run();
+            Optional<RaftPeer> leader = roster.leader();
+            if (leader.isPresent() && voters.contains(leader.get())) {
+                return leader.get();
+            } else if (leader.isPresent()) {
+                try {
+                    transfer(leader.get(), voters.get(attempt % voters.size()));
+                } catch (IOException e) {
+                    obstacle = e.toString();
+                }
+            }
         }
-        Optional<RaftPeerId> successor = roster.states().stream()
-                .filter(state -> state.role().equals("FOLLOWER"))
-                .min(Comparator.comparingLong(Cluster.MemberState::lag))
-                .map(state -> RaftPeerId.valueOf(state.member()));
-        if (successor.isPresent()) {
-            ask(
-                    leader,
-                    client -> new TransferLeadershipRequest(
-                            client,
-                            leader.getId(),
-                            division.getMemberId().getGroupId(),
-                            0,
-                            successor.get(),
-                            TRANSFER_MILLIS));
-        }
+        throw ErrorCode.NO_MAJORITY.exception(
+                "None of the members that would stay has become the leader. Nothing was done. See SHOW CLUSTER, and try again. The cause: "
+                        + obstacle);
     }
 
-    private RaftPeer leader() throws IOException {
-        return roster.leader().orElseThrow(() -> new IOException("There is no leader"));
+    private void transfer(RaftPeer leader, RaftPeer successor) throws IOException {
+        ask(
+                leader,
+                client -> new TransferLeadershipRequest(
+                        client,
+                        leader.getId(),
+                        division.getMemberId().getGroupId(),
+                        0,
+                        successor.getId(),
+                        TRANSFER_MILLIS));
     }
 
     /** Always with whole lists, since Ratis's mode for adding a member loses the replicas that there are. */

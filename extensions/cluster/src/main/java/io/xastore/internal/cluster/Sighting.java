@@ -23,8 +23,9 @@ import org.apache.ratis.protocol.RaftPeer;
  * A cluster as one of its members describes it.
  *
  * @param members none if the witness has yet to hear who they are
+ * @param entriesToMembers the length of the witness's log up to the entry that lists them
  */
-record Sighting(RaftPeer witness, GroupInfoReply info, List<PeerAddress> members) {
+record Sighting(RaftPeer witness, GroupInfoReply info, List<PeerAddress> members, long entriesToMembers) {
     /** Asks each peer, and returns the best informed answer. Peers that do not answer are passed over. */
     static Optional<Sighting> among(Collection<RaftPeer> peers, Network network) {
         return peers.stream()
@@ -34,20 +35,20 @@ record Sighting(RaftPeer witness, GroupInfoReply info, List<PeerAddress> members
                         .thenComparing(seen -> !seen.members.isEmpty()));
     }
 
-    private static Optional<Sighting> at(RaftPeer peer, Network network) {
+    static Optional<Sighting> at(RaftPeer peer, Network network) {
         try {
             GroupListReply groups = (GroupListReply) network.ask(
                     peer, client -> new GroupListRequest(client, peer.getId(), RaftGroupId.emptyGroupId(), 0));
             RaftGroupId group = groups.getGroupIds().get(0);
             GroupInfoReply info =
                     (GroupInfoReply) network.ask(peer, client -> new GroupInfoRequest(client, peer.getId(), group, 0));
-            List<PeerAddress> members = List.of();
             try {
-                members = membersAt(peer, group, network);
+                Decoder answer = askForMembers(peer, group, network);
+                return Optional.of(new Sighting(peer, info, answer.list(PeerAddress::decode), answer.number()));
             } catch (IOException e) {
                 // It is still joining. That it answered shows at least that the cluster exists.
+                return Optional.of(new Sighting(peer, info, List.of(), 0));
             }
-            return Optional.of(new Sighting(peer, info, members));
         } catch (IOException | RuntimeException e) {
 
             return Optional.empty();
@@ -55,7 +56,7 @@ record Sighting(RaftPeer witness, GroupInfoReply info, List<PeerAddress> members
     }
 
     /** Asks the witness's {@link StoreMachine}, because Ratis's own answer leaves out the replicas. */
-    private static List<PeerAddress> membersAt(RaftPeer peer, RaftGroupId group, Network network) throws IOException {
+    private static Decoder askForMembers(RaftPeer peer, RaftGroupId group, Network network) throws IOException {
         RaftClientReply reply = network.ask(
                 peer,
                 client -> RaftClientRequest.newBuilder()
@@ -65,7 +66,7 @@ record Sighting(RaftPeer witness, GroupInfoReply info, List<PeerAddress> members
                         .setType(RaftClientRequest.staleReadRequestType(-1))
                         .setMessage(Message.EMPTY)
                         .build());
-        return new Decoder(reply.getMessage().getContent().toByteArray()).list(PeerAddress::decode);
+        return new Decoder(reply.getMessage().getContent().toByteArray());
     }
 
     UUID clusterId() {

@@ -99,7 +99,7 @@ final class Standing {
     }
 
     private void seekAdmission() throws IOException {
-        if (roster.includesSelf()) {
+        if (roster.includesSelf(charter.entriesToVote())) {
             charter.asAdmitted().write(parts.folder().disk());
             charter = charter.asAdmitted();
             return;

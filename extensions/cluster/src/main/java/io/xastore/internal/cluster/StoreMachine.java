@@ -19,6 +19,7 @@ import org.apache.ratis.proto.RaftProtos.RaftPeerProto;
 import org.apache.ratis.protocol.Message;
 import org.apache.ratis.protocol.RaftGroupMemberId;
 import org.apache.ratis.protocol.RaftPeerId;
+import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.statemachine.SnapshotInfo;
 import org.apache.ratis.statemachine.StateMachineStorage;
@@ -102,8 +103,11 @@ final class StoreMachine extends BaseStateMachine {
     @Override
     public CompletableFuture<Message> queryStale(Message question, long minIndex) {
         try {
+            RaftConfiguration configuration =
+                    getServer().join().getDivision(getGroupId()).getRaftConf();
             byte[] answer = new Encoder(256)
-                    .list(Roster.membersOf(getServer().join().getDivision(getGroupId())), PeerAddress::encode)
+                    .list(Roster.membersOf(configuration), PeerAddress::encode)
+                    .number(configuration.getLogEntryIndex() + 1)
                     .toBytes();
             return CompletableFuture.completedFuture(Message.valueOf(UnsafeByteOperations.unsafeWrap(answer)));
         } catch (IOException e) {
@@ -132,7 +136,7 @@ final class StoreMachine extends BaseStateMachine {
 
     /**
      * One is due after a drop too, so that every later member starts from a snapshot. Replaying the log instead, a new member with the
-     * dropped one's name would for a while take itself for that one, and could vote without its entries.
+     * dropped one's name would for a while take itself for that one, and after a restart could stand for election.
      */
     boolean isSnapshotDue() {
         SnapshotInfo latest = snapshots.getLatestSnapshot();

@@ -12,6 +12,9 @@ import org.apache.ratis.server.leader.LogAppender;
 
 /** Ratis's gRPC transport, with {@link Appender}s at the leader and a {@link Reception} at each member. */
 public final class Transport implements RpcType {
+    /** The key of a member's {@link Charter} among its server's parameters. */
+    static final String CHARTER = "xastore.charter";
+
     /** Ratis makes its own instance from this. */
     @Override
     public String name() {
@@ -23,7 +26,8 @@ public final class Transport implements RpcType {
         return new GrpcFactory(parameters) {
             @Override
             public GrpcServices newRaftServerRpc(RaftServer server) {
-                return super.newRaftServerRpc(Reception.before(server));
+                return super.newRaftServerRpc(Reception.before(
+                        server, parameters.getNonNull(CHARTER, Charter.class).entriesToVote()));
             }
 
             @Override

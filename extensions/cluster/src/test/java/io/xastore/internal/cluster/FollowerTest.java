@@ -21,7 +21,6 @@ import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.proto.RaftProtos.MetadataProto;
 import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
 import org.apache.ratis.proto.RaftProtos.RaftGroupIdProto;
-import org.apache.ratis.proto.RaftProtos.RaftPeerProto;
 import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
 import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
 import org.apache.ratis.proto.grpc.RaftServerProtocolServiceGrpc;
@@ -65,52 +64,47 @@ class FollowerTest {
     }
 
     @Test
-    void aMemberThatRestartsDuringItsJoinVotesOnceItsLogCountsItIn(@TempDir Path root) throws Exception {
+    void aMemberThatRestartsDuringItsJoinVotesOnceItsLogIsPastAnyNamesake(@TempDir Path root) throws Exception {
         try (TestCluster cluster = new TestCluster(root, "b", "a").with("clusterTimeoutMillis", "100")) {
             group = RaftGroupId.randomId();
             ClusterFolder folder = new ClusterFolder(LocalDisk.createDirectory(cluster.directoryOf("a")), "a");
             folder.seedEmpty(group.getUuid(), Clock.systemUTC());
-            new Charter(group.getUuid(), addressOf(cluster, "a"), List.of(), false).write(folder.disk());
+            new Charter(group.getUuid(), addressOf(cluster, "a"), List.of(), false, 2).write(folder.disk());
             cluster.start("a");
-            ManagedChannel channel = channelTo(cluster);
-            try {
-                assertThatThrownBy(() -> votes(channel)).hasMessageContaining("STARTING");
+            assertThatThrownBy(() -> votes(cluster)).hasMessageContaining("too little of the log");
 
-                RaftPeerProto old = Network.peerOf(addressOf(cluster, "b")).getRaftPeerProto();
-                store(channel, 0, RaftConfigurationProto.newBuilder().addPeers(old));
-                assertThatThrownBy(() -> votes(channel)).hasMessageContaining("STARTING");
+            storeMembersAndRestart(cluster, 0, "a", "b");
+            assertThatThrownBy(() -> votes(cluster)).hasMessageContaining("too little of the log");
 
-                RaftConfigurationProto.Builder joint = RaftConfigurationProto.newBuilder()
-                        .addOldPeers(old)
-                        .addPeers(old)
-                        .addPeers(Network.peerOf(addressOf(cluster, "a")).getRaftPeerProto());
-                store(channel, 1, joint);
-            } finally {
-                channel.shutdownNow();
-            }
-
-            cluster.stop("a");
-            ManagedChannel again = channelTo(cluster.start("a"));
-            try {
-                assertThat(votes(again)).isTrue();
-            } finally {
-                again.shutdownNow();
-            }
+            storeMembersAndRestart(cluster, 1, "b");
+            assertThat(votes(cluster)).isTrue();
         }
     }
 
     /** As a leader that is still bringing a new member up to date. */
-    private void store(ManagedChannel channel, long index, RaftConfigurationProto.Builder members)
-            throws InterruptedException {
+    private void storeMembersAndRestart(TestCluster cluster, long index, String... names) throws InterruptedException {
+        RaftConfigurationProto.Builder members = RaftConfigurationProto.newBuilder();
+        for (String name : names) {
+            members.addPeers(Network.peerOf(addressOf(cluster, name)).getRaftPeerProto());
+        }
         LogEntryProto.Builder entry =
                 LogEntryProto.newBuilder().setTerm(1).setIndex(index).setConfigurationEntry(members);
-        RaftServerProtocolServiceGrpc.newStub(channel)
-                .appendEntries(new Replies())
-                .onNext(append(index, 0).toBuilder()
-                        .setInitializing(true)
-                        .addEntries(entry)
-                        .build());
-        assertThat(reply().getResult()).isEqualTo(AppendEntriesReplyProto.AppendResult.SUCCESS);
+        ManagedChannel channel = channelTo(cluster);
+        try {
+            RaftServerProtocolServiceGrpc.newStub(channel)
+                    .appendEntries(new Replies())
+                    .onNext(append(index, 0).toBuilder()
+                            .setInitializing(true)
+                            .addEntries(entry)
+                            .build());
+            assertThat(reply().getResult()).isEqualTo(AppendEntriesReplyProto.AppendResult.SUCCESS);
+        } finally {
+            channel.shutdownNow();
+        }
+        // Closing the channel shows as one more reply.
+        reply();
+        cluster.stop("a");
+        cluster.start("a");
     }
 
     private static PeerAddress addressOf(TestCluster cluster, String member) {
@@ -125,15 +119,20 @@ class FollowerTest {
                 .build();
     }
 
-    private boolean votes(ManagedChannel channel) {
-        return RaftServerProtocolServiceGrpc.newBlockingStub(channel)
-                .requestVote(RequestVoteRequestProto.newBuilder()
-                        .setServerRequest(nextCall())
-                        .setCandidateTerm(2)
-                        .setCandidateLastEntry(TermIndex.valueOf(1, 2).toProto())
-                        .build())
-                .getServerReply()
-                .getSuccess();
+    private boolean votes(TestCluster cluster) {
+        ManagedChannel channel = channelTo(cluster);
+        try {
+            return RaftServerProtocolServiceGrpc.newBlockingStub(channel)
+                    .requestVote(RequestVoteRequestProto.newBuilder()
+                            .setServerRequest(nextCall())
+                            .setCandidateTerm(2)
+                            .setCandidateLastEntry(TermIndex.valueOf(1, 2).toProto())
+                            .build())
+                    .getServerReply()
+                    .getSuccess();
+        } finally {
+            channel.shutdownNow();
+        }
     }
 
     private RaftRpcRequestProto.Builder nextCall() {

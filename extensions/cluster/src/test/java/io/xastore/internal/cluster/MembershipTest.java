@@ -182,8 +182,35 @@ class MembershipTest {
 
             Trees.delete(cluster.directoryOf("a"));
             cluster.start("a").ready().assertAgree("t");
-            assertThat(cluster.directoryOf("a").resolve("cluster").resolve(SavedState.FILE))
-                    .exists();
+            assertThat(Trees.filesIn(cluster.directoryOf("a").resolve("cluster/raft")))
+                    .as("a log from the first entry on")
+                    .noneMatch(file -> file.getFileName().toString().matches("log_(inprogress_0|0-.*)"));
+        }
+    }
+
+    @Test
+    void aDropMustLeaveARunningMajority() {
+        try (TestCluster cluster =
+                new TestCluster(root, "a", "b", "c").start("a", "b", "c").ready()) {
+            cluster.stop("c");
+            assertFails(9009, () -> cluster.rows("a", "DROP CLUSTER MEMBER b"), "no answer from c", "Nothing was done");
+            cluster.rows("a", "DROP CLUSTER MEMBER c");
+            assertThat(cluster.roles("a")).containsOnlyKeys("a", "b");
+        }
+    }
+
+    @Test
+    void aReplicaThatJoinedByASnapshotPurgesItsLog() {
+        try (TestCluster cluster = new TestCluster(root, "a").with("logRetentionSize", "32KB")) {
+            try (XaStore single = XaStore.open(cluster.directoryOf("a"))) {
+                table(single.connect(), "t").put(1, 1);
+            }
+            cluster.start("a").list("r").start("r").ready();
+            Table<Integer, byte[]> filler = cluster.connect("a").table("filler", Codec.INT, Codec.BYTES);
+            Threads.until("the replica's log to be purged", () -> {
+                filler.put(0, new byte[2000]);
+                return firstIndexOf(cluster, "r") > 40;
+            });
         }
     }
 

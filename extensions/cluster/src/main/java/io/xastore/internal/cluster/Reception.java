@@ -18,20 +18,17 @@ import org.jspecify.annotations.Nullable;
 final class Reception implements InvocationHandler {
     private final RaftServer server;
     private final SerialAppends appends;
-    private final long entriesToVote;
+    private final Charter charter;
 
-    private Reception(RaftServer server, long entriesToVote) {
-        this.entriesToVote = entriesToVote;
+    private Reception(RaftServer server, Charter charter) {
+        this.charter = charter;
         this.server = server;
         this.appends = new SerialAppends(server);
     }
 
-    /** @param entriesToVote as in the member's {@link Charter} */
-    static RaftServer before(RaftServer server, long entriesToVote) {
+    static RaftServer before(RaftServer server, Charter charter) {
         return (RaftServer) Proxy.newProxyInstance(
-                RaftServer.class.getClassLoader(),
-                new Class<?>[] {RaftServer.class},
-                new Reception(server, entriesToVote));
+                RaftServer.class.getClassLoader(), new Class<?>[] {RaftServer.class}, new Reception(server, charter));
     }
 
     @Override
@@ -53,9 +50,11 @@ final class Reception implements InvocationHandler {
     }
 
     private void prepareToVote(RaftServer.Division division) throws IOException {
-        if (division.getRaftLog().getNextIndex() < entriesToVote) {
+        if (division.getRaftLog().getNextIndex() < charter.entriesToVote()) {
             throw new ServerNotReadyException(division.getId() + " is joining, and has too little of the log to vote");
         }
-        LateStart.finish(division, RaftPeerRole.FOLLOWER);
+        if (!charter.self().replica()) {
+            LateStart.finish(division, RaftPeerRole.FOLLOWER);
+        }
     }
 }

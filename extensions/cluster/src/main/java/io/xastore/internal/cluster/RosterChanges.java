@@ -3,7 +3,9 @@ package io.xastore.internal.cluster;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.PeerAddress;
+import io.xastore.internal.transaction.Cluster;
 import java.io.IOException;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -70,10 +72,13 @@ final class RosterChanges {
         change(leaderAmong(voters, awaitLeader), before, after);
     }
 
-    /** A drop that the remaining voters cannot commit would stop the cluster, and could not be taken back. */
+    /**
+     * Returns the voters that run, the least behind first. A drop that they cannot commit would stop the cluster, and could not be
+     * taken back.
+     */
     private List<RaftPeer> runningMajorityOf(List<RaftPeer> voters, String dropped) {
         List<RaftPeer> silent = voters.stream()
-                .filter(voter -> Sighting.at(voter, network).isEmpty())
+                .filter(voter -> !isSelf(voter) && Sighting.at(voter, network).isEmpty())
                 .toList();
         if (2 * silent.size() >= voters.size()) {
             throw ErrorCode.BAD_MEMBER.exception("Dropping member " + dropped
@@ -81,7 +86,15 @@ final class RosterChanges {
                     + silent.stream().map(peer -> peer.getId().toString()).collect(Collectors.joining(", "))
                     + ". Start or drop what is down first. Nothing was done.");
         }
-        return voters.stream().filter(voter -> !silent.contains(voter)).toList();
+        List<String> byLag = roster.states().stream()
+                .sorted(Comparator.comparingLong(Cluster.MemberState::lag))
+                .map(Cluster.MemberState::member)
+                .toList();
+        return voters.stream()
+                .filter(voter -> !silent.contains(voter))
+                .sorted(Comparator.comparingInt(
+                        voter -> byLag.indexOf(voter.getId().toString())))
+                .toList();
     }
 
     /**
@@ -90,12 +103,12 @@ final class RosterChanges {
      */
     private RaftPeer leaderAmong(List<RaftPeer> voters, Runnable awaitLeader) {
         String obstacle = "there is no leader";
-        for (int attempt = 0; attempt < TRANSFER_ATTEMPTS; attempt++) {
+        for (int attempt = 0; attempt <= TRANSFER_ATTEMPTS; attempt++) {
             awaitLeader.run();
             Optional<RaftPeer> leader = roster.leader();
             if (leader.isPresent() && voters.contains(leader.get())) {
                 return leader.get();
-            } else if (leader.isPresent()) {
+            } else if (leader.isPresent() && attempt < TRANSFER_ATTEMPTS) {
                 try {
                     transfer(leader.get(), voters.get(attempt % voters.size()));
                 } catch (IOException e) {
@@ -136,10 +149,23 @@ final class RosterChanges {
     }
 
     private void ask(RaftPeer leader, Function<ClientId, RaftClientRequest> request) throws IOException {
-        RaftClientReply reply = network.ask(leader, request);
+        RaftClientReply reply =
+                isSelf(leader) ? askSelf(request.apply(ClientId.randomId())) : network.ask(leader, request);
         if (!reply.isSuccess()) {
             throw reply.getException();
         }
+    }
+
+    /** Behind address translation a member may not reach its own address. */
+    private RaftClientReply askSelf(RaftClientRequest request) throws IOException {
+        RaftServer server = division.getRaftServer();
+        return request instanceof SetConfigurationRequest change
+                ? server.setConfiguration(change)
+                : server.transferLeadership((TransferLeadershipRequest) request);
+    }
+
+    private boolean isSelf(RaftPeer peer) {
+        return peer.getId().equals(division.getId());
     }
 
     private static List<RaftPeer> withRole(List<RaftPeer> peers, RaftPeerRole role) {

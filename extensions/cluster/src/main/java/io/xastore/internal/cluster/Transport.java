@@ -26,8 +26,7 @@ public final class Transport implements RpcType {
         return new GrpcFactory(parameters) {
             @Override
             public GrpcServices newRaftServerRpc(RaftServer server) {
-                return super.newRaftServerRpc(Reception.before(
-                        server, parameters.getNonNull(CHARTER, Charter.class).entriesToVote()));
+                return super.newRaftServerRpc(Reception.before(server, parameters.getNonNull(CHARTER, Charter.class)));
             }
 
             @Override

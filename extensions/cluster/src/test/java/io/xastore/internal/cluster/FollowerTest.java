@@ -2,11 +2,15 @@ package io.xastore.internal.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.settings.PeerAddress;
+import io.xastore.testing.Threads;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.util.List;
@@ -15,12 +19,14 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.proto.RaftProtos.MetadataProto;
 import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
 import org.apache.ratis.proto.RaftProtos.RaftGroupIdProto;
+import org.apache.ratis.proto.RaftProtos.RaftPeerProto;
 import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
 import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
 import org.apache.ratis.proto.grpc.RaftServerProtocolServiceGrpc;
@@ -33,9 +39,10 @@ import org.apache.ratis.thirdparty.io.grpc.stub.StreamObserver;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Plays the leader or a candidate, b, to a real member, a. */
+/** Plays the leader or a candidate, b, to a real member. */
 class FollowerTest {
     private final BlockingQueue<AppendEntriesReplyProto> replies = new LinkedBlockingQueue<>();
+    private String member = "a";
     private RaftGroupId group;
     private long calls;
 
@@ -65,28 +72,65 @@ class FollowerTest {
 
     @Test
     void aMemberThatRestartsDuringItsJoinVotesOnceItsLogIsPastAnyNamesake(@TempDir Path root) throws Exception {
-        try (TestCluster cluster = new TestCluster(root, "b", "a").with("clusterTimeoutMillis", "100")) {
-            group = RaftGroupId.randomId();
-            ClusterFolder folder = new ClusterFolder(LocalDisk.createDirectory(cluster.directoryOf("a")), "a");
-            folder.seedEmpty(group.getUuid(), Clock.systemUTC());
-            new Charter(group.getUuid(), addressOf(cluster, "a"), List.of(), false, 2).write(folder.disk());
-            cluster.start("a");
+        try (TestCluster cluster = joining(root, 2)) {
             assertThatThrownBy(() -> votes(cluster)).hasMessageContaining("too little of the log");
 
-            storeMembersAndRestart(cluster, 0, "a", "b");
+            store(cluster, 0, -1, members(cluster, "a", "b"));
+            restart(cluster);
             assertThatThrownBy(() -> votes(cluster)).hasMessageContaining("too little of the log");
 
-            storeMembersAndRestart(cluster, 1, "b");
-            assertThat(votes(cluster)).isTrue();
+            store(cluster, 1, -1, members(cluster, "b"));
+            restart(cluster);
+            // A member that its own log does not list reopens if it waits too long for a leader.
+            Threads.until(
+                    "its vote",
+                    () -> catchThrowable(() -> assertThat(votes(cluster)).isTrue()) == null);
         }
     }
 
-    /** As a leader that is still bringing a new member up to date. */
-    private void storeMembersAndRestart(TestCluster cluster, long index, String... names) throws InterruptedException {
-        RaftConfigurationProto.Builder members = RaftConfigurationProto.newBuilder();
-        for (String name : names) {
-            members.addPeers(Network.peerOf(addressOf(cluster, name)).getRaftPeerProto());
+    @Test
+    void aReplicaThatRestartsDuringItsJoinTakesSnapshots(@TempDir Path root) throws Exception {
+        member = "r";
+        try (TestCluster cluster = joining(root, 1)) {
+            store(cluster, 0, -1, members(cluster, "b", "c"));
+            restart(cluster);
+            RaftPeerProto replica = peerOf(cluster, member);
+            store(cluster, 1, 0, members(cluster, "b", "c").addListeners(replica));
+            // A drop makes a snapshot due.
+            store(
+                    cluster,
+                    2,
+                    2,
+                    members(cluster, "b")
+                            .addListeners(replica)
+                            .addAllOldPeers(members(cluster, "b", "c").getPeersList())
+                            .addOldListeners(replica));
+            Threads.until(
+                    "a snapshot",
+                    () -> Files.exists(
+                            cluster.directoryOf(member).resolve("cluster").resolve(SavedState.FILE)));
         }
+    }
+
+    private TestCluster joining(Path root, long entriesToVote) throws IOException {
+        TestCluster cluster = new TestCluster(root, "b", member).with("clusterTimeoutMillis", "100");
+        group = RaftGroupId.randomId();
+        ClusterFolder folder = new ClusterFolder(LocalDisk.createDirectory(cluster.directoryOf(member)), member);
+        folder.seedEmpty(group.getUuid(), Clock.systemUTC());
+        PeerAddress self = addressOf(cluster, member);
+        new Charter(group.getUuid(), self, self.replica() ? List.of(self) : List.of(), false, entriesToVote)
+                .write(folder.disk());
+        return cluster.start(member);
+    }
+
+    private void restart(TestCluster cluster) {
+        cluster.stop(member);
+        cluster.start(member);
+    }
+
+    /** As a leader that is still bringing a new member up to date. */
+    private void store(TestCluster cluster, long index, long committed, RaftConfigurationProto.Builder members)
+            throws InterruptedException {
         LogEntryProto.Builder entry =
                 LogEntryProto.newBuilder().setTerm(1).setIndex(index).setConfigurationEntry(members);
         ManagedChannel channel = channelTo(cluster);
@@ -95,6 +139,7 @@ class FollowerTest {
                     .appendEntries(new Replies())
                     .onNext(append(index, 0).toBuilder()
                             .setInitializing(true)
+                            .setLeaderCommit(committed)
                             .addEntries(entry)
                             .build());
             assertThat(reply().getResult()).isEqualTo(AppendEntriesReplyProto.AppendResult.SUCCESS);
@@ -103,17 +148,25 @@ class FollowerTest {
         }
         // Closing the channel shows as one more reply.
         reply();
-        cluster.stop("a");
-        cluster.start("a");
     }
 
-    private static PeerAddress addressOf(TestCluster cluster, String member) {
-        return new PeerAddress(member, "127.0.0.1:" + cluster.portOf(member), false);
+    private static RaftConfigurationProto.Builder members(TestCluster cluster, String... voters) {
+        return RaftConfigurationProto.newBuilder()
+                .addAllPeers(
+                        Stream.of(voters).map(name -> peerOf(cluster, name)).toList());
     }
 
-    private static ManagedChannel channelTo(TestCluster cluster) {
+    private static RaftPeerProto peerOf(TestCluster cluster, String name) {
+        return Network.peerOf(addressOf(cluster, name)).getRaftPeerProto();
+    }
+
+    private static PeerAddress addressOf(TestCluster cluster, String name) {
+        return new PeerAddress(name, "127.0.0.1:" + cluster.portOf(name), name.equals("r"));
+    }
+
+    private ManagedChannel channelTo(TestCluster cluster) {
         return NettyChannelBuilder.forAddress(
-                        new InetSocketAddress(InetAddress.getLoopbackAddress(), cluster.portOf("a")))
+                        new InetSocketAddress(InetAddress.getLoopbackAddress(), cluster.portOf(member)))
                 .proxyDetector(address -> null)
                 .usePlaintext()
                 .build();
@@ -138,7 +191,7 @@ class FollowerTest {
     private RaftRpcRequestProto.Builder nextCall() {
         return RaftRpcRequestProto.newBuilder()
                 .setRequestorId(ByteString.copyFromUtf8("b"))
-                .setReplyId(ByteString.copyFromUtf8("a"))
+                .setReplyId(ByteString.copyFromUtf8(member))
                 .setRaftGroupId(RaftGroupIdProto.newBuilder().setId(group.toByteString()))
                 .setCallId(++calls);
     }

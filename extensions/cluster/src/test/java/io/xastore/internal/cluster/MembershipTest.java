@@ -200,21 +200,6 @@ class MembershipTest {
     }
 
     @Test
-    void aReplicaThatJoinedByASnapshotPurgesItsLog() {
-        try (TestCluster cluster = new TestCluster(root, "a").with("logRetentionSize", "32KB")) {
-            try (XaStore single = XaStore.open(cluster.directoryOf("a"))) {
-                table(single.connect(), "t").put(1, 1);
-            }
-            cluster.start("a").list("r").start("r").ready();
-            Table<Integer, byte[]> filler = cluster.connect("a").table("filler", Codec.INT, Codec.BYTES);
-            Threads.until("the replica's log to be purged", () -> {
-                filler.put(0, new byte[2000]);
-                return firstIndexOf(cluster, "r") > 40;
-            });
-        }
-    }
-
-    @Test
     void theLastSurvivorBecomesASingleStoreWithItsBranches() throws Exception {
         try (TestCluster cluster =
                 new TestCluster(root, "a", "b").start("a", "b").ready()) {

@@ -117,8 +117,7 @@ final class Admission {
         } else if (listed.isPresent() && !cluster.hasLog()) {
             return new Charter(cluster.clusterId(), self, cluster.members(), true, 0);
         }
-        // Knowing no members, it neither votes nor stands until a leader has told it. Ratis must be told of a replica's
-        // role.
+        // Knowing no members, it does not stand for election. Ratis must be told of a replica's role.
         return new Charter(
                 cluster.clusterId(),
                 self,

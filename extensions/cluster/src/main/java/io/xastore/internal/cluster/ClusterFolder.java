@@ -27,7 +27,6 @@ import java.util.stream.Stream;
  * an empty store with the cluster's id. docs/formats.md has the layout.
  */
 final class ClusterFolder {
-
     private final Path store;
     private final Path root;
     private final String outgoingPrefix;

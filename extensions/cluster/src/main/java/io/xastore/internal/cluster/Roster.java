@@ -16,7 +16,6 @@ import org.apache.ratis.server.RaftServer;
 
 /** Who is in the cluster, as this member's Ratis knows it. */
 final class Roster {
-
     private static final long SILENT_MILLIS = 2000;
 
     private final RaftServer.Division division;

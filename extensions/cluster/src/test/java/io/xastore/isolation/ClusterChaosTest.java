@@ -2,6 +2,7 @@ package io.xastore.isolation;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.fail;
 
 import io.xastore.internal.cluster.TestCluster;
 import io.xastore.testing.Jvm;
@@ -171,8 +172,13 @@ class ClusterChaosTest {
         Map<String, Integer> goals = new HashMap<>();
         running.forEach((name, member) -> goals.put(name, member.acknowledged.get() + 5));
         goals.remove(victim);
-        goals.forEach((name, goal) -> Threads.until(
-                name + " to commit", () -> running.get(name).acknowledged.get() >= goal));
+        goals.forEach((name, goal) -> Threads.until(name + " to commit", () -> {
+            Running member = running.get(name);
+            if (member.listener.task().isDone()) {
+                fail(name + " has ended: " + testimony.complaints());
+            }
+            return member.acknowledged.get() >= goal;
+        }));
     }
 
     private List<String> askAll(String order) throws Exception {

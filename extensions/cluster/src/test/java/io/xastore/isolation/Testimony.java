@@ -51,6 +51,10 @@ final class Testimony {
         }
     }
 
+    synchronized String complaints() {
+        return String.join("\n", wrong);
+    }
+
     synchronized void check(Map<Integer, List<Integer>> accounts) {
         assertThat(wrong).isEmpty();
         assertThat(refused).as("transfers that lost a conflict").isNotEmpty();

@@ -39,7 +39,7 @@ final class OpenSegment {
                     && new OpenSegment(file).read() < snapshotIndex) {
                 // A snapshot had just arrived, and the next entry would leave a gap. This file goes last.
                 for (Path covered : segments) {
-                    Files.delete(covered);
+                    Files.deleteIfExists(covered);
                     new LocalDisk(Objects.requireNonNull(covered.getParent())).flushDirectory();
                 }
             }
@@ -49,10 +49,15 @@ final class OpenSegment {
     /** Returns the index of the last entry, after cutting off one whose write never finished. */
     private long read() throws IOException {
         lastIndex = Long.parseLong(file.getFileName().toString().replaceAll("[^0-9]", "")) - 1;
+        LogSegmentPath path = LogSegmentPath.matchLogSegment(file);
+        if (path == null) {
+            // The crash came before its first byte, and Ratis has now deleted it.
+            return lastIndex;
+        }
         try {
             LogSegment.readSegmentFile(
                     file.toFile(),
-                    LogSegmentPath.matchLogSegment(file).getStartEnd(),
+                    path.getStartEnd(),
                     SizeInBytes.valueOf(2L * Batch.MAX_SIZE),
                     RaftServerConfigKeys.Log.CorruptionPolicy.EXCEPTION,
                     null,

@@ -16,9 +16,11 @@ import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.RaftClientReply;
 import org.apache.ratis.protocol.RaftClientRequest;
 import org.apache.ratis.protocol.RaftPeer;
+import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.protocol.SetConfigurationRequest;
 import org.apache.ratis.protocol.TransferLeadershipRequest;
 import org.apache.ratis.server.RaftServer;
+import org.jspecify.annotations.Nullable;
 
 /** The requests that change a cluster's members or its leader. */
 final class RosterChanges {
@@ -37,14 +39,7 @@ final class RosterChanges {
 
     @SuppressWarnings("FutureReturnValueIgnored") // If it fails, the reason for it stays.
     void stepDown() throws IOException {
-        division.getRaftServer()
-                .transferLeadershipAsync(new TransferLeadershipRequest(
-                        ClientId.randomId(),
-                        division.getId(),
-                        division.getMemberId().getGroupId(),
-                        0,
-                        null,
-                        TRANSFER_MILLIS));
+        division.getRaftServer().transferLeadershipAsync(transfer(ClientId.randomId(), division.getId(), null));
     }
 
     /** Asks the leader to add this member. It does so once the member has caught up, which may be after this returns. */
@@ -109,8 +104,9 @@ final class RosterChanges {
             if (leader.isPresent() && voters.contains(leader.get())) {
                 return leader.get();
             } else if (leader.isPresent() && attempt < TRANSFER_ATTEMPTS) {
+                RaftPeerId successor = voters.get(attempt % voters.size()).getId();
                 try {
-                    transfer(leader.get(), voters.get(attempt % voters.size()));
+                    ask(leader.get(), client -> transfer(client, leader.get().getId(), successor));
                 } catch (IOException e) {
                     obstacle = e.toString();
                 }
@@ -121,16 +117,10 @@ final class RosterChanges {
                         + obstacle);
     }
 
-    private void transfer(RaftPeer leader, RaftPeer successor) throws IOException {
-        ask(
-                leader,
-                client -> new TransferLeadershipRequest(
-                        client,
-                        leader.getId(),
-                        division.getMemberId().getGroupId(),
-                        0,
-                        successor.getId(),
-                        TRANSFER_MILLIS));
+    /** Without a successor the leader merely steps down. */
+    private TransferLeadershipRequest transfer(ClientId client, RaftPeerId leader, @Nullable RaftPeerId successor) {
+        return new TransferLeadershipRequest(
+                client, leader, division.getMemberId().getGroupId(), 0, successor, TRANSFER_MILLIS);
     }
 
     /** Always with whole lists, since Ratis's mode for adding a member loses the replicas that there are. */

@@ -15,13 +15,16 @@ import org.apache.ratis.util.AwaitForSignal;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Changes when, and never what, a leader sends to one follower.
+ * Changes when a leader sends to one follower, and from where in the log. The follower checks each request as ever.
  *
  * <ul>
  *   <li>It tells of each commit at once. Callers wait until their own member has applied an entry, and Ratis would leave a
  *       follower to hear of it with the next heartbeat, or else log and flush another entry to say so.
  *   <li>It sends a silent follower nothing but heartbeats. Ratis would reconnect for each entry, and have the store copied
  *       for each snapshot.
+ *   <li>It sends the last entry again if its acknowledgement was lost. Ratis would wait for the next entry's, and there may be
+ *       none: a new leader takes no work until its first is committed.
+ *   <li>It asks a joining member what it has. Ratis would send it the whole store at each attempt to add it.
  * </ul>
  */
 final class Appender extends GrpcLogAppender {
@@ -33,6 +36,9 @@ final class Appender extends GrpcLogAppender {
 
     Appender(RaftServer.Division server, LeaderState leader, FollowerInfo follower) {
         super(server, leader, follower);
+        // As for every follower of a new leader: one that has less refuses the first request, and says where it is.
+        follower.setNextIndex(server.getRaftLog().getNextIndex());
+        follower.setAttemptedToInstallSnapshot();
     }
 
     /** Ratis means to replace an appender that fails, as when a purge overtakes it, but by then takes it for stopped. */
@@ -64,7 +70,17 @@ final class Appender extends GrpcLogAppender {
     }
 
     private boolean isSilent() {
-        return getFollower().getLastRpcResponseTime().elapsedTimeMs() > SILENT_MILLIS;
+        return getFollower().getLastRpcResponseTime().elapsedTimeMs() >= SILENT_MILLIS;
+    }
+
+    private void rewindIfUnacknowledged() {
+        long last = getRaftLog().getNextIndex() - 1;
+        if (getFollower().getNextIndex() > last
+                && getFollower().getMatchIndex() < last
+                && getRaftLog().getLastCommittedIndex() < last
+                && !hasPendingDataRequests()) {
+            getFollower().setNextIndex(last);
+        }
     }
 
     /** While entries are under way, a heartbeat could overtake them and be refused. */
@@ -77,12 +93,13 @@ final class Appender extends GrpcLogAppender {
     @Override
     public @Nullable AppendEntriesRequestProto newAppendEntriesRequest(long callId, boolean heartbeat)
             throws RaftLogIOException {
-        if (heartbeat && getHeartbeatWaitTimeMs() > 0) {
+        if (getHeartbeatWaitTimeMs() <= 0) {
+            rewindIfUnacknowledged();
+        } else if (heartbeat) {
             // Ratis asks for one whenever it has to hold entries back, and its answer would make it ask again.
             return null;
         }
         long stored = getFollower().getMatchIndex();
-
         AppendEntriesRequestProto request =
                 super.newAppendEntriesRequest(callId, heartbeat || isSilent() || isBehindLog());
         if (request != null) {
@@ -96,7 +113,12 @@ final class Appender extends GrpcLogAppender {
         if (isSilent()) {
             return null;
         }
-        return isBehindLog() ? getServer().getStateMachine().getLatestSnapshot() : super.shouldInstallSnapshot();
+        // Even if the log is whole: see StoreMachine.isSnapshotDue.
+        boolean isEmptyJoiner =
+                getFollower().getNextIndex() == 0 && getLeaderState().isFollowerBootstrapping(getFollower());
+        return isEmptyJoiner || isBehindLog()
+                ? getServer().getStateMachine().getLatestSnapshot()
+                : super.shouldInstallSnapshot();
     }
 
     @Override

@@ -17,7 +17,7 @@ import org.apache.ratis.thirdparty.com.google.protobuf.CodedInputStream;
 import org.apache.ratis.thirdparty.com.google.protobuf.CodedOutputStream;
 import org.apache.ratis.util.SizeInBytes;
 
-/** Tidies the last file of Ratis's log before it opens, in the two cases where a crash leaves what Ratis cannot go on from. */
+/** Readies the last file of Ratis's log after a crash, which can leave it unflushed, or such that Ratis cannot go on from it. */
 final class OpenSegment {
     private static final int HEADER_SIZE = 8;
     private static final int CHECKSUM_SIZE = 4;
@@ -44,6 +44,8 @@ final class OpenSegment {
                 }
             }
         }
+        // Ratis takes what it finds for durable, and acknowledges it if it is sent again.
+        Trees.flush(raft);
     }
 
     /** Returns the index of the last entry, after cutting off one whose write never finished. */

@@ -6,7 +6,12 @@ import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
+import org.apache.ratis.proto.RaftProtos.InstallSnapshotReplyProto;
+import org.apache.ratis.proto.RaftProtos.InstallSnapshotRequestProto;
+import org.apache.ratis.proto.RaftProtos.InstallSnapshotResult;
 import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
 import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
 import org.apache.ratis.protocol.exceptions.ServerNotReadyException;
@@ -19,6 +24,7 @@ final class Reception implements InvocationHandler {
     private final RaftServer server;
     private final SerialAppends appends;
     private final Charter charter;
+    private volatile boolean seeded;
 
     private Reception(RaftServer server, Charter charter) {
         this.charter = charter;
@@ -34,10 +40,10 @@ final class Reception implements InvocationHandler {
     @Override
     public @Nullable Object invoke(Object proxy, Method method, Object @Nullable [] arguments) throws Throwable {
         Object first = arguments == null ? null : arguments[0];
-        if (method.getName().equals("appendEntriesAsync")
-                && first instanceof AppendEntriesRequestProto request
-                && request.getEntriesCount() > 0) {
-            return appends.append(request);
+        if (method.getName().equals("appendEntriesAsync") && first instanceof AppendEntriesRequestProto request) {
+            return append(request);
+        } else if (first instanceof InstallSnapshotRequestProto request) {
+            return install(request);
         } else if (first instanceof RequestVoteRequestProto request) {
             prepareToVote(server.getDivision(
                     ProtoUtils.toRaftGroupId(request.getServerRequest().getRaftGroupId())));
@@ -47,6 +53,24 @@ final class Reception implements InvocationHandler {
         } catch (InvocationTargetException e) {
             throw Objects.requireNonNullElse(e.getCause(), e);
         }
+    }
+
+    private InstallSnapshotReplyProto install(InstallSnapshotRequestProto request) throws IOException {
+        InstallSnapshotReplyProto reply = server.installSnapshot(request);
+        if (request.getSnapshotChunk().getDone() && reply.getResult() == InstallSnapshotResult.SUCCESS) {
+            seeded = true;
+        }
+        return reply;
+    }
+
+    /**
+     * A member that has been sent a copy of the store is away while it opens that. Were it to answer first, its leader would make it a voter, and might then have no majority without it.
+     */
+    private CompletableFuture<AppendEntriesReplyProto> append(AppendEntriesRequestProto request) throws IOException {
+        if (seeded) {
+            throw new ServerNotReadyException(server.getId() + " is about to open its copy of the store");
+        }
+        return request.getEntriesCount() > 0 ? appends.append(request) : server.appendEntriesAsync(request);
     }
 
     private void prepareToVote(RaftServer.Division division) throws IOException {

@@ -4,15 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
-import io.xastore.internal.disk.LocalDisk;
-import io.xastore.internal.settings.PeerAddress;
 import io.xastore.testing.Threads;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Clock;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.BlockingQueue;
@@ -49,9 +46,7 @@ class FollowerTest {
     @Test
     void aFollowerHasAllThatItAcknowledgesWhenEntriesAreSentAgainWithMore(@TempDir Path root) throws Exception {
         try (TestCluster cluster = new TestCluster(root, "a", "b").start("a")) {
-            group = RaftGroupId.valueOf(
-                    Charter.readIfAny(new LocalDisk(cluster.directoryOf("a").resolve("cluster")))
-                            .clusterId());
+            group = cluster.groupOf("a");
             ManagedChannel channel = channelTo(cluster);
             try {
                 StreamObserver<AppendEntriesRequestProto> line =
@@ -113,14 +108,11 @@ class FollowerTest {
     }
 
     private TestCluster joining(Path root, long entriesToVote) throws IOException {
-        TestCluster cluster = new TestCluster(root, "b", member).with("clusterTimeoutMillis", "100");
         group = RaftGroupId.randomId();
-        ClusterFolder folder = new ClusterFolder(LocalDisk.createDirectory(cluster.directoryOf(member)), member);
-        folder.seedEmpty(group.getUuid(), Clock.systemUTC());
-        PeerAddress self = addressOf(cluster, member);
-        new Charter(group.getUuid(), self, self.replica() ? List.of(self) : List.of(), false, entriesToVote)
-                .write(folder.disk());
-        return cluster.start(member);
+        return new TestCluster(root, "b", member)
+                .with("clusterTimeoutMillis", "100")
+                .prepareToJoin(member, group, entriesToVote)
+                .start(member);
     }
 
     private void restart(TestCluster cluster) {
@@ -157,11 +149,7 @@ class FollowerTest {
     }
 
     private static RaftPeerProto peerOf(TestCluster cluster, String name) {
-        return Network.peerOf(addressOf(cluster, name)).getRaftPeerProto();
-    }
-
-    private static PeerAddress addressOf(TestCluster cluster, String name) {
-        return new PeerAddress(name, "127.0.0.1:" + cluster.portOf(name), name.equals("r"));
+        return Network.peerOf(cluster.addressOf(name)).getRaftPeerProto();
     }
 
     private ManagedChannel channelTo(TestCluster cluster) {

@@ -22,6 +22,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
 import javax.transaction.xa.XAException;
@@ -56,7 +57,11 @@ class MembershipTest {
                     .list("b", "r")
                     .start("b", "r")
                     .ready();
-            assertThat(cluster.roles("r")).isEqualTo(Map.of("a", "LEADER", "b", "FOLLOWER", "r", "REPLICA"));
+            // Any stall of a second brings an election, which either voter can win.
+            Set<Map<String, String>> settled = Set.of(
+                    Map.of("a", "LEADER", "b", "FOLLOWER", "r", "REPLICA"),
+                    Map.of("a", "FOLLOWER", "b", "LEADER", "r", "REPLICA"));
+            Threads.until("r to know all roles", () -> settled.contains(cluster.roles("r")));
             Session b = cluster.connect("b");
             assertFails(1205, () -> table(b, "t").put(2, 0), "branch 'old'");
             b.xaResource().commit(old, false);

@@ -7,11 +7,14 @@ import io.xastore.Session;
 import io.xastore.StoreException;
 import io.xastore.Table;
 import io.xastore.XaStore;
+import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.settings.PeerAddress;
 import io.xastore.testing.Threads;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Path;
+import java.time.Clock;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -20,6 +23,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.ratis.protocol.RaftGroupId;
 
 /** Members in this JVM, on loopback, each in a folder of its own. */
 public final class TestCluster implements AutoCloseable {
@@ -49,12 +53,17 @@ public final class TestCluster implements AutoCloseable {
         }
     }
 
-    /** Adds to the clusterPeers of the members that start from now on. A name that begins with "r" is a replica's. */
+    /** Adds to the clusterPeers of the members that start from now on. */
     TestCluster list(String... members) {
         for (String member : members) {
-            listed.add(member + "=127.0.0.1:" + portOf(member) + (member.startsWith("r") ? "/replica" : ""));
+            listed.add(addressOf(member).toString());
         }
         return this;
+    }
+
+    /** A name that begins with "r" is a replica's. */
+    PeerAddress addressOf(String member) {
+        return new PeerAddress(member, "127.0.0.1:" + portOf(member), member.startsWith("r"));
     }
 
     int portOf(String member) {
@@ -81,6 +90,22 @@ public final class TestCluster implements AutoCloseable {
         for (String member : members) {
             running.put(member, XaStore.open(directoryOf(member), settingsOf(member)));
         }
+        return this;
+    }
+
+    RaftGroupId groupOf(String member) throws IOException {
+        return RaftGroupId.valueOf(
+                Charter.readIfAny(new LocalDisk(directoryOf(member).resolve("cluster")))
+                        .clusterId());
+    }
+
+    /** Fills a directory as a member does that has seen its cluster, and has yet to ask to join. */
+    TestCluster prepareToJoin(String member, RaftGroupId group, long entriesToVote) throws IOException {
+        ClusterFolder folder = new ClusterFolder(LocalDisk.createDirectory(directoryOf(member)), member);
+        folder.seedEmpty(group.getUuid(), Clock.systemUTC());
+        PeerAddress self = addressOf(member);
+        new Charter(group.getUuid(), self, self.replica() ? List.of(self) : List.of(), false, entriesToVote)
+                .write(folder.disk());
         return this;
     }
 

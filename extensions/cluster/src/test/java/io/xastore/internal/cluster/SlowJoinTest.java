@@ -1,0 +1,52 @@
+package io.xastore.internal.cluster;
+
+import static io.xastore.internal.cluster.TestCluster.table;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.xastore.Range;
+import io.xastore.Table;
+import io.xastore.XaStore;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.store.Store;
+import io.xastore.testing.Threads;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** A new member takes as long to open its copy of the store as the store is large, or fails to. */
+class SlowJoinTest {
+    private static final int ROWS = 100;
+
+    @Test
+    void theClusterGoesOnMeanwhileAndSendsNoSecondCopy(@TempDir Path root) throws Exception {
+        try (TestCluster cluster = new TestCluster(root, "a")) {
+            try (XaStore single = XaStore.open(cluster.directoryOf("a"))) {
+                table(single.connect(), "t").put(0, 0);
+            }
+            cluster.start("a").stop("a");
+            cluster.list("b").prepareToJoin("b", cluster.groupOf("a"), 1);
+            try (Store b = Store.open(cluster.directoryOf("b"), Settings.parse(cluster.settingsOf("b")))) {
+                // A store reopens under its own monitor.
+                synchronized (b) {
+                    Table<Integer, Integer> onA = table(cluster.start("a").connect("a"), "t");
+                    Threads.until("the copy to arrive", () -> Files.exists(copiesOf(cluster, "b")));
+                    IntStream.range(1, ROWS).forEach(key -> onA.put(key, key));
+                    assertThat(cluster.roles("a")).isEqualTo(Map.of("a", "LEADER"));
+                    // Ends this attempt to add b, as b's silence would after a while.
+                    cluster.stop("a");
+                }
+                cluster.start("a");
+                Threads.until("b to be added", () -> cluster.roles("a").containsKey("b"));
+                assertThat(table(b.connect(), "t").scan(Range.all())).hasSize(ROWS);
+                assertThat(copiesOf(cluster, "a")).doesNotExist();
+            }
+        }
+    }
+
+    private static Path copiesOf(TestCluster cluster, String member) {
+        return cluster.directoryOf(member).resolve("cluster/copies");
+    }
+}

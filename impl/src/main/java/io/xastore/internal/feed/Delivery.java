@@ -57,12 +57,12 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
     /** Up to here commits go one at a time, because a batch of them failed and the culprit is to be found. */
     private long suspectUpTo;
 
-    Delivery(Interest interest, Receiver receiver, Participant participant, Consumer<Delivery> onEnd) {
+    Delivery(Interest interest, Receiver receiver, Participant participant, Engine engine, Consumer<Delivery> onEnd) {
         this.interest = interest;
         this.receiver = receiver;
         this.participant = participant;
         this.onEnd = onEnd;
-        this.engine = participant.engine();
+        this.engine = engine;
     }
 
     @Override
@@ -131,7 +131,6 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
     }
 
     private OptionalLong storedPosition() {
-
         return participant.alone(
                 own -> Subscriptions.lockPosition(engine.subscriptions().rowsIn(own), interest.name()));
     }

@@ -2,6 +2,7 @@ package io.xastore.internal.feed;
 
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Participant;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -28,11 +29,13 @@ public final class Feed implements AutoCloseable {
                     + " already has a subscriber. Stop that one, or give each a name of its own.");
         }
         Participant participant = participants.get();
-        participant.engine().subscriptions().createIfAbsent(interest.name(), interest.start());
+        Engine engine = participant.engine();
+        engine.subscriptions().createIfAbsent(interest.name(), interest.start());
         Delivery delivery =
-                new Delivery(interest, receiver, participant, ended -> running.remove(interest.name(), ended));
+                new Delivery(interest, receiver, participant, engine, ended -> running.remove(interest.name(), ended));
+        // Nothing may fail from here on, or the name would stay taken.
         running.put(interest.name(), delivery);
-        participant.engine().subscriptions().attach(interest.name(), delivery);
+        engine.subscriptions().attach(interest.name(), delivery);
         return delivery;
     }
 

@@ -9,12 +9,16 @@ import io.xastore.ChangeListener;
 import io.xastore.Codec;
 import io.xastore.CommittedTransaction;
 import io.xastore.Session;
+import io.xastore.StoreException;
 import io.xastore.Subscription;
 import io.xastore.XaStore;
 import io.xastore.internal.embedded.EmbeddedStore;
+import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.store.Store;
 import io.xastore.internal.transaction.BranchId;
 import io.xastore.internal.transaction.Copies;
+import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.Participant;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
@@ -72,6 +76,31 @@ class FeedTest {
                 "column " + column + " to be " + expected,
                 () -> row.get().get(column).equals(expected));
         return row.get();
+    }
+
+    @Test
+    void aSubscriberCanTryAgainWheneverTheStoreStoppedUnderItsLastAttempt() {
+        AtomicInteger callsLeft = new AtomicInteger();
+        Supplier<Engine> stopping = () -> {
+            if (callsLeft.getAndDecrement() <= 0) {
+                throw ErrorCode.STOPPED.exception("It has stopped.");
+            }
+            return store.engine();
+        };
+        try (Feed feed = new Feed(() -> new Participant(stopping, store.store().settings()))) {
+            for (int calls = 0; calls < 5; calls++) {
+                callsLeft.set(calls);
+                try {
+                    feed.open(new Interest("s", Set.of(), "now", 10), new DirectReceiver(received::add))
+                            .close();
+                } catch (StoreException e) {
+                    assertThat(e).hasMessageContaining("It has stopped.");
+                }
+            }
+            assertThat(callsLeft)
+                    .as("what the last attempt left, having succeeded")
+                    .hasPositiveValue();
+        }
     }
 
     private void crash() {

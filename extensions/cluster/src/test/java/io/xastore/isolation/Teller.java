@@ -108,6 +108,7 @@ final class Teller {
         boolean expected = failure.retryable()
                 || failure.outcomeUnknown()
                 || failure.errorCode() == 1205
+                || failure.getMessage().contains("was dropped from its cluster")
                 || failure.sqlState().equals("08S01");
         System.out.println(expected ? "FAILED " + failure.errorCode() : "WRONG " + failure);
     }
@@ -131,6 +132,8 @@ final class Teller {
             } catch (StoreException | XAException e) {
                 inDoubt = true;
                 report((StoreException) (e instanceof XAException ? e.getCause() : e));
+            } catch (RuntimeException e) {
+                System.out.println("WRONG " + e);
             }
         }
     }

@@ -6,6 +6,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.apache.ratis.grpc.server.GrpcLogAppender;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
+import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.leader.FollowerInfo;
 import org.apache.ratis.server.leader.LeaderState;
@@ -25,6 +26,8 @@ import org.jspecify.annotations.Nullable;
  *   <li>It sends the last entry again if its acknowledgement was lost. Ratis would wait for the next entry's, and there may be
  *       none: a new leader takes no work until its first is committed.
  *   <li>It asks a joining member what it has. Ratis would send it the whole store at each attempt to add it.
+ *   <li>It ends once its member is dropped. If the leader was elected during the drop, Ratis would keep it, and refuse a new
+ *       member of that name.
  * </ul>
  */
 final class Appender extends GrpcLogAppender {
@@ -41,6 +44,17 @@ final class Appender extends GrpcLogAppender {
         follower.setAttemptedToInstallSnapshot();
     }
 
+    @Override
+    public boolean isRunning() {
+        return super.isRunning() && !isForDroppedMember();
+    }
+
+    private boolean isForDroppedMember() {
+        return !getLeaderState().isFollowerBootstrapping(getFollower())
+                && getServer().getRaftConf().getPeer(getFollowerId(), RaftPeerRole.FOLLOWER, RaftPeerRole.LISTENER)
+                        == null;
+    }
+
     /** Ratis means to replace an appender that fails, as when a purge overtakes it, but by then takes it for stopped. */
     @Override
     public void run() throws IOException {
@@ -53,6 +67,11 @@ final class Appender extends GrpcLogAppender {
             System.getLogger("io.xastore").log(System.Logger.Level.INFO, "Starting " + this + " again, after " + e);
             LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(KNOCK_MILLIS));
             getLeaderState().restart(this);
+        } finally {
+            if (super.isRunning() && isForDroppedMember()) {
+                // This only removes it, since there is no member to start another for.
+                getLeaderState().restart(this);
+            }
         }
     }
 

@@ -1,0 +1,75 @@
+package io.xastore.isolation;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.xastore.testing.Jvm;
+import io.xastore.testing.Threads;
+import java.io.IOException;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** A running {@link Teller}, and counts of what it has said. */
+final class TellerProcess {
+    final AtomicInteger acknowledged = new AtomicInteger();
+    final AtomicInteger delivered = new AtomicInteger();
+    final AtomicInteger withoutMajority = new AtomicInteger();
+
+    private final BlockingQueue<String> answers = new LinkedBlockingQueue<>();
+    private final Testimony testimony;
+    private final Process process;
+    private final Threads.Running listener;
+
+    TellerProcess(Testimony testimony, Object... arguments) throws IOException {
+        this.testimony = testimony;
+        this.process = Jvm.start(
+                List.of("-Djava.util.logging.config.file=src/test/resources/logging.properties"),
+                Teller.class,
+                arguments);
+        this.listener = Threads.start(() -> process.inputReader(UTF_8).lines().forEach(this::hear));
+    }
+
+    private void hear(String line) {
+        acknowledged.addAndGet(line.startsWith("DONE") ? 1 : 0);
+        delivered.addAndGet(line.startsWith("DELIVERED") ? 1 : 0);
+        withoutMajority.addAndGet(line.matches("FAILED (1047|1180)") ? 1 : 0);
+        if (line.startsWith("ANSWER ")) {
+            answers.add(line.substring("ANSWER ".length()));
+        } else {
+            testimony.hear(line);
+        }
+    }
+
+    boolean hasEnded() {
+        return listener.task().isDone();
+    }
+
+    /** Gives an order without waiting for its answer. */
+    void tell(String order) throws IOException {
+        process.getOutputStream().write((order + "\n").getBytes(UTF_8));
+        process.getOutputStream().flush();
+    }
+
+    String answer() throws InterruptedException {
+        return Objects.requireNonNull(answers.poll(1, TimeUnit.MINUTES), "an answer");
+    }
+
+    String ask(String order) {
+        try {
+            tell(order);
+            return answer();
+        } catch (IOException | InterruptedException e) {
+            throw new AssertionError(order + " failed after: " + testimony.complaints(), e);
+        }
+    }
+
+    void kill() throws Exception {
+        // Through the handle, which leaves what the process had said to be read.
+        process.toHandle().destroyForcibly();
+        process.waitFor();
+        listener.join();
+    }
+}

@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -90,8 +91,7 @@ class ClusterChaosTest {
         if (!killed.equals(operator)) {
             tellers.of(operator).answer();
         }
-        Threads.until(
-                victim + " to be dropped", () -> tellers.of(operator).ask(drop).matches("\\[]|.*There is no member.*"));
+        tellers.of(operator).askUntil(drop, Pattern.compile("^\\[]|There is no member"));
     }
 
     private void joinThroughAKill(String joiner) throws Exception {

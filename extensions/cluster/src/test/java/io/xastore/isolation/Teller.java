@@ -24,7 +24,9 @@ import java.util.Map;
 import java.util.Random;
 import java.util.StringJoiner;
 import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -71,7 +73,7 @@ final class Teller {
                     .toList();
             BufferedReader orders = new BufferedReader(new InputStreamReader(System.in, UTF_8));
             for (String order = orders.readLine(); order != null; order = orders.readLine()) {
-                String answer = "";
+                String answer = "[]";
                 switch (order) {
                     case "stop" -> stop(tellers);
                     case "unsubscribe" -> audit.close();
@@ -111,6 +113,10 @@ final class Teller {
                 || failure.getMessage().contains("was dropped from its cluster")
                 || failure.sqlState().equals("08S01");
         System.out.println(expected ? "FAILED " + failure.errorCode() : "WRONG " + failure);
+        if (!failure.retryable()) {
+            // A member that is dropped or reopening fails each call at once.
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(10));
+        }
     }
 
     private static String answer(XaStore store, String statement) {

@@ -11,6 +11,8 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.regex.Pattern;
 
 /** A running {@link Teller}, and counts of what it has said. */
 final class TellerProcess {
@@ -57,7 +59,17 @@ final class TellerProcess {
         return Objects.requireNonNull(answers.poll(1, TimeUnit.MINUTES), "an answer");
     }
 
-    String ask(String order) {
+    /** Repeats an order until part of its answer is as wanted, since an election can make it fail. */
+    String askUntil(String order, Pattern wanted) {
+        AtomicReference<String> last = new AtomicReference<>();
+        Threads.until(wanted + " in answer to " + order, () -> {
+            last.set(ask(order));
+            return wanted.matcher(last.get()).find();
+        });
+        return last.get();
+    }
+
+    private String ask(String order) {
         try {
             tell(order);
             return answer();

@@ -13,7 +13,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
@@ -84,13 +83,12 @@ final class Tellers {
     }
 
     String withRole(String role) {
-        while (true) {
-            Matcher found = Pattern.compile("(member-\\w+), [0-9.:]+, " + role)
-                    .matcher(running.get(MEMBERS.get(0)).ask("SHOW CLUSTER"));
-            if (found.find()) {
-                return found.group(1);
-            }
-        }
+        Pattern member = Pattern.compile("(member-\\w+), [0-9.:]+, " + role);
+        return member.matcher(of(MEMBERS.get(0)).askUntil("SHOW CLUSTER", member))
+                .results()
+                .findFirst()
+                .orElseThrow()
+                .group(1);
     }
 
     void awaitProgressWithout(String victim) {
@@ -106,11 +104,9 @@ final class Tellers {
     }
 
     List<String> askAll(String order) {
-        List<String> answers = new ArrayList<>();
-        for (TellerProcess member : running.values()) {
-            answers.add(member.ask(order));
-        }
-        return answers;
+        return running.values().stream()
+                .map(member -> member.askUntil(order, Pattern.compile("^\\[")))
+                .toList();
     }
 
     Map<Integer, List<Integer>> agreedAccounts() {

@@ -11,7 +11,6 @@ import io.xastore.internal.transaction.Transaction;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
 import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.SnapshotManagementRequest;
 import org.apache.ratis.server.RaftServer;
@@ -85,9 +84,6 @@ final class Member implements Cluster {
     @SuppressWarnings("FutureReturnValueIgnored") // A snapshot that was not taken stays due.
     private void upkeep() throws IOException {
         standing.update();
-        if (self.replica() && standing.isAdmitted() && roster.includesSelf(0)) {
-            LateStart.finish(division, RaftPeerRole.LISTENER);
-        }
         // Ratis finds out that a joining member has caught up only from its answer to a new entry.
         if (roster.isAdding() && nudge.isDone()) {
             nudge = outbox.post(new Request.Barrier());

@@ -13,6 +13,7 @@ import org.apache.ratis.proto.RaftProtos.InstallSnapshotReplyProto;
 import org.apache.ratis.proto.RaftProtos.InstallSnapshotRequestProto;
 import org.apache.ratis.proto.RaftProtos.InstallSnapshotResult;
 import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
+import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
 import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
 import org.apache.ratis.protocol.exceptions.ServerNotReadyException;
 import org.apache.ratis.server.RaftServer;
@@ -37,6 +38,10 @@ final class Reception implements InvocationHandler {
                 RaftServer.class.getClassLoader(), new Class<?>[] {RaftServer.class}, new Reception(server, charter));
     }
 
+    static RaftServer.Division divisionOf(RaftServer server, RaftRpcRequestProto call) throws IOException {
+        return server.getDivision(ProtoUtils.toRaftGroupId(call.getRaftGroupId()));
+    }
+
     @Override
     public @Nullable Object invoke(Object proxy, Method method, Object @Nullable [] arguments) throws Throwable {
         Object first = arguments == null ? null : arguments[0];
@@ -45,8 +50,7 @@ final class Reception implements InvocationHandler {
         } else if (first instanceof InstallSnapshotRequestProto request) {
             return install(request);
         } else if (first instanceof RequestVoteRequestProto request) {
-            prepareToVote(server.getDivision(
-                    ProtoUtils.toRaftGroupId(request.getServerRequest().getRaftGroupId())));
+            prepareToVote(divisionOf(server, request.getServerRequest()));
         }
         try {
             return method.invoke(server, arguments);
@@ -69,6 +73,8 @@ final class Reception implements InvocationHandler {
     private CompletableFuture<AppendEntriesReplyProto> append(AppendEntriesRequestProto request) throws IOException {
         if (seeded) {
             throw new ServerNotReadyException(server.getId() + " is about to open its copy of the store");
+        } else if (charter.self().replica() && !request.getInitializing()) {
+            LateStart.finish(divisionOf(server, request.getServerRequest()), RaftPeerRole.LISTENER);
         }
         return request.getEntriesCount() > 0 ? appends.append(request) : server.appendEntriesAsync(request);
     }

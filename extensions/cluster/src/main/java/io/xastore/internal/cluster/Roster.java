@@ -69,14 +69,6 @@ final class Roster {
                 .findFirst();
     }
 
-    /**
-     * Returns whether this member leads, and sends nothing to one of the others. When a join fails, Ratis also gives up on the
-     * replicas that the same leader has added. Only a new leader takes them up again.
-     */
-    boolean neglectsMember() {
-        return division.getInfo().isLeaderReady() && !served().containsAll(idsOf(others()));
-    }
-
     /** Returns whether this member leads, and is bringing a new member up to date. */
     boolean isAdding() {
         return !idsOf(others()).containsAll(served());

@@ -20,7 +20,6 @@ import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.protocol.SetConfigurationRequest;
 import org.apache.ratis.protocol.TransferLeadershipRequest;
 import org.apache.ratis.server.RaftServer;
-import org.jspecify.annotations.Nullable;
 
 /** The requests that change a cluster's members or its leader. */
 final class RosterChanges {
@@ -35,11 +34,6 @@ final class RosterChanges {
         this.division = division;
         this.roster = roster;
         this.network = network;
-    }
-
-    @SuppressWarnings("FutureReturnValueIgnored") // If it fails, the reason for it stays.
-    void stepDown() throws IOException {
-        division.getRaftServer().transferLeadershipAsync(transfer(ClientId.randomId(), division.getId(), null));
     }
 
     /** Asks the leader to add this member. It does so once the member has caught up, which may be after this returns. */
@@ -117,8 +111,7 @@ final class RosterChanges {
                         + obstacle);
     }
 
-    /** Without a successor the leader merely steps down. */
-    private TransferLeadershipRequest transfer(ClientId client, RaftPeerId leader, @Nullable RaftPeerId successor) {
+    private TransferLeadershipRequest transfer(ClientId client, RaftPeerId leader, RaftPeerId successor) {
         return new TransferLeadershipRequest(
                 client, leader, division.getMemberId().getGroupId(), 0, successor, TRANSFER_MILLIS);
     }

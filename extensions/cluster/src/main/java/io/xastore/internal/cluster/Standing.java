@@ -63,15 +63,11 @@ final class Standing {
             }
         } else if (!charter.admitted()) {
             seekAdmission();
-        } else if (roster.leader().isPresent() && !roster.neglectsMember()) {
+        } else if (roster.leader().isPresent()) {
             checksInTrouble = 0;
             obstacle = "";
         } else if (++checksInTrouble % PATIENCE == 0) {
-            if (roster.neglectsMember()) {
-                changes.stepDown();
-            } else {
-                dropped = look().filter(this::hasDroppedThis).isPresent();
-            }
+            dropped = look().filter(this::hasDroppedThis).isPresent();
         }
     }
 

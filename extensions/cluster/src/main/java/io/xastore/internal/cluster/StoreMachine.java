@@ -58,6 +58,10 @@ final class StoreMachine extends BaseStateMachine {
         resumeAtSnapshot();
     }
 
+    boolean isRunning() {
+        return engine.isRunning();
+    }
+
     private void resumeAtSnapshot() {
         SnapshotInfo latest = snapshots.getLatestSnapshot();
         if (latest != null) {

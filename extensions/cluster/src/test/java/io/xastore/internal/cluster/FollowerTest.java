@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import io.xastore.internal.settings.Settings;
 import io.xastore.testing.Threads;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -24,6 +25,7 @@ import org.apache.ratis.proto.RaftProtos.MetadataProto;
 import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
 import org.apache.ratis.proto.RaftProtos.RaftGroupIdProto;
 import org.apache.ratis.proto.RaftProtos.RaftPeerProto;
+import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
 import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
 import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
 import org.apache.ratis.proto.grpc.RaftServerProtocolServiceGrpc;
@@ -42,6 +44,7 @@ class FollowerTest {
     private String member = "a";
     private RaftGroupId group;
     private long calls;
+    private boolean joined;
 
     @Test
     void aFollowerHasAllThatItAcknowledgesWhenEntriesAreSentAgainWithMore(@TempDir Path root) throws Exception {
@@ -59,6 +62,28 @@ class FollowerTest {
                     line.onNext(append(0, 0));
                     assertThat(reply().getNextIndex()).isEqualTo(next + 3);
                 }
+            } finally {
+                channel.shutdownNow();
+            }
+        }
+    }
+
+    @Test
+    void anEntryThatCouldNotBeWrittenIsNotAcknowledgedWhenSentAgain(@TempDir Path root) throws Exception {
+        try (TestCluster cluster = new TestCluster(root, "a", "b").start("a")) {
+            group = cluster.groupOf("a");
+            Path log =
+                    cluster.directoryOf("a").resolve("cluster/raft/" + group.getUuid() + "/current/log_inprogress_0");
+            Files.createSymbolicLink(log, root.resolve("nowhere/to/write"));
+            ManagedChannel channel = channelTo(cluster);
+            try {
+                for (int attempt = 0; attempt < 2; attempt++) {
+                    RaftServerProtocolServiceGrpc.newStub(channel)
+                            .appendEntries(new Replies())
+                            .onNext(append(0, 1));
+                }
+                assertThat(List.of(reply(), reply()))
+                        .noneMatch(reply -> reply.getServerReply().getSuccess());
             } finally {
                 channel.shutdownNow();
             }
@@ -84,13 +109,14 @@ class FollowerTest {
     }
 
     @Test
-    void aReplicaThatRestartsDuringItsJoinTakesSnapshots(@TempDir Path root) throws Exception {
+    void aReplicaThatRestartsDuringItsJoinStartsAsOneAndTakesSnapshots(@TempDir Path root) throws Exception {
         member = "r";
         try (TestCluster cluster = joining(root, 1)) {
             store(cluster, 0, -1, members(cluster, "b", "c"));
             restart(cluster);
             RaftPeerProto replica = peerOf(cluster, member);
             store(cluster, 1, 0, members(cluster, "b", "c").addListeners(replica));
+            joined = true;
             // A drop makes a snapshot due.
             store(
                     cluster,
@@ -104,6 +130,10 @@ class FollowerTest {
                     "a snapshot",
                     () -> Files.exists(
                             cluster.directoryOf(member).resolve("cluster").resolve(SavedState.FILE)));
+            Network network = new Network(Settings.parse(cluster.settingsOf(member)), root);
+            Sighting seen = Sighting.at(Network.peerOf(cluster.addressOf(member)), network)
+                    .orElseThrow();
+            assertThat(seen.info().getRoleInfoProto().getRole()).isEqualTo(RaftPeerRole.LISTENER);
         }
     }
 
@@ -120,7 +150,7 @@ class FollowerTest {
         cluster.start(member);
     }
 
-    /** As a leader that is still bringing a new member up to date. */
+    /** As a leader that is bringing a new member up to date, or has just added it. */
     private void store(TestCluster cluster, long index, long committed, RaftConfigurationProto.Builder members)
             throws InterruptedException {
         LogEntryProto.Builder entry =
@@ -130,7 +160,7 @@ class FollowerTest {
             RaftServerProtocolServiceGrpc.newStub(channel)
                     .appendEntries(new Replies())
                     .onNext(append(index, 0).toBuilder()
-                            .setInitializing(true)
+                            .setInitializing(!joined)
                             .setLeaderCommit(committed)
                             .addEntries(entry)
                             .build());

@@ -1,14 +1,11 @@
 package io.xastore.internal.cluster;
 
 import static io.xastore.internal.cluster.TestCluster.table;
-import static io.xastore.testing.Failures.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.xastore.Table;
 import io.xastore.internal.cluster.PlayedFollower.Fate;
-import io.xastore.testing.Threads;
 import java.nio.file.Path;
-import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Test;
@@ -52,10 +49,8 @@ class LeaderTest {
                 return request.getLeaderTerm() == termOfDrop.get() ? Fate.SILENCE : Fate.ARRIVES;
             })) {
                 cluster.start("a").ready();
-                assertFails(1180, () -> cluster.rows("a", "DROP CLUSTER MEMBER b"), "may or may not");
-                Threads.until(
-                        "the next term to end the drop",
-                        () -> cluster.roles("a").equals(Map.of("a", "LEADER")));
+                cluster.drop("b", "a");
+                assertThat(termOfDrop).hasPositiveValue();
             }
             table(cluster.connect("a"), "t").put(1, 1);
             cluster.start("b").ready().assertAgree("t");

@@ -75,7 +75,7 @@ class MembershipTest {
             cluster.assertAgree("t");
 
             assertFails(9009, () -> b.execute("DROP CLUSTER MEMBER z"), "no member 'z'");
-            b.execute("DROP CLUSTER MEMBER a");
+            cluster.drop("a", "b");
             Threads.until("a to notice", () -> cluster.roles("a").equals(Map.of("a", "DROPPED")));
             assertFails(9009, () -> table(a, "t").get(1), "was dropped");
             cluster.stop("a");
@@ -90,7 +90,7 @@ class MembershipTest {
             }
             cluster.assertAgree("t");
 
-            b.execute("DROP CLUSTER MEMBER r");
+            cluster.drop("r", "b");
             Threads.until("r to notice", () -> cluster.roles("r").equals(Map.of("r", "DROPPED")));
         }
     }
@@ -139,8 +139,17 @@ class MembershipTest {
             cluster.assertAgree("t");
 
             Trees.delete(cluster.directoryOf("a"));
-            assertFails(9009, () -> cluster.start("a"), "DROP CLUSTER MEMBER 'a'");
-            c.execute("DROP CLUSTER MEMBER a");
+            // It takes a leader to refuse it. During an election it waits instead.
+            assertFails(
+                    9009,
+                    () -> Threads.until("a to be refused", () -> {
+                        cluster.start("a").stop("a");
+                        assertThat(cluster.directoryOf("a").resolve(Cluster.MEMBER_FILE))
+                                .doesNotExist();
+                        return false;
+                    }),
+                    "DROP CLUSTER MEMBER 'a'");
+            cluster.drop("a", "c");
             cluster.start("a").ready().assertAgree("t");
             assertThat(cluster.roles("a")).containsOnlyKeys("a", "b", "c");
         }
@@ -191,7 +200,7 @@ class MembershipTest {
                 new TestCluster(root, "a", "b", "c").start("a", "b", "c").ready()) {
             cluster.stop("c");
             assertFails(9009, () -> cluster.rows("a", "DROP CLUSTER MEMBER b"), "no answer from c", "Nothing was done");
-            cluster.rows("a", "DROP CLUSTER MEMBER c");
+            cluster.drop("c", "a");
             assertThat(cluster.roles("a")).containsOnlyKeys("a", "b");
         }
     }

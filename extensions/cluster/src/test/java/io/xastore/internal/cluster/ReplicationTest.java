@@ -26,6 +26,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import javax.management.JMException;
 import javax.management.ObjectName;
 import javax.management.openmbean.CompositeData;
 import javax.transaction.xa.XAException;
@@ -297,8 +298,19 @@ class ReplicationTest {
                 .containsExactly("a NO", "b YES", "c NO");
         ObjectName bean = new ObjectName("io.xastore:type=Store,directory="
                 + ObjectName.quote(cluster.directoryOf("b").toRealPath().toString()));
-        assertThat((CompositeData[]) ManagementFactory.getPlatformMBeanServer().getAttribute(bean, "ClusterMembers"))
-                .extracting(member -> member.get("role"))
-                .containsExactlyInAnyOrder("LEADER", "FOLLOWER", "FOLLOWER");
+        Threads.until(
+                "the bean to show a leader", () -> rolesIn(bean).equals(List.of("FOLLOWER", "FOLLOWER", "LEADER")));
+    }
+
+    private static List<String> rolesIn(ObjectName bean) {
+        try {
+            return Stream.of((CompositeData[])
+                            ManagementFactory.getPlatformMBeanServer().getAttribute(bean, "ClusterMembers"))
+                    .map(member -> (String) member.get("role"))
+                    .sorted()
+                    .toList();
+        } catch (JMException e) {
+            throw new AssertionError(e);
+        }
     }
 }

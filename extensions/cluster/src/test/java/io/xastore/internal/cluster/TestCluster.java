@@ -111,18 +111,10 @@ public final class TestCluster implements AutoCloseable {
 
     /** Returns once each running member answers. */
     TestCluster ready() {
-        running.keySet().forEach(member -> Threads.until(member + " to answer", () -> answers(member)));
+        running.keySet()
+                .forEach(member ->
+                        Threads.until(member + " to answer", () -> succeeds(() -> rows(member, "SHOW TABLES"))));
         return this;
-    }
-
-    private boolean answers(String member) {
-        try (Session session = connect(member)) {
-            session.execute("SHOW TABLES");
-            return true;
-        } catch (StoreException e) {
-            assertThat(e.sqlState()).as(e.getMessage()).isEqualTo("08S01");
-            return false;
-        }
     }
 
     void stop(String... members) {
@@ -140,6 +132,31 @@ public final class TestCluster implements AutoCloseable {
     List<List<Object>> rows(String member, String statement) {
         try (Session session = connect(member)) {
             return session.execute(statement).rows();
+        }
+    }
+
+    /** Drops a member, and tries again if an election gets in the way. */
+    void drop(String member, String through) {
+        Threads.until(
+                member + " to be dropped",
+                () -> succeeds(() -> {
+                    rows(through, "SHOW TABLES");
+                    if (roles(through).containsKey(member)) {
+                        rows(through, "DROP CLUSTER MEMBER " + member);
+                    }
+                }));
+    }
+
+    /** Returns false if work fails for want of a leader. */
+    static boolean succeeds(Runnable work) {
+        try {
+            work.run();
+            return true;
+        } catch (StoreException e) {
+            assertThat(e.outcomeUnknown() || e.sqlState().equals("08S01"))
+                    .as(e.getMessage())
+                    .isTrue();
+            return false;
         }
     }
 

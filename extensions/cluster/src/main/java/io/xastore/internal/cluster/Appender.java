@@ -28,10 +28,12 @@ import org.jspecify.annotations.Nullable;
  */
 final class Appender extends GrpcLogAppender {
     private static final long KNOCK_MILLIS = 200;
+    private static final long SNAPSHOT_RETRY_MILLIS = 2000;
 
     private final Follower follower;
     private final AwaitForSignal events = new Events();
     private volatile long announced = -1;
+    private boolean sentSnapshot;
 
     Appender(RaftServer.Division server, LeaderState leader, FollowerInfo info) {
         super(server, leader, info);
@@ -97,9 +99,15 @@ final class Appender extends GrpcLogAppender {
         if (follower.isSilent()) {
             return null;
         }
-        return follower.needsSnapshot()
+        SnapshotInfo snapshot = follower.needsSnapshot()
                 ? getServer().getStateMachine().getLatestSnapshot()
                 : super.shouldInstallSnapshot();
+        if (snapshot != null && sentSnapshot) {
+            // The last attempt has failed, perhaps for a full disk.
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(SNAPSHOT_RETRY_MILLIS));
+        }
+        sentSnapshot = snapshot != null;
+        return snapshot;
     }
 
     @Override

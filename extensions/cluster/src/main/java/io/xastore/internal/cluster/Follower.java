@@ -25,6 +25,9 @@ final class Follower {
         this.log = server.getRaftLog();
         info.setNextIndex(log.getNextIndex());
         info.setAttemptedToInstallSnapshot();
+        if (leader.isFollowerBootstrapping(info) && isMember()) {
+            markJoined();
+        }
     }
 
     /** Returns whether the longest wait for an election has passed since its last answer. */

@@ -11,6 +11,7 @@ import java.lang.reflect.Field;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Function;
@@ -24,6 +25,7 @@ import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
 import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.RaftClientReply;
 import org.apache.ratis.protocol.RaftClientRequest;
+import org.apache.ratis.protocol.RaftGroup;
 import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.server.RaftServer;
@@ -87,7 +89,7 @@ final class Network {
         parameters.put(Transport.CHARTER, charter, Charter.class);
         RaftServer server = RaftServer.newBuilder()
                 .setServerId(RaftPeerId.valueOf(charter.self().name()))
-                .setGroup(charter.group())
+                .setGroup(groupToStartWith(charter, folder))
                 .setStateMachine(machine)
                 .setOption(RaftStorage.StartupOption.RECOVER)
                 .setProperties(own)
@@ -102,6 +104,16 @@ final class Network {
                     ? cannotListen(address.toString(), e)
                     : ClusterFolder.unusable(folder.raft(), e);
         }
+    }
+
+    /**
+     * Ratis falls back on these members if a snapshot has told it of later ones than its log has reached. A founder could then elect itself, so it is given them only until it has stored others.
+     */
+    private static RaftGroup groupToStartWith(Charter charter, ClusterFolder folder) {
+        Path stored = folder.raft().resolve(charter.clusterId() + "/current/raft-meta.conf");
+        return Files.exists(stored) && !charter.self().replica()
+                ? RaftGroup.valueOf(charter.group().getGroupId())
+                : charter.group();
     }
 
     /**

@@ -35,8 +35,7 @@ final class OpenSegment {
                 .filter(file -> file.getFileName().toString().startsWith("log_"))
                 .toList();
         for (Path file : segments) {
-            if (file.getFileName().toString().startsWith("log_inprogress_")
-                    && new OpenSegment(file).read() < snapshotIndex) {
+            if (isOpen(file) && new OpenSegment(file).read() < snapshotIndex) {
                 // A snapshot had just arrived, and the next entry would leave a gap. This file goes last.
                 for (Path covered : segments) {
                     Files.deleteIfExists(covered);
@@ -45,7 +44,17 @@ final class OpenSegment {
             }
         }
         // Ratis takes what it finds for durable, and acknowledges it if it is sent again.
+        for (Path file : segments) {
+            if (isOpen(file) && Files.exists(file)) {
+                // After a failed flush the bytes can be in memory alone, and yet count as flushed.
+                Files.write(file, Files.readAllBytes(file), StandardOpenOption.WRITE);
+            }
+        }
         Trees.flush(raft);
+    }
+
+    private static boolean isOpen(Path segment) {
+        return segment.getFileName().toString().startsWith("log_inprogress_");
     }
 
     /** Returns the index of the last entry, after cutting off one whose write never finished. */

@@ -42,7 +42,8 @@ final class RatisSettings {
         RaftServerConfigKeys.LeaderElection.setMemberMajorityAdd(properties, true);
         RaftServerConfigKeys.setStagingTimeout(
                 properties, millis(Math.max(2000, 4 * settings.get(Setting.CLUSTER_TIMEOUT_MILLIS))));
-        GrpcConfigKeys.Server.setInstallSnapshotRequestTimeout(properties, millis(60_000));
+        // Eight times this is how long a leader waits for a member that has died while taking in a copy.
+        GrpcConfigKeys.Server.setInstallSnapshotRequestTimeout(properties, millis(5000));
         RaftServerConfigKeys.Log.Appender.setWaitTimeMin(properties, TimeDuration.ZERO);
         RaftServerConfigKeys.Log.Appender.setRetryPolicy(properties, "1ms,5, 200ms,50, 400ms,2000000000");
         // Batches need no such cache to take effect once.

@@ -14,6 +14,7 @@ import org.apache.ratis.proto.RaftProtos.InstallSnapshotRequestProto;
 import org.apache.ratis.proto.RaftProtos.InstallSnapshotResult;
 import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
 import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
+import org.apache.ratis.proto.RaftProtos.RequestVoteReplyProto;
 import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
 import org.apache.ratis.protocol.exceptions.ServerNotReadyException;
 import org.apache.ratis.server.RaftServer;
@@ -23,14 +24,14 @@ import org.jspecify.annotations.Nullable;
 /** Stands before a server, and steps in for the requests of other members that Ratis would mishandle. */
 final class Reception implements InvocationHandler {
     private final RaftServer server;
-    private final SerialAppends appends;
     private final Charter charter;
+    private final Pledges pledges = new Pledges();
+    private final SerialAppends appends = new SerialAppends(pledges);
     private volatile boolean seeded;
 
     private Reception(RaftServer server, Charter charter) {
-        this.charter = charter;
         this.server = server;
-        this.appends = new SerialAppends(server);
+        this.charter = charter;
     }
 
     static RaftServer before(RaftServer server, Charter charter) {
@@ -38,19 +39,15 @@ final class Reception implements InvocationHandler {
                 RaftServer.class.getClassLoader(), new Class<?>[] {RaftServer.class}, new Reception(server, charter));
     }
 
-    static RaftServer.Division divisionOf(RaftServer server, RaftRpcRequestProto call) throws IOException {
-        return server.getDivision(ProtoUtils.toRaftGroupId(call.getRaftGroupId()));
-    }
-
     @Override
     public @Nullable Object invoke(Object proxy, Method method, Object @Nullable [] arguments) throws Throwable {
         Object first = arguments == null ? null : arguments[0];
         if (method.getName().equals("appendEntriesAsync") && first instanceof AppendEntriesRequestProto request) {
-            return append(request);
+            return append(divisionOf(request.getServerRequest()), withCheckedCommit(request));
         } else if (first instanceof InstallSnapshotRequestProto request) {
-            return install(request);
+            return install(divisionOf(request.getServerRequest()), request);
         } else if (first instanceof RequestVoteRequestProto request) {
-            prepareToVote(divisionOf(server, request.getServerRequest()));
+            return vote(divisionOf(request.getServerRequest()), request);
         }
         try {
             return method.invoke(server, arguments);
@@ -59,32 +56,58 @@ final class Reception implements InvocationHandler {
         }
     }
 
-    private InstallSnapshotReplyProto install(InstallSnapshotRequestProto request) throws IOException {
-        InstallSnapshotReplyProto reply = server.installSnapshot(request);
+    private RaftServer.Division divisionOf(RaftRpcRequestProto call) throws IOException {
+        return server.getDivision(ProtoUtils.toRaftGroupId(call.getRaftGroupId()));
+    }
+
+    /** If a request names no previous entry, Ratis commits one more than it has compared with the leader's. */
+    private static AppendEntriesRequestProto withCheckedCommit(AppendEntriesRequestProto request) {
+        if (request.hasPreviousLog()) {
+            return request;
+        }
+        int count = request.getEntriesCount();
+        long compared = count == 0 ? -1 : request.getEntries(count - 1).getIndex();
+        return request.toBuilder()
+                .setLeaderCommit(Math.min(request.getLeaderCommit(), compared))
+                .build();
+    }
+
+    /**
+     * A member that has been sent a copy of the store is away while it opens that. Were it to answer first, its leader would make it a voter, and might then have no majority without it.
+     */
+    private CompletableFuture<AppendEntriesReplyProto> append(
+            RaftServer.Division division, AppendEntriesRequestProto request) throws IOException {
+        if (seeded) {
+            throw new ServerNotReadyException(server.getId() + " is about to open its copy of the store");
+        } else if (charter.self().replica() && !request.getInitializing()) {
+            LateStart.finish(division, RaftPeerRole.LISTENER);
+        }
+        return request.getEntriesCount() > 0 ? appends.append(division, request) : server.appendEntriesAsync(request);
+    }
+
+    /** Ratis takes the members from a snapshot even as it refuses that for coming from a deposed leader. */
+    private InstallSnapshotReplyProto install(RaftServer.Division division, InstallSnapshotRequestProto request)
+            throws IOException {
+        InstallSnapshotReplyProto reply = server.installSnapshot(
+                request.getLeaderTerm() < division.getInfo().getCurrentTerm()
+                        ? request.toBuilder()
+                                .clearLastRaftConfigurationLogEntryProto()
+                                .build()
+                        : request);
         if (request.getSnapshotChunk().getDone() && reply.getResult() == InstallSnapshotResult.SUCCESS) {
             seeded = true;
         }
         return reply;
     }
 
-    /**
-     * A member that has been sent a copy of the store is away while it opens that. Were it to answer first, its leader would make it a voter, and might then have no majority without it.
-     */
-    private CompletableFuture<AppendEntriesReplyProto> append(AppendEntriesRequestProto request) throws IOException {
-        if (seeded) {
-            throw new ServerNotReadyException(server.getId() + " is about to open its copy of the store");
-        } else if (charter.self().replica() && !request.getInitializing()) {
-            LateStart.finish(divisionOf(server, request.getServerRequest()), RaftPeerRole.LISTENER);
-        }
-        return request.getEntriesCount() > 0 ? appends.append(request) : server.appendEntriesAsync(request);
-    }
-
-    private void prepareToVote(RaftServer.Division division) throws IOException {
+    private RequestVoteReplyProto vote(RaftServer.Division division, RequestVoteRequestProto request)
+            throws IOException {
         if (division.getRaftLog().getNextIndex() < charter.entriesToVote()) {
             throw new ServerNotReadyException(division.getId() + " is joining, and has too little of the log to vote");
-        }
-        if (!charter.self().replica()) {
+        } else if (!charter.self().replica()) {
             LateStart.finish(division, RaftPeerRole.FOLLOWER);
         }
+        RequestVoteReplyProto reply = server.requestVote(request);
+        return request.getPreVote() ? reply : pledges.confirm(division, reply);
     }
 }

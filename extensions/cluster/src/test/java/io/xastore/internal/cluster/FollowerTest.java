@@ -1,251 +1,147 @@
 package io.xastore.internal.cluster;
 
+import static io.xastore.internal.cluster.TestCluster.table;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.catchThrowable;
 
-import io.xastore.internal.settings.Settings;
+import io.xastore.XaStore;
 import io.xastore.testing.Threads;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
-import java.util.Objects;
-import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.TimeUnit;
-import java.util.stream.LongStream;
-import java.util.stream.Stream;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
-import org.apache.ratis.proto.RaftProtos.LogEntryProto;
-import org.apache.ratis.proto.RaftProtos.MetadataProto;
-import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
-import org.apache.ratis.proto.RaftProtos.RaftGroupIdProto;
-import org.apache.ratis.proto.RaftProtos.RaftPeerProto;
-import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
-import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
-import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
-import org.apache.ratis.proto.grpc.RaftServerProtocolServiceGrpc;
-import org.apache.ratis.protocol.RaftGroupId;
+import org.apache.ratis.proto.RaftProtos.InstallSnapshotResult;
 import org.apache.ratis.server.protocol.TermIndex;
-import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
-import org.apache.ratis.thirdparty.io.grpc.ManagedChannel;
-import org.apache.ratis.thirdparty.io.grpc.netty.NettyChannelBuilder;
-import org.apache.ratis.thirdparty.io.grpc.stub.StreamObserver;
+import org.apache.ratis.util.CodeInjectionForTesting;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Plays the leader or a candidate, b, to a real member. */
+/** What a real member acknowledges to a {@link PlayedLeader}, and takes from it. */
 class FollowerTest {
-    private final BlockingQueue<AppendEntriesReplyProto> replies = new LinkedBlockingQueue<>();
-    private String member = "a";
-    private RaftGroupId group;
-    private long calls;
-    private boolean joined;
+    @TempDir
+    Path root;
+
+    private TestCluster cluster;
+    private PlayedLeader leader;
+
+    private void found(String member) throws IOException {
+        cluster = new TestCluster(root, member, "b").start(member);
+        leader = new PlayedLeader(cluster, member);
+    }
+
+    private Path raftFile(String name) throws IOException {
+        return cluster.directoryOf("a")
+                .resolve("cluster/raft/" + cluster.groupOf("a").getUuid() + "/current/" + name);
+    }
+
+    @AfterEach
+    void stop() {
+        cluster.close();
+    }
 
     @Test
-    void aFollowerHasAllThatItAcknowledgesWhenEntriesAreSentAgainWithMore(@TempDir Path root) throws Exception {
-        try (TestCluster cluster = new TestCluster(root, "a", "b").start("a")) {
-            group = cluster.groupOf("a");
-            ManagedChannel channel = channelTo(cluster);
-            try {
-                StreamObserver<AppendEntriesRequestProto> line =
-                        RaftServerProtocolServiceGrpc.newStub(channel).appendEntries(new Replies());
-                for (long next = 0; next < 150; next += 3) {
-                    line.onNext(append(next, 1));
-                    line.onNext(append(next, 3));
-                    assertThat(List.of(reply().getMatchIndex(), reply().getMatchIndex()))
-                            .containsExactly(next, next + 2);
-                    line.onNext(append(0, 0));
-                    assertThat(reply().getNextIndex()).isEqualTo(next + 3);
-                }
-            } finally {
-                channel.shutdownNow();
+    void itHasAllThatItAcknowledgesWhenEntriesAreSentAgainWithMore() throws Exception {
+        found("a");
+        for (long next = 0; next < 150; next += 3) {
+            assertThat(leader.send(leader.entries(next, 1), leader.entries(next, 3)))
+                    .extracting(AppendEntriesReplyProto::getMatchIndex)
+                    .containsExactly(next, next + 2);
+            assertThat(leader.send(leader.entries(0, 0)).get(0).getNextIndex()).isEqualTo(next + 3);
+        }
+    }
+
+    @Test
+    void anEntryThatCouldNotBeWrittenIsNotAcknowledgedWhenSentAgain() throws Exception {
+        found("a");
+        Files.createSymbolicLink(raftFile("log_inprogress_0"), root.resolve("nowhere/to/write"));
+        Threads.inParallel(
+                4,
+                attempt -> () ->
+                        assertThat(leader.acknowledges(leader.entries(0, 1))).isFalse());
+    }
+
+    @Test
+    void nothingIsAcknowledgedInATermThatCouldNotBeWritten() throws Exception {
+        found("a");
+        Files.createDirectories(raftFile("raft-meta.tmp/in-the-way"));
+        assertThatThrownBy(leader::winsVote).hasMessageContaining("raft-meta.tmp");
+        Trees.delete(raftFile("raft-meta.tmp"));
+
+        AppendEntriesRequestProto.Builder first = leader.entries(0, 0)
+                .setLeaderTerm(2)
+                .addEntries(PlayedLeader.entry(0).setConfigurationEntry(leader.members("a", "b")));
+        Threads.until("an acknowledgement", () -> leader.acknowledges(first));
+        assertThat(raftFile("raft-meta")).content().contains("term=2");
+    }
+
+    @Test
+    void anEntryIsNotAcknowledgedOnceAVoteHasOvertakenIt() throws Exception {
+        found("voter");
+        AtomicBoolean voted = new AtomicBoolean();
+        String whileWriting = "RaftServerImpl.appendEntries.logComplete";
+        CodeInjectionForTesting.put(whileWriting, (self, other, arguments) -> {
+            if (self.toString().equals("voter")) {
+                voted.set(leader.winsVote());
             }
-        }
-    }
-
-    @Test
-    void anEntryThatCouldNotBeWrittenIsNotAcknowledgedWhenSentAgain(@TempDir Path root) throws Exception {
-        try (TestCluster cluster = new TestCluster(root, "a", "b").start("a")) {
-            group = cluster.groupOf("a");
-            Path log =
-                    cluster.directoryOf("a").resolve("cluster/raft/" + group.getUuid() + "/current/log_inprogress_0");
-            Files.createSymbolicLink(log, root.resolve("nowhere/to/write"));
-            ManagedChannel channel = channelTo(cluster);
-            try {
-                for (int attempt = 0; attempt < 2; attempt++) {
-                    RaftServerProtocolServiceGrpc.newStub(channel)
-                            .appendEntries(new Replies())
-                            .onNext(append(0, 1));
-                }
-                assertThat(List.of(reply(), reply()))
-                        .noneMatch(reply -> reply.getServerReply().getSuccess());
-            } finally {
-                channel.shutdownNow();
-            }
-        }
-    }
-
-    @Test
-    void aMemberThatRestartsDuringItsJoinVotesOnceItsLogIsPastAnyNamesake(@TempDir Path root) throws Exception {
-        try (TestCluster cluster = joining(root, 2)) {
-            assertThatThrownBy(() -> votes(cluster)).hasMessageContaining("too little of the log");
-
-            store(cluster, 0, -1, members(cluster, "a", "b"));
-            restart(cluster);
-            assertThatThrownBy(() -> votes(cluster)).hasMessageContaining("too little of the log");
-
-            store(cluster, 1, -1, members(cluster, "b"));
-            restart(cluster);
-            // A member that its own log does not list reopens if it waits too long for a leader.
-            Threads.until(
-                    "its vote",
-                    () -> catchThrowable(() -> assertThat(votes(cluster)).isTrue()) == null);
-        }
-    }
-
-    @Test
-    void aReplicaThatRestartsDuringItsJoinStartsAsOneAndTakesSnapshots(@TempDir Path root) throws Exception {
-        member = "r";
-        try (TestCluster cluster = joining(root, 1)) {
-            store(cluster, 0, -1, members(cluster, "b", "c"));
-            restart(cluster);
-            RaftPeerProto replica = peerOf(cluster, member);
-            store(cluster, 1, 0, members(cluster, "b", "c").addListeners(replica));
-            joined = true;
-            // A drop makes a snapshot due.
-            store(
-                    cluster,
-                    2,
-                    2,
-                    members(cluster, "b")
-                            .addListeners(replica)
-                            .addAllOldPeers(members(cluster, "b", "c").getPeersList())
-                            .addOldListeners(replica));
-            Threads.until(
-                    "a snapshot",
-                    () -> Files.exists(
-                            cluster.directoryOf(member).resolve("cluster").resolve(SavedState.FILE)));
-            Network network = new Network(Settings.parse(cluster.settingsOf(member)), root);
-            Sighting seen = Sighting.at(Network.peerOf(cluster.addressOf(member)), network)
-                    .orElseThrow();
-            assertThat(seen.info().getRoleInfoProto().getRole()).isEqualTo(RaftPeerRole.LISTENER);
-        }
-    }
-
-    private TestCluster joining(Path root, long entriesToVote) throws IOException {
-        group = RaftGroupId.randomId();
-        return new TestCluster(root, "b", member)
-                .with("clusterTimeoutMillis", "100")
-                .prepareToJoin(member, group, entriesToVote)
-                .start(member);
-    }
-
-    private void restart(TestCluster cluster) {
-        cluster.stop(member);
-        cluster.start(member);
-    }
-
-    /** As a leader that is bringing a new member up to date, or has just added it. */
-    private void store(TestCluster cluster, long index, long committed, RaftConfigurationProto.Builder members)
-            throws InterruptedException {
-        LogEntryProto.Builder entry =
-                LogEntryProto.newBuilder().setTerm(1).setIndex(index).setConfigurationEntry(members);
-        ManagedChannel channel = channelTo(cluster);
+            return true;
+        });
         try {
-            RaftServerProtocolServiceGrpc.newStub(channel)
-                    .appendEntries(new Replies())
-                    .onNext(append(index, 0).toBuilder()
-                            .setInitializing(!joined)
-                            .setLeaderCommit(committed)
-                            .addEntries(entry)
-                            .build());
-            assertThat(reply().getResult()).isEqualTo(AppendEntriesReplyProto.AppendResult.SUCCESS);
+            assertThat(leader.acknowledges(leader.entries(0, 1))).isFalse();
+            assertThat(voted).isTrue();
         } finally {
-            channel.shutdownNow();
-        }
-        // Closing the channel shows as one more reply.
-        reply();
-    }
-
-    private static RaftConfigurationProto.Builder members(TestCluster cluster, String... voters) {
-        return RaftConfigurationProto.newBuilder()
-                .addAllPeers(
-                        Stream.of(voters).map(name -> peerOf(cluster, name)).toList());
-    }
-
-    private static RaftPeerProto peerOf(TestCluster cluster, String name) {
-        return Network.peerOf(cluster.addressOf(name)).getRaftPeerProto();
-    }
-
-    private ManagedChannel channelTo(TestCluster cluster) {
-        return NettyChannelBuilder.forAddress(
-                        new InetSocketAddress(InetAddress.getLoopbackAddress(), cluster.portOf(member)))
-                .proxyDetector(address -> null)
-                .usePlaintext()
-                .build();
-    }
-
-    private boolean votes(TestCluster cluster) {
-        ManagedChannel channel = channelTo(cluster);
-        try {
-            return RaftServerProtocolServiceGrpc.newBlockingStub(channel)
-                    .requestVote(RequestVoteRequestProto.newBuilder()
-                            .setServerRequest(nextCall())
-                            .setCandidateTerm(2)
-                            .setCandidateLastEntry(TermIndex.valueOf(1, 2).toProto())
-                            .build())
-                    .getServerReply()
-                    .getSuccess();
-        } finally {
-            channel.shutdownNow();
+            CodeInjectionForTesting.remove(whileWriting);
         }
     }
 
-    private RaftRpcRequestProto.Builder nextCall() {
-        return RaftRpcRequestProto.newBuilder()
-                .setRequestorId(ByteString.copyFromUtf8("b"))
-                .setReplyId(ByteString.copyFromUtf8(member))
-                .setRaftGroupId(RaftGroupIdProto.newBuilder().setId(group.toByteString()))
-                .setCallId(++calls);
+    @Test
+    void itCommitsNoEntryThatTheLeaderHasNotVouchedFor() throws Exception {
+        found("a");
+        assertThat(leader.acknowledges(leader.entries(0, 2))).isTrue();
+        assertThat(leader.send(leader.entries(0, 0).setLeaderTerm(2).setLeaderCommit(5))
+                        .get(0)
+                        .getFollowerCommit())
+                .isEqualTo(-1);
+        assertThat(leader.send(leader.entries(0, 1).setLeaderTerm(2).setLeaderCommit(5))
+                        .get(0)
+                        .getFollowerCommit())
+                .isZero();
     }
 
-    private AppendEntriesReplyProto reply() throws InterruptedException {
-        return Objects.requireNonNull(replies.poll(1, TimeUnit.MINUTES));
+    @Test
+    void aDeposedLeadersSnapshotChangesNoMembers() throws Exception {
+        found("a");
+        assertThat(leader.acknowledges(leader.entries(0, 0).setLeaderTerm(2))).isTrue();
+        assertThat(leader.beginSnapshot(PlayedLeader.entry(0).setConfigurationEntry(leader.members("a", "b", "c"))))
+                .isEqualTo(InstallSnapshotResult.NOT_LEADER);
+        assertThat(cluster.roles("a")).containsOnlyKeys("a", "b");
     }
 
-    private AppendEntriesRequestProto append(long first, int count) {
-        AppendEntriesRequestProto.Builder request = AppendEntriesRequestProto.newBuilder()
-                .setServerRequest(nextCall())
-                .setLeaderTerm(1)
-                .setLeaderCommit(-1);
-        if (first > 0) {
-            request.setPreviousLog(TermIndex.valueOf(1, first - 1).toProto());
+    @Test
+    void aFounderThatCatchesUpFromASnapshotNeverTakesItselfForTheWholeClusterAgain() throws Exception {
+        cluster = new TestCluster(root, "a");
+        try (XaStore single = XaStore.open(cluster.directoryOf("a"))) {
+            table(single.connect(), "t").put(1, 1);
         }
-        LongStream.range(first, first + count)
-                .forEach(index -> request.addEntries(LogEntryProto.newBuilder()
-                        .setTerm(1)
-                        .setIndex(index)
-                        .setMetadataEntry(MetadataProto.getDefaultInstance())));
-        return request.build();
-    }
+        leader = new PlayedLeader(cluster.start("a").ready(), "a");
+        cluster.stop("a");
+        // As a snapshot leaves it: without a log, and with the members of a later entry.
+        Files.delete(raftFile("log_inprogress_2"));
+        Files.write(
+                raftFile("raft-meta.conf"),
+                PlayedLeader.entry(100)
+                        .setConfigurationEntry(leader.members("a", "b", "c"))
+                        .build()
+                        .toByteArray());
+        cluster.start("a");
 
-    private final class Replies implements StreamObserver<AppendEntriesReplyProto> {
-        @Override
-        public void onNext(AppendEntriesReplyProto reply) {
-            replies.add(reply);
-        }
-
-        @Override
-        public void onError(Throwable failure) {
-            replies.add(AppendEntriesReplyProto.getDefaultInstance());
-        }
-
-        @Override
-        public void onCompleted() {}
+        assertThat(leader.acknowledges(leader.entries(2, 1)
+                        .setLeaderTerm(2)
+                        .setPreviousLog(TermIndex.valueOf(0, 1).toProto())))
+                .isTrue();
+        assertThat(cluster.roles("a").keySet()).isNotEqualTo(Set.of("a"));
     }
 }

@@ -28,12 +28,12 @@ import org.jspecify.annotations.Nullable;
  */
 final class Appender extends GrpcLogAppender {
     private static final long KNOCK_MILLIS = 200;
-    private static final long SNAPSHOT_RETRY_MILLIS = 2000;
+    private static final int KNOCKS_BETWEEN_SNAPSHOTS = 10;
 
     private final Follower follower;
     private final AwaitForSignal events = new Events();
     private volatile long announced = -1;
-    private boolean sentSnapshot;
+    private int knocksBeforeSnapshot;
 
     Appender(RaftServer.Division server, LeaderState leader, FollowerInfo info) {
         super(server, leader, info);
@@ -102,11 +102,11 @@ final class Appender extends GrpcLogAppender {
         SnapshotInfo snapshot = follower.needsSnapshot()
                 ? getServer().getStateMachine().getLatestSnapshot()
                 : super.shouldInstallSnapshot();
-        if (snapshot != null && sentSnapshot) {
-            // The last attempt has failed, perhaps for a full disk.
-            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(SNAPSHOT_RETRY_MILLIS));
+        if (snapshot != null && knocksBeforeSnapshot > 0) {
+            return null;
         }
-        sentSnapshot = snapshot != null;
+        // If it still needs one after this, the attempt has failed, perhaps for a full disk.
+        knocksBeforeSnapshot = snapshot == null ? 0 : KNOCKS_BETWEEN_SNAPSHOTS;
         return snapshot;
     }
 
@@ -126,7 +126,8 @@ final class Appender extends GrpcLogAppender {
         @Override
         public boolean await(long time, TimeUnit unit) throws InterruptedException {
             follower.reviewJoin();
-            if (follower.isSilent()) {
+            if (follower.isSilent() || (knocksBeforeSnapshot > 0 && follower.needsSnapshot())) {
+                knocksBeforeSnapshot = Math.max(0, knocksBeforeSnapshot - 1);
                 Thread.sleep(KNOCK_MILLIS);
                 return false;
             }

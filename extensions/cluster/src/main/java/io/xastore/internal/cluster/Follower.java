@@ -63,8 +63,8 @@ final class Follower {
             return start > 0 || isJoining();
         }
         // Entries go with the term of the one before them, so that must be known too.
-        return previous < start - 1
-                || (previous == start - 1 && previous != latest.getIndex() && previous != info.getSnapshotIndex());
+        boolean endsSnapshot = previous == latest.getIndex() || (previous > 0 && previous == info.getSnapshotIndex());
+        return previous < start - 1 || (previous == start - 1 && !endsSnapshot);
     }
 
     /**

@@ -52,8 +52,7 @@ final class Member implements Cluster {
         if (!engine.storeId().equals(charter.clusterId()) || engine.state().sequence() < state.sequence()) {
             throw parts.folder.disk().damaged(SavedState.FILE, 0, "the store beside it is another, or an older one");
         }
-        OpenSegment.recover(
-                parts.folder.raft(), saved == null ? -1 : saved.position().getIndex());
+        LogRecovery.run(parts.folder.raft(), saved == null ? null : saved.position());
         this.outbox = new Outbox(name, state.lastBatchOf(name));
         this.turns = new Turns(name, state, outbox);
 

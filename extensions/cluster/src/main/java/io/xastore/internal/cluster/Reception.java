@@ -107,7 +107,6 @@ final class Reception implements InvocationHandler {
         } else if (!charter.self().replica()) {
             LateStart.finish(division, RaftPeerRole.FOLLOWER);
         }
-        RequestVoteReplyProto reply = server.requestVote(request);
-        return request.getPreVote() ? reply : pledges.confirm(division, reply);
+        return pledges.vote(division, request);
     }
 }

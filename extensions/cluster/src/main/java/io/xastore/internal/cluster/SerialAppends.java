@@ -6,6 +6,7 @@ import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
 import org.apache.ratis.protocol.exceptions.ServerNotReadyException;
 import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.protocol.RaftServerAsynchronousProtocol;
 
 /**
  * Lets each request with entries begin only when those before it are durable.
@@ -24,12 +25,15 @@ final class SerialAppends {
 
     synchronized CompletableFuture<AppendEntriesReplyProto> append(
             RaftServer.Division division, AppendEntriesRequestProto request) {
-        CompletableFuture<AppendEntriesReplyProto> reply = last.thenCompose(unused -> store(division, request));
+        // Not on the thread that ends the last one, which must not wait for the division's monitor: see Pledges.
+        CompletableFuture<AppendEntriesReplyProto> reply =
+                last.isDone() ? store(division, request) : last.thenComposeAsync(unused -> store(division, request));
         last = reply.handle((answer, failure) -> true);
-        return reply;
+        // Only then, so that the request which follows the reply need not change threads.
+        return last.thenCompose(unused -> reply);
     }
 
-    /** Ratis refuses a request by throwing. If it fails one later, its log is not what it believes, and the member must reopen. */
+    /** A division refuses a request by throwing. If it fails one later, its log is not what it believes, and the member must reopen. */
     private CompletableFuture<AppendEntriesReplyProto> store(
             RaftServer.Division division, AppendEntriesRequestProto request) {
         StoreMachine machine = (StoreMachine) division.getStateMachine();
@@ -37,9 +41,9 @@ final class SerialAppends {
             if (!machine.isRunning()) {
                 throw new ServerNotReadyException(division.getId() + " has stopped, and will reopen");
             }
-            return division.getRaftServer()
+            return ((RaftServerAsynchronousProtocol) division)
                     .appendEntriesAsync(request)
-                    .thenApply(reply -> pledges.confirm(division, request.getLeaderTerm(), reply))
+                    .thenCompose(reply -> pledges.acknowledge(division, request.getLeaderTerm(), reply))
                     .whenComplete((reply, failure) -> {
                         if (failure != null) {
                             machine.notifyLogFailed(failure, null);

@@ -1,5 +1,6 @@
 package io.xastore.internal.cluster;
 
+import static io.xastore.internal.cluster.TestCluster.succeeds;
 import static io.xastore.internal.cluster.TestCluster.table;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -98,6 +99,13 @@ class FollowerTest {
     }
 
     @Test
+    void aRequestThatItRefusesDoesNotStopIt() throws Exception {
+        found("a");
+        assertThat(leader.acknowledges(leader.entries(5, 1).clearPreviousLog())).isFalse();
+        assertThat(leader.acknowledges(leader.entries(0, 1))).isTrue();
+    }
+
+    @Test
     void itCommitsNoEntryThatTheLeaderHasNotVouchedFor() throws Exception {
         found("a");
         assertThat(leader.acknowledges(leader.entries(0, 2))).isTrue();
@@ -129,7 +137,11 @@ class FollowerTest {
         leader = new PlayedLeader(cluster.start("a").ready(), "a");
         cluster.stop("a");
         // As a snapshot leaves it: without a log, and with the members of a later entry.
-        Files.delete(raftFile("log_inprogress_2"));
+        for (Path file : Trees.filesIn(raftFile(""))) {
+            if (file.getFileName().toString().startsWith("log_")) {
+                Files.delete(file);
+            }
+        }
         Files.write(
                 raftFile("raft-meta.conf"),
                 PlayedLeader.entry(100)
@@ -139,9 +151,11 @@ class FollowerTest {
         cluster.start("a");
 
         assertThat(leader.acknowledges(leader.entries(2, 1)
-                        .setLeaderTerm(2)
+                        .setLeaderTerm(100)
                         .setPreviousLog(TermIndex.valueOf(0, 1).toProto())))
                 .isTrue();
-        assertThat(cluster.roles("a").keySet()).isNotEqualTo(Set.of("a"));
+        Threads.until(
+                "it to answer",
+                () -> succeeds(() -> assertThat(cluster.roles("a").keySet()).isNotEqualTo(Set.of("a"))));
     }
 }

@@ -64,8 +64,8 @@ class SlowJoinTest {
                         cluster.connect("a").table("t", Codec.INT, Codec.BYTES).put(0, new byte[16 << 10]));
                 return Files.exists(stateOf(cluster, "a"));
             });
-            try (Store b = Store.open(
-                    cluster.directoryOf("b"), Settings.parse(cluster.list("b").settingsOf("b")))) {
+            cluster.list("b").prepareToJoin("b", cluster.groupOf("a"), 1);
+            try (Store b = Store.open(cluster.directoryOf("b"), Settings.parse(cluster.settingsOf("b")))) {
                 synchronized (b) {
                     assumeFalse(Files.exists(stateOf(cluster, "b")), "b has opened its copy already");
                     Threads.until("the copy to arrive", () -> Files.exists(copiesOf(cluster, "b")));

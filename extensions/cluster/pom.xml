@@ -32,12 +32,6 @@
       <artifactId>ratis-grpc</artifactId>
       <version>${ratis.version}</version>
     </dependency>
-    <dependency>
-      <groupId>org.apache.ratis</groupId>
-      <artifactId>ratis-metrics-default</artifactId>
-      <version>${ratis.version}</version>
-      <scope>runtime</scope>
-    </dependency>
 
     <!-- The history checker and the other test tools. -->
     <dependency>

@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.xastore.internal.transaction.Cluster;
 import io.xastore.testing.Jvm;
 import io.xastore.testing.Threads;
+import java.lang.management.ManagementFactory;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Path;
@@ -45,6 +46,7 @@ class GoodNeighbourTest {
             assertThat(Thread.interrupted()).isTrue();
             table(cluster.ready().connect("a"), "t").put(1, 1);
             table(cluster.connect("b"), "t").put(2, 2);
+            assertThat(ManagementFactory.getPlatformMBeanServer().getDomains()).doesNotContain("ratis");
         }
         assertThat(Thread.getDefaultUncaughtExceptionHandler()).isSameAs(handler);
         try {

@@ -47,7 +47,7 @@ final class LogRecovery {
             return;
         }
         long last = files.get(deciding).last();
-        if (last < snapshotIndex && deciding < files.size() - 1) {
+        if (deciding < files.size() - 1 && files.get(deciding + 1).first() != last + 1) {
             // A gap is damage, which Ratis refuses.
             return;
         } else if (last > snapshotIndex) {

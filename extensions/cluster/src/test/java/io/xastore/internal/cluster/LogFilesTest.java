@@ -14,6 +14,8 @@ import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.raftlog.segmented.SegmentedRaftLogOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Which files of a Raft log stay, beside a snapshot that ends with entry 15 of term 2. */
 class LogFilesTest {
@@ -89,11 +91,12 @@ class LogFilesTest {
         assertThat(file).hasBinaryContent(cut);
     }
 
-    @Test
-    void aGapIsLeftForRatisToRefuse() throws IOException {
-        write("log_10-12", 2, 10, 12);
+    @ParameterizedTest
+    @ValueSource(ints = {12, 15, 18})
+    void aGapIsLeftForRatisToRefuse(int last) throws IOException {
+        write("log_10-" + last, 1, 10, last);
         write("log_inprogress_21", 2, 21, 22);
-        assertThat(recover()).containsExactlyInAnyOrder("log_10-12", "log_inprogress_21");
+        assertThat(recover()).containsExactlyInAnyOrder("log_10-" + last, "log_inprogress_21");
     }
 
     private Path write(String name, long term, long first, long last) throws IOException {

@@ -27,6 +27,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What a crash or a snapshot can leave in a member's Raft log. */
 @Execution(ExecutionMode.CONCURRENT)
@@ -70,6 +72,32 @@ class LogRecoveryTest {
         }
     }
 
+    /** Were they kept, this member would serve them to others once it leads. */
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void entriesThatASnapshotContradictsAreDiscarded(boolean inClosedFile) throws Exception {
+        try (TestCluster cluster = new TestCluster(root, "a").start("a")) {
+            table(cluster.connect("a"), "t").put(1, 1);
+            cluster.stop("a");
+            if (inClosedFile) {
+                closeLogFile(openLogFileOf(cluster));
+            }
+            Path raft = cluster.directoryOf("a").resolve("cluster/raft");
+            List<Path> before = logFilesIn(raft);
+
+            LogRecovery.run(raft, TermIndex.valueOf(1, 0));
+            assertThat(logFilesIn(raft)).isNotEmpty().isEqualTo(before);
+            LogRecovery.run(raft, TermIndex.valueOf(2, 0));
+            assertThat(logFilesIn(raft)).isEmpty();
+        }
+    }
+
+    private static List<Path> logFilesIn(Path raft) throws IOException {
+        return Trees.filesIn(raft).stream()
+                .filter(file -> file.getFileName().toString().startsWith("log_"))
+                .toList();
+    }
+
     @Test
     void aMemberStartsAfterACrashWhileBeginningALogFile() throws Exception {
         byte[] header = "RaftLog1".getBytes(StandardCharsets.US_ASCII);
@@ -90,7 +118,7 @@ class LogRecoveryTest {
     }
 
     private static Path openLogFileOf(TestCluster cluster) throws IOException {
-        return Trees.filesIn(cluster.directoryOf("a").resolve("cluster/raft")).stream()
+        return logFilesIn(cluster.directoryOf("a").resolve("cluster/raft")).stream()
                 .filter(file -> file.getFileName().toString().contains("inprogress"))
                 .findFirst()
                 .orElseThrow();

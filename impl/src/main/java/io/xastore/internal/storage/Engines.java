@@ -50,6 +50,11 @@ public final class Engines implements Closeable {
         return provider;
     }
 
+    /** Throws if an engine is not installed, or cannot run here. Any thread may ask. */
+    public void checkUsable(String name) {
+        provider(name).checkUsable(disk);
+    }
+
     public Set<String> names() {
         return Collections.unmodifiableSet(providers.keySet());
     }

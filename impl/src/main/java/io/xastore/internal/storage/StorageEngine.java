@@ -16,6 +16,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>It needs no log of its own. After a crash it must open with all that it held at the last {@link #flush} whose state
  * the store recorded. It may hold later rows too: the log is replayed over them before anybody reads.
+ *
+ * <p>A write or a flush that throws {@link io.xastore.internal.disk.PostponedException} must leave the engine readable.
+ * The checkpoint is then repeated from its start, with the same rows. Any other failure stops the store.
  */
 public interface StorageEngine extends Closeable {
     /** Opens one kind of engine. */
@@ -23,8 +26,8 @@ public interface StorageEngine extends Closeable {
         /** Returns the name that table definitions use, in upper case. */
         String name();
 
-        /** Throws if the engine cannot run on this machine. */
-        default void checkUsable() {}
+        /** Throws if the engine cannot run on this machine, or in this directory. */
+        default void checkUsable(Disk disk) {}
 
         /** Opens at a state that {@link #flush} returned, or empty if the store has not used this engine yet. */
         StorageEngine open(Disk disk, byte @Nullable [] state, Settings settings) throws IOException;
@@ -77,6 +80,14 @@ public interface StorageEngine extends Closeable {
 
     /** Frees what only older states needed. Called once the newest state is durably recorded. */
     void reclaim() throws IOException;
+
+    /** Returns whether {@link #tidy} and a checkpoint without new rows would give back enough space to be worth their work. */
+    default boolean isUntidy() {
+        return false;
+    }
+
+    /** Gives back the space of removed rows. Called before a checkpoint's flush, when the store is quiet or closing. */
+    default void tidy() throws IOException {}
 
     /** Begins a copy of the state that was flushed last. Nothing has been written since. */
     Copy beginCopy() throws IOException;

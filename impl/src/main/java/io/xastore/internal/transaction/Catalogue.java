@@ -60,7 +60,7 @@ public final class Catalogue {
             throw ErrorCode.TOO_MANY_TABLES.exception("The store has " + MAX_TABLES
                     + " tables, which is a fixed limit. Drop some, or keep like data in one table under pair keys.");
         }
-        engines.provider(draft.engine()).checkUsable();
+        engines.checkUsable(draft.engine());
         engine.append(new Event.CreateTable(draft));
     }
 

@@ -39,9 +39,7 @@ record Recovery(
         segments.checkWholeFrom(checkpoint.sequence() + 1);
         Engines engines = new Engines(disk, settings, environment.engines());
         try {
-            checkpoint
-                    .tables()
-                    .forEach(table -> engines.provider(table.engine()).checkUsable());
+            checkpoint.tables().forEach(table -> engines.checkUsable(table.engine()));
             restore(engines, checkpoint, disk);
             // Nothing was changed so far, and nothing may be built on the tail before this.
             tail.makeDurable(disk);
@@ -51,9 +49,7 @@ record Recovery(
             // After a failure this frees the room that an unfinished checkpoint took, which the log may need.
             engines.reclaim();
             replay(segments, tail, state, checkpointer, settings);
-            tables.catalogue()
-                    .values()
-                    .forEach(table -> engines.provider(table.engine()).checkUsable());
+            tables.catalogue().values().forEach(table -> engines.checkUsable(table.engine()));
             if (settings.ringSize() > 0 && !Subscriptions.positionsIn(tables).isEmpty()) {
                 throw Segments.noHistory(
                         "This store has subscriptions. Each", "Keep binlog, or first use DROP SUBSCRIPTION.");

@@ -24,7 +24,7 @@ public final class RocksDbProvider implements StorageEngine.Provider {
     }
 
     @Override
-    public void checkUsable() {
+    public void checkUsable(Disk disk) {
         try {
             RocksDB.loadLibrary();
         } catch (RuntimeException | LinkageError e) {
@@ -38,14 +38,14 @@ public final class RocksDbProvider implements StorageEngine.Provider {
 
     @Override
     public StorageEngine open(Disk disk, byte @Nullable [] state, Settings settings) throws IOException {
-        checkUsable();
+        checkUsable(disk);
         return new RocksDbEngine(
                 disk, state == null ? null : Position.decode(state), settings.get(Setting.ROCKS_DB_MEMORY_SIZE));
     }
 
     @Override
     public void verify(Disk disk, byte[] state, LongConsumer bytesRead) throws IOException {
-        checkUsable();
+        checkUsable(disk);
         inspect(disk, Position.decode(state), database -> {
             database.verifyChecksum();
             bytesRead.accept(database.getLongProperty("rocksdb.live-sst-files-size"));

@@ -198,7 +198,8 @@
             <id>default-compile</id>
             <configuration>
               <compilerArgs combine.children="append">
-                <arg>-Xlint:all</arg>
+                <!-- A Mutex is held by a try that never names it again. -->
+                <arg>-Xlint:all,-try</arg>
                 <arg>${errorprone} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.xastore -XepOpt:NullAway:ExcludedFieldAnnotations=jakarta.annotation.Resource,jakarta.inject.Inject,jakarta.persistence.PersistenceContext</arg>
               </compilerArgs>
             </configuration>

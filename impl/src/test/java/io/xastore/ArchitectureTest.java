@@ -21,7 +21,7 @@ class ArchitectureTest {
             List.of("transaction"),
             List.of("lock", "storage", "binlog"),
             List.of("disk", "settings"),
-            List.of("bytes", "error"));
+            List.of("bytes", "error", "jvm"));
 
     private static final JavaClasses CLASSES = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())

@@ -10,6 +10,7 @@ import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.FileFormat;
+import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.transaction.Checkpoint;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.testing.Resources;
@@ -17,7 +18,6 @@ import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.time.Clock;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -54,7 +54,7 @@ public final class FileFuzzer {
         }
         try {
             Engine engine =
-                    Engine.open(TestStore.environment(disk, Map.of(), Clock.systemUTC()), TestStore.UNSUPERVISED);
+                    Engine.open(TestStore.environment(disk, Map.of(), StoreClock.SYSTEM), TestStore.UNSUPERVISED);
             engine.tables()
                     .catalogue()
                     .values()
@@ -66,9 +66,9 @@ public final class FileFuzzer {
 
     private static void appendEvent(Disk disk, byte[] payload) throws IOException {
         Segments segments = Segments.read(disk, Checkpoint.read(disk).storeId());
-        try (LogWriter writer = new LogWriter(segments, LogTail.find(segments, 0), 1024, 0, Clock.systemUTC())) {
+        try (LogWriter writer = new LogWriter(segments, LogTail.find(segments, 0), 1024, 0, StoreClock.SYSTEM)) {
             // A lone committer with room in its log needs no host.
-            new GroupCommit(writer, Clock.systemUTC(), null).append(new GroupCommit.Entry() {
+            new GroupCommit(writer, StoreClock.SYSTEM, null).append(new GroupCommit.Entry() {
 
                 @Override
                 protected ByteBuffer payload(long firstSequenceOfSegment) {

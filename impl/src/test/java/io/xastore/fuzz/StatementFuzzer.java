@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.xastore.Session;
 import io.xastore.StoreException;
+import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.session.DirectSession;
 import io.xastore.internal.session.StoreXaResource;
 import io.xastore.internal.transaction.Engine;
@@ -12,7 +13,6 @@ import io.xastore.internal.transaction.Participant;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
 import java.io.IOException;
-import java.time.Clock;
 import java.util.Map;
 
 /** Jazzer's target for the statement parser, and for whatever it lets through. */
@@ -22,7 +22,7 @@ public final class StatementFuzzer {
     public static void fuzzerTestOneInput(byte[] input) throws IOException {
         Map<String, String> settings = Map.of("lockWaitTimeoutMillis", "0");
         Engine engine = Engine.open(
-                TestStore.environment(new SimulatedDisk(), settings, Clock.systemUTC()), TestStore.UNSUPERVISED);
+                TestStore.environment(new SimulatedDisk(), settings, StoreClock.SYSTEM), TestStore.UNSUPERVISED);
         Participant participant = new Participant(() -> engine, engine.settings());
         Session session = new DirectSession(participant, new StoreXaResource(engine, participant, () -> {}));
         TestStore.numbers(session).put(1, 1);

@@ -1,18 +1,24 @@
 package io.xastore.testing;
 
-import java.time.Clock;
+import io.xastore.internal.jvm.StoreClock;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.ZoneId;
-import java.time.ZoneOffset;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** A clock that moves only when a test moves it. */
-public final class MovableClock extends Clock {
+public final class MovableClock implements StoreClock {
     private final AtomicLong millis =
             new AtomicLong(Instant.parse("2026-01-01T00:00:00Z").toEpochMilli());
+    private final AtomicLong nanos = new AtomicLong();
 
+    /** Lets time pass. */
     public void advance(Duration duration) {
+        nanos.addAndGet(duration.toNanos());
+        step(duration);
+    }
+
+    /** Sets the wall clock, forwards or back, while no time passes. */
+    public void step(Duration duration) {
         millis.addAndGet(duration.toMillis());
     }
 
@@ -22,12 +28,7 @@ public final class MovableClock extends Clock {
     }
 
     @Override
-    public ZoneId getZone() {
-        return ZoneOffset.UTC;
-    }
-
-    @Override
-    public Clock withZone(ZoneId zone) {
-        throw new UnsupportedOperationException();
+    public long nanos() {
+        return nanos.get();
     }
 }

@@ -9,6 +9,7 @@ import io.xastore.Session;
 import io.xastore.StoreConnection;
 import io.xastore.Table;
 import io.xastore.internal.disk.Disk;
+import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.session.DirectSession;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
@@ -19,7 +20,6 @@ import io.xastore.internal.transaction.Environment;
 import io.xastore.internal.transaction.Participant;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.time.Clock;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -62,7 +62,7 @@ public final class TestStore implements AfterEachCallback, AutoCloseable {
         return store;
     }
 
-    public static Environment environment(Disk disk, Map<String, String> settings, Clock clock) {
+    public static Environment environment(Disk disk, Map<String, String> settings, StoreClock clock) {
         return new Environment(disk, Settings.parse(settings), clock, List.of(new MvStoreProvider()));
     }
 

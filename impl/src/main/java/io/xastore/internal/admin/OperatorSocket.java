@@ -4,11 +4,11 @@ import io.xastore.Session;
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.MalformedException;
 import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.jvm.Log;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.statement.Statements;
 import java.io.Closeable;
 import java.io.IOException;
-import java.lang.System.Logger.Level;
 import java.net.StandardProtocolFamily;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.ServerSocketChannel;
@@ -24,7 +24,6 @@ import java.util.function.Supplier;
 
 /** Runs statements for the {@code xastore} command, with a session for each of its connections. */
 public final class OperatorSocket implements Closeable {
-    private static final System.Logger LOGGER = System.getLogger("io.xastore");
     private static final int MAX_CONNECTIONS = 16;
 
     private final Path store;
@@ -50,8 +49,7 @@ public final class OperatorSocket implements Closeable {
             socket.listen();
             return socket;
         } catch (IOException | UnsupportedOperationException e) {
-            LOGGER.log(
-                    Level.WARNING, "The xastore command cannot reach the store in " + store + " while it is open.", e);
+            Log.warn("The xastore command cannot reach the store in " + store + " while it is open.", e);
             return () -> {};
         }
     }
@@ -102,7 +100,7 @@ public final class OperatorSocket implements Closeable {
                 }
             }
         } catch (IOException | MalformedException | StoreException e) {
-            LOGGER.log(Level.DEBUG, () -> "An operator's connection ended: " + e);
+            Log.debug("An operator's connection ended: " + e);
         } finally {
             clients.remove(client);
         }

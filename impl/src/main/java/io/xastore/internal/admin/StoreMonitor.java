@@ -1,12 +1,12 @@
 package io.xastore.internal.admin;
 
+import io.xastore.internal.jvm.Log;
 import io.xastore.internal.transaction.Cluster;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Status;
 import io.xastore.internal.transaction.Subscriptions;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.lang.System.Logger.Level;
 import java.lang.management.ManagementFactory;
 import java.util.List;
 import java.util.function.Supplier;
@@ -15,7 +15,6 @@ import javax.management.ObjectName;
 
 /** The MXBean of one store. It also answers while the store is stopped, with the last engine's figures. */
 public final class StoreMonitor implements StoreMXBean {
-    private static final System.Logger LOGGER = System.getLogger("io.xastore");
 
     private final Supplier<Engine> latest;
     private final Supplier<String> failure;
@@ -32,7 +31,7 @@ public final class StoreMonitor implements StoreMXBean {
             ManagementFactory.getPlatformMBeanServer().registerMBean(new StoreMonitor(latest, failure), name);
             return () -> unregister(name);
         } catch (JMException | RuntimeException e) {
-            LOGGER.log(Level.WARNING, "The store in " + directory + " has no MXBean.", e);
+            Log.warn("The store in " + directory + " has no MXBean.", e);
             return () -> {};
         }
     }
@@ -41,7 +40,7 @@ public final class StoreMonitor implements StoreMXBean {
         try {
             ManagementFactory.getPlatformMBeanServer().unregisterMBean(name);
         } catch (JMException | RuntimeException e) {
-            LOGGER.log(Level.WARNING, "Cannot unregister " + name + ".", e);
+            Log.warn("Cannot unregister " + name + ".", e);
         }
     }
 

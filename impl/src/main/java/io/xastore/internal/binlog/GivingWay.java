@@ -1,5 +1,6 @@
 package io.xastore.internal.binlog;
 
+import io.xastore.internal.jvm.Mutex;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongSupplier;
@@ -24,11 +25,12 @@ final class GivingWay {
     /** The longest time between two late returns that count as a row. */
     static final long ROW_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
 
+    private final Mutex mutex = new Mutex();
     private final LongSupplier clock;
     private final Runnable yielding;
     private volatile long pausedUntil;
 
-    // Guarded by this.
+    // Guarded by the mutex.
     private long lastLateReturn;
     private int lateInARow;
 
@@ -56,14 +58,16 @@ final class GivingWay {
         }
     }
 
-    private synchronized void cameLate(long left, long returned) {
-        long sinceLast = left - lastLateReturn;
-        // Threads that were away at the same time have met one delay, which counts once.
-        if (sinceLast >= 0) {
-            lateInARow = sinceLast <= ROW_NANOS ? lateInARow + 1 : 1;
-            lastLateReturn = returned;
-            if (lateInARow >= LATE_IN_A_ROW) {
-                pausedUntil = returned + PAUSE_NANOS;
+    private void cameLate(long left, long returned) {
+        try (var ignored = mutex.hold()) {
+            long sinceLast = left - lastLateReturn;
+            // Threads that were away at the same time have met one delay, which counts once.
+            if (sinceLast >= 0) {
+                lateInARow = sinceLast <= ROW_NANOS ? lateInARow + 1 : 1;
+                lastLateReturn = returned;
+                if (lateInARow >= LATE_IN_A_ROW) {
+                    pausedUntil = returned + PAUSE_NANOS;
+                }
             }
         }
     }

@@ -3,12 +3,14 @@ package io.xastore.internal.binlog;
 import io.xastore.StoreException;
 import io.xastore.internal.binlog.Waiters.Status;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.time.Clock;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.Condition;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -57,21 +59,23 @@ public final class GroupCommit {
         protected void apply(long sequence, long timeMillis) {}
     }
 
+    private final Mutex mutex = new Mutex();
+    private final Condition unled = mutex.newCondition();
     private final LogWriter writer;
-    private final Clock clock;
+    private final InstantSource clock;
     private final Host host;
     private final Waiters waiters = new Waiters();
     private final AtomicLong flushes = new AtomicLong();
     private final AtomicLong entries = new AtomicLong();
 
-    // Guarded by this.
+    // Guarded by the mutex.
     private List<Entry> queue = new ArrayList<>();
     private boolean led;
     private boolean stopped;
 
     private volatile @Nullable Throwable failure;
 
-    public GroupCommit(LogWriter writer, Clock clock, Host host) {
+    public GroupCommit(LogWriter writer, InstantSource clock, Host host) {
         this.writer = writer;
         this.clock = clock;
         this.host = host;
@@ -127,22 +131,26 @@ public final class GroupCommit {
     }
 
     /** Returns whether the caller is to lead. */
-    private synchronized boolean enqueue(Entry entry) {
-        if (stopped) {
-            throw notWritten();
+    private boolean enqueue(Entry entry) {
+        try (var ignored = mutex.hold()) {
+            if (stopped) {
+                throw notWritten();
+            }
+            queue.add(entry);
+            boolean idle = !led;
+            led = true;
+            return idle;
         }
-        queue.add(entry);
-        boolean idle = !led;
-        led = true;
-        return idle;
     }
 
-    private synchronized boolean enqueueAll(List<? extends Entry> batch) {
-        boolean leads = false;
-        for (Entry entry : batch) {
-            leads |= enqueue(entry);
+    private boolean enqueueAll(List<? extends Entry> batch) {
+        try (var ignored = mutex.hold()) {
+            boolean leads = false;
+            for (Entry entry : batch) {
+                leads |= enqueue(entry);
+            }
+            return leads;
         }
-        return leads;
     }
 
     private void callRelief() {
@@ -179,10 +187,12 @@ public final class GroupCommit {
         return more;
     }
 
-    private synchronized List<Entry> takeQueue() {
-        List<Entry> group = queue;
-        queue = new ArrayList<>();
-        return group;
+    private List<Entry> takeQueue() {
+        try (var ignored = mutex.hold()) {
+            List<Entry> group = queue;
+            queue = new ArrayList<>();
+            return group;
+        }
     }
 
     private void write(List<Entry> group) throws IOException {
@@ -220,14 +230,16 @@ public final class GroupCommit {
         }
     }
 
-    private synchronized boolean keepsLead() {
-        stopped |= failure != null;
-        if (stopped) {
-            waiters.release(takeQueue(), Status.NOT_WRITTEN);
-            notifyAll();
+    private boolean keepsLead() {
+        try (var ignored = mutex.hold()) {
+            stopped |= failure != null;
+            if (stopped) {
+                waiters.release(takeQueue(), Status.NOT_WRITTEN);
+                unled.signalAll();
+            }
+            led = !queue.isEmpty();
+            return led;
         }
-        led = !queue.isEmpty();
-        return led;
     }
 
     private StoreException notWritten() {
@@ -236,18 +248,12 @@ public final class GroupCommit {
     }
 
     /** Refuses further entries, and waits for the group that is being written. */
-    public synchronized void stop() {
-        stopped = true;
-        boolean interrupted = false;
-        while (led) {
-            try {
-                wait();
-            } catch (InterruptedException e) {
-                interrupted = true;
+    public void stop() {
+        try (var ignored = mutex.hold()) {
+            stopped = true;
+            while (led) {
+                unled.awaitUninterruptibly();
             }
-        }
-        if (interrupted) {
-            Thread.currentThread().interrupt();
         }
     }
 

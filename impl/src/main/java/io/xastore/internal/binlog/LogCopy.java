@@ -3,7 +3,7 @@ package io.xastore.internal.binlog;
 import io.xastore.internal.disk.Disk;
 import java.io.Closeable;
 import java.io.IOException;
-import java.time.Clock;
+import java.time.InstantSource;
 import java.util.UUID;
 
 /**
@@ -15,7 +15,7 @@ public final class LogCopy implements Closeable {
     private long nextSequence;
 
     /** Starts the new log at a sequence with which a file of the source begins, or after its last event. */
-    public LogCopy(Disk target, UUID storeId, long firstSequence, Clock clock) throws IOException {
+    public LogCopy(Disk target, UUID storeId, long firstSequence, InstantSource clock) throws IOException {
         Segments.create(target, storeId, firstSequence, clock.millis());
         Segments segments = Segments.read(target, storeId);
         this.writer = new LogWriter(segments, LogTail.find(segments, 0), 0, 0, clock);

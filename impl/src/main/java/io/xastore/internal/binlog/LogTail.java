@@ -2,8 +2,8 @@ package io.xastore.internal.binlog;
 
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.DiskFile;
+import io.xastore.internal.jvm.Log;
 import java.io.IOException;
-import java.lang.System.Logger.Level;
 
 /**
  * Where the log ends, as found when a store is opened.
@@ -15,7 +15,6 @@ import java.lang.System.Logger.Level;
  * @param lastGroupOffset where the bytes begin that may be in the page cache alone
  */
 public record LogTail(Segment segment, long lastGroupOffset, long offset, long nextSequence, boolean torn) {
-    private static final System.Logger LOGGER = System.getLogger("io.xastore");
 
     /** Finds the end of the log, and changes nothing. */
     public static LogTail find(Segments segments, long checkpointSequence) throws IOException {
@@ -50,10 +49,8 @@ public record LogTail(Segment segment, long lastGroupOffset, long offset, long n
      */
     public void makeDurable(Disk disk) throws IOException {
         if (torn) {
-            LOGGER.log(
-                    Level.INFO,
-                    "Cutting off a write that was never acknowledged, at offset " + offset + " of "
-                            + disk.pathOf(segment.name()));
+            Log.info("Cutting off a write that was never acknowledged, at offset " + offset + " of "
+                    + disk.pathOf(segment.name()));
         }
         disk.flushDirectory();
         try (DiskFile file = segment.open(disk, Disk.Access.WRITE)) {

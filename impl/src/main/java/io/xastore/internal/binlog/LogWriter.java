@@ -3,7 +3,7 @@ package io.xastore.internal.binlog;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.time.Clock;
+import java.time.InstantSource;
 
 /** Writes groups of events to the last segment, and starts a new one when that is full. For one thread at a time. */
 public final class LogWriter implements Closeable {
@@ -13,7 +13,7 @@ public final class LogWriter implements Closeable {
     private final Segments segments;
     private final long segmentSize;
     private final long ringSize;
-    private final Clock clock;
+    private final InstantSource clock;
     private SegmentWriter writer;
     private long nextSequence;
 
@@ -23,7 +23,8 @@ public final class LogWriter implements Closeable {
      *
      * @param ringSize of the ring for new segments, or zero to give each a file
      */
-    public LogWriter(Segments segments, LogTail tail, long fileSize, long ringSize, Clock clock) throws IOException {
+    public LogWriter(Segments segments, LogTail tail, long fileSize, long ringSize, InstantSource clock)
+            throws IOException {
         this.segments = segments;
         this.segmentSize = ringSize == 0 ? fileSize : ringSize / SEGMENTS_IN_RING;
         this.ringSize = ringSize;

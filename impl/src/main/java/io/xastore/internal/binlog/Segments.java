@@ -4,6 +4,7 @@ import io.xastore.StoreException;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.DiskFile;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.List;
@@ -15,10 +16,11 @@ import org.jspecify.annotations.Nullable;
 
 /** The files of the log, oldest first. Safe for use by many threads. */
 public final class Segments {
+    private final Mutex mutex = new Mutex();
     private final Disk disk;
     private final NavigableMap<Long, Segment> byNumber = new ConcurrentSkipListMap<>();
 
-    /** Guarded by this. */
+    /** Guarded by the mutex. */
     private boolean closed;
 
     private Segments(Disk disk) {
@@ -217,27 +219,31 @@ public final class Segments {
      *
      * @param neededSequence the first event to keep in any case
      */
-    public synchronized void purge(long neededSequence, Unwanted unwanted) throws IOException {
-        long size = totalSize();
-        while (!closed && byNumber.size() > 1) {
-            Segment oldest = first();
-            Segment next = byNumber.higherEntry(oldest.number()).getValue();
-            if (next.firstSequence() > neededSequence || !unwanted.test(next, size)) {
-                return;
+    public void purge(long neededSequence, Unwanted unwanted) throws IOException {
+        try (var ignored = mutex.hold()) {
+            long size = totalSize();
+            while (!closed && byNumber.size() > 1) {
+                Segment oldest = first();
+                Segment next = byNumber.higherEntry(oldest.number()).getValue();
+                if (next.firstSequence() > neededSequence || !unwanted.test(next, size)) {
+                    return;
+                }
+                size -= sizeOf(oldest);
+
+                disk.delete(oldest.name());
+
+                // One at a time, so that a power cut cannot leave a hole in the series.
+                disk.flushDirectory();
+                // Last, because a ring reuses the space as soon as the segment is gone from here.
+                byNumber.remove(oldest.number());
             }
-            size -= sizeOf(oldest);
-
-            disk.delete(oldest.name());
-
-            // One at a time, so that a power cut cannot leave a hole in the series.
-            disk.flushDirectory();
-            // Last, because a ring reuses the space as soon as the segment is gone from here.
-            byNumber.remove(oldest.number());
         }
     }
 
     /** Waits for a purge in progress and prevents any more, since the files may soon be another engine's. */
-    public synchronized void close() {
-        closed = true;
+    public void close() {
+        try (var ignored = mutex.hold()) {
+            closed = true;
+        }
     }
 }

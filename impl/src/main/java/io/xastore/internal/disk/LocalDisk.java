@@ -1,6 +1,7 @@
 package io.xastore.internal.disk;
 
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.transaction.Access;
 import java.io.IOException;
 import java.io.RandomAccessFile;
@@ -132,6 +133,7 @@ public final class LocalDisk implements Disk {
     }
 
     private static final class LocalFile implements DiskFile {
+        private final Mutex mutex = new Mutex();
         private final RandomAccessFile file;
 
         /** Only for flushing, because RandomAccessFile cannot leave the file's times out of a flush. */
@@ -148,44 +150,56 @@ public final class LocalDisk implements Disk {
         }
 
         @Override
-        public synchronized long size() throws IOException {
-            return file.length();
-        }
-
-        @Override
-        public synchronized int read(long position, byte[] bytes, int offset, int length) throws IOException {
-            file.seek(position);
-            int done = 0;
-            while (done < length) {
-                int count = file.read(bytes, offset + done, length - done);
-                if (count < 0) {
-                    break;
-                }
-                done += count;
+        public long size() throws IOException {
+            try (var ignored = mutex.hold()) {
+                return file.length();
             }
-            return done;
         }
 
         @Override
-        public synchronized void write(long position, byte[] bytes, int offset, int length) throws IOException {
-            file.seek(position);
-            file.write(bytes, offset, length);
+        public int read(long position, byte[] bytes, int offset, int length) throws IOException {
+            try (var ignored = mutex.hold()) {
+                file.seek(position);
+                int done = 0;
+                while (done < length) {
+                    int count = file.read(bytes, offset + done, length - done);
+                    if (count < 0) {
+                        break;
+                    }
+                    done += count;
+                }
+                return done;
+            }
         }
 
         @Override
-        public synchronized void truncate(long size) throws IOException {
-            file.setLength(size);
+        public void write(long position, byte[] bytes, int offset, int length) throws IOException {
+            try (var ignored = mutex.hold()) {
+                file.seek(position);
+                file.write(bytes, offset, length);
+            }
         }
 
         @Override
-        public synchronized void flush() throws IOException {
-            Objects.requireNonNull(flusher).force(false);
+        public void truncate(long size) throws IOException {
+            try (var ignored = mutex.hold()) {
+                file.setLength(size);
+            }
         }
 
         @Override
-        public synchronized void close() throws IOException {
-            try (flusher) {
-                file.close();
+        public void flush() throws IOException {
+            try (var ignored = mutex.hold()) {
+                Objects.requireNonNull(flusher).force(false);
+            }
+        }
+
+        @Override
+        public void close() throws IOException {
+            try (var ignored = mutex.hold()) {
+                try (flusher) {
+                    file.close();
+                }
             }
         }
     }

@@ -1,5 +1,6 @@
 package io.xastore.internal.disk;
 
+import io.xastore.internal.jvm.Mutex;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.MappedByteBuffer;
@@ -11,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A file of fixed size that is written through memory. Java 17 cannot unmap it; that happens at a later collection. */
 final class MappedFile implements DiskFile {
+    private final Mutex mutex = new Mutex();
     private @Nullable MappedByteBuffer memory;
     private int dirtyFrom = Integer.MAX_VALUE;
     private int dirtyTo;
@@ -46,22 +48,28 @@ final class MappedFile implements DiskFile {
     }
 
     @Override
-    public synchronized long size() throws IOException {
-        return memory().capacity();
+    public long size() throws IOException {
+        try (var ignored = mutex.hold()) {
+            return memory().capacity();
+        }
     }
 
     @Override
-    public synchronized int read(long position, byte[] bytes, int offset, int length) throws IOException {
-        int count = (int) Math.min(length, size() - position);
-        memory().get((int) position, bytes, offset, count);
-        return count;
+    public int read(long position, byte[] bytes, int offset, int length) throws IOException {
+        try (var ignored = mutex.hold()) {
+            int count = (int) Math.min(length, size() - position);
+            memory().get((int) position, bytes, offset, count);
+            return count;
+        }
     }
 
     @Override
-    public synchronized void write(long position, byte[] bytes, int offset, int length) throws IOException {
-        memory().put((int) position, bytes, offset, length);
-        dirtyFrom = Math.min(dirtyFrom, (int) position);
-        dirtyTo = Math.max(dirtyTo, (int) position + length);
+    public void write(long position, byte[] bytes, int offset, int length) throws IOException {
+        try (var ignored = mutex.hold()) {
+            memory().put((int) position, bytes, offset, length);
+            dirtyFrom = Math.min(dirtyFrom, (int) position);
+            dirtyTo = Math.max(dirtyTo, (int) position + length);
+        }
     }
 
     @Override
@@ -70,20 +78,24 @@ final class MappedFile implements DiskFile {
     }
 
     @Override
-    public synchronized void flush() throws IOException {
-        try {
-            if (dirtyFrom < dirtyTo) {
-                memory().force(dirtyFrom, dirtyTo - dirtyFrom);
+    public void flush() throws IOException {
+        try (var ignored = mutex.hold()) {
+            try {
+                if (dirtyFrom < dirtyTo) {
+                    memory().force(dirtyFrom, dirtyTo - dirtyFrom);
+                }
+            } catch (UncheckedIOException e) {
+                throw new IOException(e.getMessage(), e);
             }
-        } catch (UncheckedIOException e) {
-            throw new IOException(e.getMessage(), e);
+            dirtyFrom = Integer.MAX_VALUE;
+            dirtyTo = 0;
         }
-        dirtyFrom = Integer.MAX_VALUE;
-        dirtyTo = 0;
     }
 
     @Override
-    public synchronized void close() {
-        memory = null;
+    public void close() {
+        try (var ignored = mutex.hold()) {
+            memory = null;
+        }
     }
 }

@@ -1,6 +1,7 @@
 package io.xastore.internal.feed;
 
 import io.xastore.ChangeListener;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Participant;
 import io.xastore.internal.transaction.Subscriptions;
@@ -15,6 +16,7 @@ public final class Batch {
         private static final long serialVersionUID = 1L;
     }
 
+    private final Mutex mutex = new Mutex();
     private final Engine engine;
     private final String name;
     private volatile long position;
@@ -63,7 +65,9 @@ public final class Batch {
     }
 
     /** Moves the position in a transaction of its own. Any thread may, and more than once. */
-    public synchronized void move() {
-        position = new Participant(() -> engine, engine.settings()).alone(own -> moveIn(own, reached()));
+    public void move() {
+        try (var ignored = mutex.hold()) {
+            position = new Participant(() -> engine, engine.settings()).alone(own -> moveIn(own, reached()));
+        }
     }
 }

@@ -3,11 +3,11 @@ package io.xastore.internal.feed;
 import io.xastore.Subscription;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Log;
 import io.xastore.internal.transaction.Cluster;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Participant;
 import io.xastore.internal.transaction.Subscriptions;
-import java.lang.System.Logger.Level;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -27,7 +27,6 @@ import org.jspecify.annotations.Nullable;
  * memory: a slow subscriber is merely further back in the log.
  */
 public final class Delivery implements Runnable, Subscription, Subscriptions.Subscriber {
-    private static final System.Logger LOGGER = System.getLogger("io.xastore");
     private static final long FIRST_PAUSE_MILLIS = 50;
     private static final long LAST_PAUSE_MILLIS = 10_000;
     private static final long GRACE_MILLIS = 2000;
@@ -98,9 +97,8 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
             if (position.isPresent()) {
                 follow(position.getAsLong());
             } else {
-                LOGGER.log(
-                        Level.WARNING,
-                        "Subscription " + Literals.text(interest.name()) + " was dropped, and delivers no more.");
+                Log.warn(
+                        "Subscription " + Literals.text(interest.name()) + " was dropped, and delivers no more.", null);
                 stopping = true;
             }
         } catch (Batch.RepositionedException e) {
@@ -207,8 +205,7 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
         trouble = new Trouble(delivering, attempts, failure.toString());
         if (Long.bitCount(attempts) == 1) {
             String what = delivering == 0 ? "go on" : "deliver " + engine.gtid(delivering);
-            LOGGER.log(
-                    Level.WARNING,
+            Log.warn(
                     "Subscription " + Literals.text(interest.name()) + " cannot " + what + " (attempt " + attempts
                             + "), and keeps trying. See SHOW SUBSCRIPTIONS.",
                     failure);

@@ -2,13 +2,15 @@ package io.xastore.internal.feed;
 
 import io.xastore.ChangeListener;
 import io.xastore.StoreException;
+import io.xastore.internal.jvm.Mutex;
 import org.jspecify.annotations.Nullable;
 
 /** Calls a listener on the subscription's own thread. The position moves afterwards, so a crash can repeat a batch. */
 public final class DirectReceiver implements Receiver {
+    private final Mutex mutex = new Mutex();
     private final ChangeListener listener;
 
-    /** Guarded by this. */
+    /** Guarded by the mutex. */
     private @Nullable Thread listening;
 
     private volatile @Nullable Batch current;
@@ -32,14 +34,18 @@ public final class DirectReceiver implements Receiver {
         }
     }
 
-    private synchronized void setListening(@Nullable Thread thread) {
-        listening = thread;
+    private void setListening(@Nullable Thread thread) {
+        try (var ignored = mutex.hold()) {
+            listening = thread;
+        }
     }
 
     @Override
-    public synchronized void abort() {
-        if (listening != null) {
-            listening.interrupt();
+    public void abort() {
+        try (var ignored = mutex.hold()) {
+            if (listening != null) {
+                listening.interrupt();
+            }
         }
     }
 

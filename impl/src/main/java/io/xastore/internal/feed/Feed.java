@@ -2,6 +2,7 @@ package io.xastore.internal.feed;
 
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Participant;
 import java.util.Map;
@@ -10,10 +11,11 @@ import java.util.function.Supplier;
 
 /** The running subscriptions of one store. They outlive its engines. */
 public final class Feed implements AutoCloseable {
+    private final Mutex mutex = new Mutex();
     private final Supplier<Participant> participants;
     private final Map<String, Delivery> running = new ConcurrentHashMap<>();
 
-    /** Guarded by this. */
+    /** Guarded by the mutex. */
     private boolean closed;
 
     public Feed(Supplier<Participant> participants) {
@@ -21,27 +23,29 @@ public final class Feed implements AutoCloseable {
     }
 
     /** Fixes a subscription's position, and returns its delivery for the caller to run on a thread of its own. */
-    public synchronized Delivery open(Interest interest, Receiver receiver) {
-        if (closed) {
-            throw ErrorCode.STOPPED.exception("The store is closed.");
-        } else if (running.containsKey(interest.name())) {
-            throw ErrorCode.BAD_SUBSCRIPTION.exception("Subscription " + Literals.text(interest.name())
-                    + " already has a subscriber. Stop that one, or give each a name of its own.");
+    public Delivery open(Interest interest, Receiver receiver) {
+        try (var ignored = mutex.hold()) {
+            if (closed) {
+                throw ErrorCode.STOPPED.exception("The store is closed.");
+            } else if (running.containsKey(interest.name())) {
+                throw ErrorCode.BAD_SUBSCRIPTION.exception("Subscription " + Literals.text(interest.name())
+                        + " already has a subscriber. Stop that one, or give each a name of its own.");
+            }
+            Participant participant = participants.get();
+            Engine engine = participant.engine();
+            engine.subscriptions().createIfAbsent(interest.name(), interest.start());
+            Delivery delivery = new Delivery(
+                    interest, receiver, participant, engine, ended -> running.remove(interest.name(), ended));
+            // Nothing may fail from here on, or the name would stay taken.
+            running.put(interest.name(), delivery);
+            engine.subscriptions().attach(interest.name(), delivery);
+            return delivery;
         }
-        Participant participant = participants.get();
-        Engine engine = participant.engine();
-        engine.subscriptions().createIfAbsent(interest.name(), interest.start());
-        Delivery delivery =
-                new Delivery(interest, receiver, participant, engine, ended -> running.remove(interest.name(), ended));
-        // Nothing may fail from here on, or the name would stay taken.
-        running.put(interest.name(), delivery);
-        engine.subscriptions().attach(interest.name(), delivery);
-        return delivery;
     }
 
     @Override
     public void close() {
-        synchronized (this) {
+        try (var ignored = mutex.hold()) {
             closed = true;
         }
         running.values().forEach(Delivery::stop);

@@ -1,12 +1,12 @@
 package io.xastore.internal.lock;
 
+import io.xastore.internal.jvm.Mutex;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 
 /**
@@ -37,15 +37,14 @@ public final class Locks {
 
     public record TimedOut(Owner blocker) implements Outcome {}
 
-    private final ReentrantLock mutex = new ReentrantLock();
+    private final Mutex mutex = new Mutex();
     private final Map<String, TableLocks> tables = new HashMap<>();
     private final AtomicLong waits = new AtomicLong();
     private final AtomicLong deadlocks = new AtomicLong();
 
     /** Takes a lock, waiting for it up to a timeout. It is held until {@link #release}. */
     public Outcome acquire(Owner owner, Lock lock, long timeoutMillis) {
-        mutex.lock();
-        try {
+        try (var ignored = mutex.hold()) {
             if (owner.retired) {
                 return Refused.OWNER_ENDED;
             }
@@ -57,8 +56,6 @@ public final class Locks {
                 return grant(table, owner, lock);
             }
             return await(new Request(owner, lock, table, mutex.newCondition()), timeoutMillis);
-        } finally {
-            mutex.unlock();
         }
     }
 
@@ -71,8 +68,7 @@ public final class Locks {
         Request request = null;
         while (true) {
             List<Owner> holders;
-            mutex.lock();
-            try {
+            try (var ignored = mutex.hold()) {
                 if (request == null) {
                     request = new Request(
                             owner, lock, tables.computeIfAbsent(lock.table(), TableLocks::new), mutex.newCondition());
@@ -84,8 +80,6 @@ public final class Locks {
                     return request.outcome;
                 }
                 holders = request.holdersInTheWay();
-            } finally {
-                mutex.unlock();
             }
             holders.forEach(evict);
         }
@@ -188,8 +182,7 @@ public final class Locks {
 
     /** Ends an owner's waits and refuses it more locks. Returns all that it holds, in a form that can be taken again. */
     public List<Lock> retire(Owner owner) {
-        mutex.lock();
-        try {
+        try (var ignored = mutex.hold()) {
             endWaits(owner);
             List<Lock> held = new ArrayList<>();
             for (Holding holding : owner.holdings) {
@@ -201,47 +194,36 @@ public final class Locks {
                 }
             }
             return held;
-        } finally {
-            mutex.unlock();
         }
     }
 
     /** Retires an owner and frees its locks. Can be repeated. */
     public void release(Owner owner) {
-        mutex.lock();
-        try {
+        try (var ignored = mutex.hold()) {
             endWaits(owner);
             while (!owner.holdings.isEmpty()) {
                 Holding holding = owner.holdings.remove(owner.holdings.size() - 1);
                 holding.table.release(holding);
                 serveQueue(holding.table);
             }
-        } finally {
-            mutex.unlock();
         }
     }
 
     /** Returns whether taking a lock would add to the rows and ranges that an owner holds. */
     public boolean wouldAdd(Owner owner, Lock lock) {
-        mutex.lock();
-        try {
+        try (var ignored = mutex.hold()) {
             return tables.getOrDefault(lock.table(), new TableLocks(lock.table()))
                     .wouldAdd(owner, lock);
-        } finally {
-            mutex.unlock();
         }
     }
 
     /** Returns those for whom an owner is waiting now. */
     public List<Owner> blockersOf(Owner owner) {
-        mutex.lock();
-        try {
+        try (var ignored = mutex.hold()) {
             return owner.requests.stream()
                     .flatMap(request -> blockersOf(request).stream())
                     .distinct()
                     .toList();
-        } finally {
-            mutex.unlock();
         }
     }
 

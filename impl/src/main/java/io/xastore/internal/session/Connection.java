@@ -7,6 +7,7 @@ import io.xastore.StoreConnection;
 import io.xastore.StoreException;
 import io.xastore.Table;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.statement.Caller;
@@ -34,6 +35,7 @@ import org.jspecify.annotations.Nullable;
  * its managed connection's, or the one in the thread's JTA transaction.
  */
 public abstract class Connection implements StoreConnection {
+    private final Mutex mutex = new Mutex();
     private final String defaultEngine;
     private final TemporaryTables temporaryTables = new TemporaryTables();
     private volatile Access access;
@@ -184,16 +186,18 @@ public abstract class Connection implements StoreConnection {
     }
 
     /** Makes this connection and its scans unusable without telling anybody, and returns whether it was usable. */
-    public final synchronized boolean invalidate() {
-        boolean wasOpen = !closed;
-        closed = true;
-        temporaryTables.clear();
-        Tables tables = scanned;
-        if (tables != null) {
-            tables.releaseSnapshots(this);
-            scanned = null;
+    public final boolean invalidate() {
+        try (var ignored = mutex.hold()) {
+            boolean wasOpen = !closed;
+            closed = true;
+            temporaryTables.clear();
+            Tables tables = scanned;
+            if (tables != null) {
+                tables.releaseSnapshots(this);
+                scanned = null;
+            }
+            return wasOpen;
         }
-        return wasOpen;
     }
 
     private final class StatementCaller implements Caller {

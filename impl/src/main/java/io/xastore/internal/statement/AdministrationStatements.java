@@ -22,7 +22,6 @@ import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.TimeUnit;
 
 /** Runs SET, SHOW and the statements that maintain the store. */
 final class AdministrationStatements {
@@ -136,7 +135,7 @@ final class AdministrationStatements {
                     open.number(),
                     Objects.toString(open.xid(), ""),
                     (branch == null ? BranchState.ACTIVE : branch.state()).label(),
-                    secondsSince(open.startMillis()),
+                    engine.clock().secondsSince(open.startNanos()),
                     open.size(),
                     (long) open.locks(),
                     logged == null ? "" : engine.gtid(logged.sequence()).toString(),
@@ -153,7 +152,7 @@ final class AdministrationStatements {
                         ended.number(),
                         branch.xid().toString(),
                         branch.state().label(),
-                        secondsSince(ended.startMillis()),
+                        engine.clock().secondsSince(ended.startNanos()),
                         0L,
                         0L,
                         gtid,
@@ -196,10 +195,6 @@ final class AdministrationStatements {
                     "This is a single store. Run the statement on a member of the cluster.");
         }
         return cluster;
-    }
-
-    private long secondsSince(long millis) {
-        return Math.max(0, TimeUnit.MILLISECONDS.toSeconds(engine.clock().millis() - millis));
     }
 
     private Result backUp(String directory) throws IOException {

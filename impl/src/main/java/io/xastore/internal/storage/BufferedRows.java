@@ -2,6 +2,7 @@ package io.xastore.internal.storage;
 
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
+import io.xastore.internal.jvm.Mutex;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -36,6 +37,7 @@ final class BufferedRows {
     /** Sorted runs, largest first, of all slots up to the one that was added last at the time. */
     private record Order(List<Slot[]> runs, @Nullable Slot last) {}
 
+    private final Mutex mutex = new Mutex();
     private final Map<Key, Slot> slots = new ConcurrentHashMap<>();
     private volatile @Nullable Slot lastAdded;
     private volatile Order order = new Order(List.of(), null);
@@ -68,23 +70,25 @@ final class BufferedRows {
         return cursor;
     }
 
-    private synchronized Order sort() {
-        Slot last = lastAdded;
-        List<Slot> merged = new ArrayList<>();
-        for (Slot slot = last; slot != null && slot != order.last; slot = slot.addedBefore) {
-            merged.add(slot);
+    private Order sort() {
+        try (var ignored = mutex.hold()) {
+            Slot last = lastAdded;
+            List<Slot> merged = new ArrayList<>();
+            for (Slot slot = last; slot != null && slot != order.last; slot = slot.addedBefore) {
+                merged.add(slot);
+            }
+            List<Slot[]> runs = new ArrayList<>(order.runs);
+            while (!runs.isEmpty() && runs.get(runs.size() - 1).length < (long) RUN_RATIO * merged.size()) {
+                merged.addAll(Arrays.asList(runs.remove(runs.size() - 1)));
+            }
+            // The library's sort finds the runs that are sorted already, and merely merges them.
+            merged.sort(BY_KEY);
+            if (!merged.isEmpty()) {
+                runs.add(merged.toArray(new Slot[0]));
+            }
+            order = new Order(runs, last);
+            return order;
         }
-        List<Slot[]> runs = new ArrayList<>(order.runs);
-        while (!runs.isEmpty() && runs.get(runs.size() - 1).length < (long) RUN_RATIO * merged.size()) {
-            merged.addAll(Arrays.asList(runs.remove(runs.size() - 1)));
-        }
-        // The library's sort finds the runs that are sorted already, and merely merges them.
-        merged.sort(BY_KEY);
-        if (!merged.isEmpty()) {
-            runs.add(merged.toArray(new Slot[0]));
-        }
-        order = new Order(runs, last);
-        return order;
     }
 
     /** Returns the index of the first slot that is not below a key. */

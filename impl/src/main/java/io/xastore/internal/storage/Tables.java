@@ -4,6 +4,7 @@ import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import java.io.IOException;
@@ -28,6 +29,7 @@ public final class Tables {
     private static final long KEY_OVERHEAD = 128;
     private static final long VERSION_OVERHEAD = 48;
 
+    private final Mutex mutex = new Mutex();
     private final Engines engines;
     private final Views views;
     private volatile Map<String, TableDefinition> catalogue;
@@ -35,7 +37,7 @@ public final class Tables {
     /** The last event that changed rows and is wholly visible. */
     private volatile long sequence;
 
-    // Guarded by this.
+    // Guarded by the mutex.
     private long newestSnapshot;
     private List<TableDefinition> dropped = new ArrayList<>();
 
@@ -82,25 +84,29 @@ public final class Tables {
     }
 
     /** Makes a commit visible, and returns about how much memory that took besides the bytes of its rows. */
-    public synchronized long apply(long eventSequence, List<TableWrites> writes) {
-        WriteBuffer buffer = views.current().layers().active();
-        long overhead = 0;
-        for (TableWrites table : writes) {
-            overhead += KEY_OVERHEAD * buffer.put(table, eventSequence, newestSnapshot)
-                    + VERSION_OVERHEAD * table.rows().size();
+    public long apply(long eventSequence, List<TableWrites> writes) {
+        try (var ignored = mutex.hold()) {
+            WriteBuffer buffer = views.current().layers().active();
+            long overhead = 0;
+            for (TableWrites table : writes) {
+                overhead += KEY_OVERHEAD * buffer.put(table, eventSequence, newestSnapshot)
+                        + VERSION_OVERHEAD * table.rows().size();
+            }
+            sequence = eventSequence;
+            return overhead;
         }
-        sequence = eventSequence;
-        return overhead;
     }
 
     /** Gives a name to a new, empty table, or to none. The table that had it is dropped. */
-    public synchronized void define(String name, @Nullable TableDefinition table) {
-        Map<String, TableDefinition> changed = new HashMap<>(catalogue);
-        TableDefinition previous = table == null ? changed.remove(name) : changed.put(name, table);
-        if (previous != null) {
-            dropped.add(previous);
+    public void define(String name, @Nullable TableDefinition table) {
+        try (var ignored = mutex.hold()) {
+            Map<String, TableDefinition> changed = new HashMap<>(catalogue);
+            TableDefinition previous = table == null ? changed.remove(name) : changed.put(name, table);
+            if (previous != null) {
+                dropped.add(previous);
+            }
+            catalogue = Collections.unmodifiableMap(changed);
         }
-        catalogue = Collections.unmodifiableMap(changed);
     }
 
     /** Returns the newest committed version of a key. */
@@ -113,8 +119,10 @@ public final class Tables {
     }
 
     /** Whoever has seen one row of a commit must see its other rows too. */
-    private synchronized void awaitApply() {
-        // Taking the monitor is all there is to do.
+    private void awaitApply() {
+        try (var ignored = mutex.hold()) {
+            // Taking the mutex is all there is to do.
+        }
     }
 
     /** Reads the newest rows. They are consistent only as far as the caller locks and {@link #changedSince checks}. */
@@ -147,9 +155,11 @@ public final class Tables {
     }
 
     /** Takes a snapshot for a holder, who can later release all its snapshots at once. */
-    public synchronized Snapshot snapshot(Object holder) {
-        newestSnapshot = sequence;
-        return new Snapshot(views, holder, sequence, catalogue);
+    public Snapshot snapshot(Object holder) {
+        try (var ignored = mutex.hold()) {
+            newestSnapshot = sequence;
+            return new Snapshot(views, holder, sequence, catalogue);
+        }
     }
 
     public void releaseSnapshots(Object holder) {
@@ -157,11 +167,14 @@ public final class Tables {
     }
 
     /** Begins a checkpoint. The one before must have been {@linkplain #store stored}. */
-    public synchronized Frozen freeze() throws IOException {
-        Frozen frozen = new Frozen(views.current().layers().active(), List.copyOf(catalogue.values()), dropped);
-        dropped = new ArrayList<>();
-        views.publish(new Layers(new WriteBuffer(sequence), frozen.buffer, engines.snapshot()), engines.bytesWritten());
-        return frozen;
+    public Frozen freeze() throws IOException {
+        try (var ignored = mutex.hold()) {
+            Frozen frozen = new Frozen(views.current().layers().active(), List.copyOf(catalogue.values()), dropped);
+            dropped = new ArrayList<>();
+            views.publish(
+                    new Layers(new WriteBuffer(sequence), frozen.buffer, engines.snapshot()), engines.bytesWritten());
+            return frozen;
+        }
     }
 
     /** Moves frozen rows into the engines, which are yet to be flushed. */
@@ -183,7 +196,7 @@ public final class Tables {
 
     private void readFromEngines() throws IOException {
         Map<String, StorageEngine.Reader> readers = engines.snapshot();
-        synchronized (this) {
+        try (var ignored = mutex.hold()) {
             views.publish(new Layers(views.current().layers().active(), null, readers), engines.bytesWritten());
         }
     }

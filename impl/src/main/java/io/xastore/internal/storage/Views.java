@@ -1,5 +1,6 @@
 package io.xastore.internal.storage;
 
+import io.xastore.internal.jvm.Mutex;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -18,6 +19,7 @@ final class Views {
     private static final int MAX_OLD_BUFFERS = 3;
     private static final int MAX_OLD_VIEWS = 64;
 
+    private final Mutex mutex = new Mutex();
     private final long retentionSize;
     private final List<View> old = new ArrayList<>();
     private volatile View current;
@@ -32,13 +34,15 @@ final class Views {
         return current;
     }
 
-    synchronized void publish(Layers layers, long bytesWritten) {
-        old.add(current);
-        current = new View(layers, bytesWritten);
-        giveUp(view -> view.snapshots.isEmpty() || bytesWritten - view.bytesWrittenBefore > retentionSize);
-        while (old.size() > MAX_OLD_VIEWS || countOldBuffers() > MAX_OLD_BUFFERS) {
-            View idlest = Collections.min(old, Comparator.comparingLong(view -> view.lastUsedNanos));
-            giveUp(view -> view == idlest);
+    void publish(Layers layers, long bytesWritten) {
+        try (var ignored = mutex.hold()) {
+            old.add(current);
+            current = new View(layers, bytesWritten);
+            giveUp(view -> view.snapshots.isEmpty() || bytesWritten - view.bytesWrittenBefore > retentionSize);
+            while (old.size() > MAX_OLD_VIEWS || countOldBuffers() > MAX_OLD_BUFFERS) {
+                View idlest = Collections.min(old, Comparator.comparingLong(view -> view.lastUsedNanos));
+                giveUp(view -> view == idlest);
+            }
         }
     }
 
@@ -50,20 +54,26 @@ final class Views {
                 .count();
     }
 
-    synchronized View hold(Snapshot snapshot) {
-        current.snapshots.add(snapshot);
-        return current;
+    View hold(Snapshot snapshot) {
+        try (var ignored = mutex.hold()) {
+            current.snapshots.add(snapshot);
+            return current;
+        }
     }
 
-    synchronized void release(View view, Snapshot snapshot) {
-        view.snapshots.remove(snapshot);
-        giveUp(candidate -> candidate.snapshots.isEmpty());
+    void release(View view, Snapshot snapshot) {
+        try (var ignored = mutex.hold()) {
+            view.snapshots.remove(snapshot);
+            giveUp(candidate -> candidate.snapshots.isEmpty());
+        }
     }
 
-    synchronized void releaseAll(Object holder) {
-        Stream.concat(Stream.of(current), old.stream())
-                .forEach(view -> view.snapshots.removeIf(snapshot -> snapshot.holder == holder));
-        giveUp(view -> view.snapshots.isEmpty());
+    void releaseAll(Object holder) {
+        try (var ignored = mutex.hold()) {
+            Stream.concat(Stream.of(current), old.stream())
+                    .forEach(view -> view.snapshots.removeIf(snapshot -> snapshot.holder == holder));
+            giveUp(view -> view.snapshots.isEmpty());
+        }
     }
 
     private void giveUp(Predicate<View> unwanted) {
@@ -76,11 +86,13 @@ final class Views {
         }
     }
 
-    synchronized void close() {
-        if (!closed) {
-            closed = true;
-            giveUp(view -> true);
-            current.exit();
+    void close() {
+        try (var ignored = mutex.hold()) {
+            if (!closed) {
+                closed = true;
+                giveUp(view -> true);
+                current.exit();
+            }
         }
     }
 }

@@ -1,14 +1,14 @@
 package io.xastore.internal.store;
 
 import io.xastore.internal.error.ErrorCode;
-import java.lang.System.Logger.Level;
+import io.xastore.internal.jvm.Log;
+import io.xastore.internal.jvm.OwnThreads;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
 /** A store's own threads: one for timers, which stay punctual, one for slow work, and one for a busy log. */
 final class Background {
-    private static final System.Logger LOGGER = System.getLogger("io.xastore");
 
     private final String name;
     private final OwnThreads threads = new OwnThreads();
@@ -57,7 +57,7 @@ final class Background {
             } catch (RuntimeException | Error e) {
                 // A store that stops has already said why.
                 if (!ErrorCode.STOPPED.matches(e)) {
-                    LOGGER.log(Level.ERROR, "Background work of xastore failed.", e);
+                    Log.error("Background work of xastore failed.", e);
                 }
             }
         };

@@ -1,17 +1,15 @@
 package io.xastore.internal.store;
 
+import io.xastore.internal.jvm.Log;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.transaction.BranchState;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.InDoubt;
-import java.lang.System.Logger.Level;
 import java.util.HashSet;
 import java.util.Set;
-import java.util.concurrent.TimeUnit;
 
 /** Warns once of each branch that stays prepared, since no server recovers a resource adapter unless it is told to. */
 final class InDoubtWarnings {
-    private static final System.Logger LOGGER = System.getLogger("io.xastore");
 
     private final String storeName;
     private Set<Long> warned = Set.of();
@@ -24,11 +22,11 @@ final class InDoubtWarnings {
         long limitSeconds = engine.settings().get(Setting.IN_DOUBT_WARNING_SECONDS);
         Set<Long> overdue = new HashSet<>();
         for (InDoubt branch : engine.state().inDoubt()) {
-            long seconds = TimeUnit.MILLISECONDS.toSeconds(engine.clock().millis() - branch.timeMillis());
+            long seconds = engine.state().secondsPrepared(branch.xid());
             if (branch.state() == BranchState.PREPARED && seconds >= limitSeconds) {
                 overdue.add(branch.sequence());
                 if (!warned.contains(branch.sequence())) {
-                    LOGGER.log(Level.WARNING, warning(branch, seconds));
+                    Log.warn(warning(branch, seconds), null);
                 }
             }
         }

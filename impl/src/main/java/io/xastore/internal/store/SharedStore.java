@@ -2,6 +2,7 @@ package io.xastore.internal.store;
 
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import java.io.IOException;
@@ -15,7 +16,9 @@ import java.util.Optional;
  * share a store that opens for the first of them and closes after the last.
  */
 public final class SharedStore implements AutoCloseable {
-    /** Guarded by the class. */
+    private static final Mutex MUTEX = new Mutex();
+
+    /** Guarded by the mutex. */
     private static final List<SharedStore> OPEN_SHARES = new ArrayList<>();
 
     private final Path directory;
@@ -26,24 +29,27 @@ public final class SharedStore implements AutoCloseable {
         this.store = store;
     }
 
-    public static synchronized SharedStore open(Path directory, Settings settings) {
-        Path real;
-        try {
-            real = LocalDisk.createDirectory(directory);
-        } catch (IOException e) {
-            throw Store.cannotOpen(directory, e);
+    public static SharedStore open(Path directory, Settings settings) {
+        try (var ignored = MUTEX.hold()) {
+            Path real;
+            try {
+                real = LocalDisk.createDirectory(directory);
+            } catch (IOException e) {
+                throw Store.cannotOpen(directory, e);
+            }
+            Store store = sharedIn(real).orElseGet(() -> Store.open(real, settings));
+            Optional<Setting> difference = store.settings().storeWideDifference(settings);
+            if (difference.isPresent()) {
+                throw ErrorCode.BAD_SETTING.exception(
+                        "The store in " + real + " is open with "
+                                + store.settings().describe(difference.get()) + ", not "
+                                + settings.text(difference.get())
+                                + ". Give every factory for this directory the same value; a change needs a restart of the adapter.");
+            }
+            SharedStore share = new SharedStore(real, store);
+            OPEN_SHARES.add(share);
+            return share;
         }
-        Store store = sharedIn(real).orElseGet(() -> Store.open(real, settings));
-        Optional<Setting> difference = store.settings().storeWideDifference(settings);
-        if (difference.isPresent()) {
-            throw ErrorCode.BAD_SETTING.exception(
-                    "The store in " + real + " is open with "
-                            + store.settings().describe(difference.get()) + ", not " + settings.text(difference.get())
-                            + ". Give every factory for this directory the same value; a change needs a restart of the adapter.");
-        }
-        SharedStore share = new SharedStore(real, store);
-        OPEN_SHARES.add(share);
-        return share;
     }
 
     private static Optional<Store> sharedIn(Path directory) {
@@ -62,9 +68,11 @@ public final class SharedStore implements AutoCloseable {
         release(this);
     }
 
-    private static synchronized void release(SharedStore share) {
-        if (OPEN_SHARES.remove(share) && sharedIn(share.directory).isEmpty()) {
-            share.store.close();
+    private static void release(SharedStore share) {
+        try (var ignored = MUTEX.hold()) {
+            if (OPEN_SHARES.remove(share) && sharedIn(share.directory).isEmpty()) {
+                share.store.close();
+            }
         }
     }
 }

@@ -8,6 +8,9 @@ import io.xastore.internal.disk.DirectoryLock;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.feed.Feed;
+import io.xastore.internal.jvm.Log;
+import io.xastore.internal.jvm.Mutex;
+import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.session.DirectSession;
 import io.xastore.internal.session.StoreXaResource;
 import io.xastore.internal.settings.Setting;
@@ -19,9 +22,7 @@ import io.xastore.internal.transaction.Environment;
 import io.xastore.internal.transaction.Participant;
 import java.io.Closeable;
 import java.io.IOException;
-import java.lang.System.Logger.Level;
 import java.nio.file.Path;
-import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -38,13 +39,13 @@ import org.jspecify.annotations.Nullable;
  * has failed, so connections outlive a full or faulty disk. Safe for use by many threads.
  */
 public final class Store implements AutoCloseable {
-    private static final System.Logger LOGGER = System.getLogger("io.xastore");
     private static final long TIMEOUT_CHECK_MILLIS = 100;
     private static final long HOUSEKEEPING_MILLIS = 1000;
     private static final long PURGE_MILLIS = 60_000;
     private static final long FIRST_RETRY_MILLIS = 50;
     private static final long LAST_RETRY_MILLIS = 2000;
 
+    private final Mutex mutex = new Mutex();
     private final String name;
     private final Environment environment;
     private final EngineOpener opener;
@@ -67,7 +68,7 @@ public final class Store implements AutoCloseable {
         this.background = new Background("xastore " + name);
         // A cluster's threads can stop the engine at once, and reopening must then wait for this.
         try {
-            synchronized (this) {
+            try (var ignored = mutex.hold()) {
                 this.engine = opener.open(environment, supervisor);
             }
         } catch (IOException | RuntimeException | Error e) {
@@ -102,7 +103,7 @@ public final class Store implements AutoCloseable {
         List<StorageEngine.Provider> engines = new ArrayList<>(List.of(new MvStoreProvider()));
         ServiceLoader.load(StorageEngine.Provider.class, Store.class.getClassLoader())
                 .forEach(engines::add);
-        return new Environment(new LocalDisk(directory), settings, Clock.systemUTC(), engines);
+        return new Environment(new LocalDisk(directory), settings, StoreClock.SYSTEM, engines);
     }
 
     /** Opens a store on any disk, and takes over its lock even if that fails. */
@@ -226,21 +227,23 @@ public final class Store implements AutoCloseable {
         return new DirectSession(participant, xaResourceOf(participant, () -> {}));
     }
 
-    private synchronized void reopen(long retryMillis) {
-        if (closed) {
-            return;
-        }
-        closeEngine();
-        try {
-            engine = opener.open(environment, supervisor);
-            reopeningFailure = null;
-            LOGGER.log(Level.INFO, "The store in " + name + " has reopened.");
-        } catch (IOException | RuntimeException | Error e) {
-            if (!String.valueOf(reopeningFailure).equals(e.toString())) {
-                LOGGER.log(Level.ERROR, "The store in " + name + " cannot reopen yet, and will keep trying.", e);
+    private void reopen(long retryMillis) {
+        try (var ignored = mutex.hold()) {
+            if (closed) {
+                return;
             }
-            reopeningFailure = e;
-            background.later(retryMillis, () -> reopen(Math.min(2 * retryMillis, LAST_RETRY_MILLIS)));
+            closeEngine();
+            try {
+                engine = opener.open(environment, supervisor);
+                reopeningFailure = null;
+                Log.info("The store in " + name + " has reopened.");
+            } catch (IOException | RuntimeException | Error e) {
+                if (!String.valueOf(reopeningFailure).equals(e.toString())) {
+                    Log.error("The store in " + name + " cannot reopen yet, and will keep trying.", e);
+                }
+                reopeningFailure = e;
+                background.later(retryMillis, () -> reopen(Math.min(2 * retryMillis, LAST_RETRY_MILLIS)));
+            }
         }
     }
 
@@ -248,8 +251,7 @@ public final class Store implements AutoCloseable {
         try {
             engine.close();
         } catch (IOException | RuntimeException e) {
-            LOGGER.log(
-                    Level.WARNING, "The store in " + name + " did not close cleanly. It will recover from its log.", e);
+            Log.warn("The store in " + name + " did not close cleanly. It will recover from its log.", e);
         }
     }
 
@@ -258,7 +260,7 @@ public final class Store implements AutoCloseable {
     public void close() {
         // First, so that what was delivered can still be noted.
         feed.close();
-        synchronized (this) {
+        try (var ignored = mutex.hold()) {
             if (closed) {
                 return;
             }
@@ -275,8 +277,7 @@ public final class Store implements AutoCloseable {
         try {
             part.close();
         } catch (IOException e) {
-            LOGGER.log(
-                    Level.WARNING, "A part of the store in " + name + " did not close, and ends with this process.", e);
+            Log.warn("A part of the store in " + name + " did not close, and ends with this process.", e);
         }
     }
 
@@ -299,7 +300,7 @@ public final class Store implements AutoCloseable {
         @Override
         public void failed(Engine stopped, Throwable cause) {
             background.later(FIRST_RETRY_MILLIS, () -> {
-                LOGGER.log(Level.ERROR, "The store in " + name + " has stopped. Nothing acknowledged is lost.", cause);
+                Log.error("The store in " + name + " has stopped. Nothing acknowledged is lost.", cause);
                 reopen(FIRST_RETRY_MILLIS);
             });
         }

@@ -2,6 +2,7 @@ package io.xastore.internal.transaction;
 
 import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.storage.TableWrites;
 import io.xastore.internal.transaction.Association.Status;
 import io.xastore.internal.transaction.BranchState.Call;
@@ -14,15 +15,16 @@ import org.jspecify.annotations.Nullable;
 /**
  * An XA branch: a transaction, the connections that work in it, and its way through {@link BranchState}.
  *
- * <p>It belongs to the store, so any thread may call it. Each call holds the monitor until its event is durable, and
+ * <p>It belongs to the store, so any thread may call it. Each call holds the mutex until its event is durable, and
  * of two racing decisions the second finds the branch finished.
  */
 public final class Branch {
+    private final Mutex mutex = new Mutex();
     private final Engine engine;
     private final BranchId xid;
     private final Transaction transaction;
 
-    // Written under the monitor.
+    // Written under the mutex.
     private final List<Association> associations = new CopyOnWriteArrayList<>();
     private Event.@Nullable Prepare prepare;
     private volatile long prepareSequence;
@@ -38,7 +40,7 @@ public final class Branch {
 
     private volatile long finishedByThread = -1;
 
-    /** Guarded by this. Why nobody knows whether it was logged, if it ended so. */
+    /** Guarded by the mutex. Why nobody knows whether it was logged, if it ended so. */
     private @Nullable StoreException doubt;
 
     Branch(Engine engine, BranchId xid, Transaction transaction) {
@@ -47,19 +49,21 @@ public final class Branch {
         this.transaction = transaction;
     }
 
-    synchronized void restore(InDoubt found) {
-        prepare = found.prepare();
-        prepareSequence = found.sequence();
-        settled = found.state();
-        if (settled != BranchState.PREPARED) {
-            transaction.finish(settled == BranchState.HEURISTICALLY_COMMITTED);
+    void restore(InDoubt found) {
+        try (var ignored = mutex.hold()) {
+            prepare = found.prepare();
+            prepareSequence = found.sequence();
+            settled = found.state();
+            if (settled != BranchState.PREPARED) {
+                transaction.finish(settled == BranchState.HEURISTICALLY_COMMITTED);
+            }
         }
     }
 
     /** Takes in what another member of the cluster has decided. */
     void follow() {
         if (prepareSequence != 0 && logged() != settled) {
-            synchronized (this) {
+            try (var ignored = mutex.hold()) {
                 BranchState logged = logged();
                 if (settled != null && settled != BranchState.FINISHED && logged != settled) {
                     conclude(logged == BranchState.HEURISTICALLY_COMMITTED, logged != BranchState.FINISHED);
@@ -122,10 +126,12 @@ public final class Branch {
         bound = true;
     }
 
-    synchronized void prepareAndKeepWith(@Nullable Participant participant) {
-        expect(Call.PREPARE);
-        keeper = participant;
-        prepare(Event.Origin.STATEMENT);
+    void prepareAndKeepWith(@Nullable Participant participant) {
+        try (var ignored = mutex.hold()) {
+            expect(Call.PREPARE);
+            keeper = participant;
+            prepare(Event.Origin.STATEMENT);
+        }
     }
 
     void detach() {
@@ -153,30 +159,34 @@ public final class Branch {
         return find(association -> association.participant == participant);
     }
 
-    synchronized Association join(Participant participant) {
-        expect(Call.JOIN);
-        checkNotRolledBack();
-        Association association = of(participant);
-        if (association == null) {
-            association = new Association(this, participant);
-            associations.add(association);
+    Association join(Participant participant) {
+        try (var ignored = mutex.hold()) {
+            expect(Call.JOIN);
+            checkNotRolledBack();
+            Association association = of(participant);
+            if (association == null) {
+                association = new Association(this, participant);
+                associations.add(association);
+            }
+            association.status = Status.LIVE;
+            association.migrates = false;
+            return association;
         }
-        association.status = Status.LIVE;
-        association.migrates = false;
-        return association;
     }
 
     /** Goes on with suspended work, which may be another connection's. */
-    synchronized Association resume(Participant participant) {
-        expect(Call.RESUME);
-        Association suspended = suspended(participant);
-        if (suspended != null) {
-            suspended.status = Status.ENDED;
-            suspended.migrates = false;
-        } else if (state() != BranchState.ROLLBACK_ONLY) {
-            throw wrongState("resumed");
+    Association resume(Participant participant) {
+        try (var ignored = mutex.hold()) {
+            expect(Call.RESUME);
+            Association suspended = suspended(participant);
+            if (suspended != null) {
+                suspended.status = Status.ENDED;
+                suspended.migrates = false;
+            } else if (state() != BranchState.ROLLBACK_ONLY) {
+                throw wrongState("resumed");
+            }
+            return join(participant);
         }
-        return join(participant);
     }
 
     /** A manager may take up any connection's suspended work, and a statement only what was left for it. */
@@ -187,28 +197,32 @@ public final class Branch {
                 : find(other -> other.status == Status.SUSPENDED && (other.migrates || !bound));
     }
 
-    synchronized void suspend(Participant participant) {
-        expect(Call.END);
-        Association own = of(participant);
-        if (own == null || own.status != Status.LIVE) {
-            throw wrongState("suspended by a connection that is not working in it");
+    void suspend(Participant participant) {
+        try (var ignored = mutex.hold()) {
+            expect(Call.END);
+            Association own = of(participant);
+            if (own == null || own.status != Status.LIVE) {
+                throw wrongState("suspended by a connection that is not working in it");
+            }
+            own.status = Status.SUSPENDED;
         }
-        own.status = Status.SUSPENDED;
     }
 
     /** Ends a connection's work, or suspended work. Repeating a successful end is harmless. */
-    synchronized void end(Participant participant, boolean success) {
-        BranchState state = expect(Call.END);
-        Association own = of(participant);
-        Association ending = own != null ? own : suspended(participant);
-        if (state == BranchState.IDLE ? !success : state == BranchState.ACTIVE && ending == null) {
-            throw wrongState("ended by a connection that is not working in it");
-        }
-        if (!success) {
-            transaction.rollback();
-        }
-        if (ending != null) {
-            ending.status = Status.ENDED;
+    void end(Participant participant, boolean success) {
+        try (var ignored = mutex.hold()) {
+            BranchState state = expect(Call.END);
+            Association own = of(participant);
+            Association ending = own != null ? own : suspended(participant);
+            if (state == BranchState.IDLE ? !success : state == BranchState.ACTIVE && ending == null) {
+                throw wrongState("ended by a connection that is not working in it");
+            }
+            if (!success) {
+                transaction.rollback();
+            }
+            if (ending != null) {
+                ending.status = Status.ENDED;
+            }
         }
     }
 
@@ -217,80 +231,94 @@ public final class Branch {
      *
      * <p>If writing fails the engine stops, and the next one finds out from the log whether the branch is prepared.
      */
-    public synchronized boolean prepare(Event.Origin origin) {
-        expect(Call.PREPARE);
-        try {
-            List<TableWrites> writes = transaction.seal();
-            if (writes.isEmpty() && origin == Event.Origin.MANAGER) {
-                transaction.log(null);
-                transaction.finish(true);
-                return false;
+    public boolean prepare(Event.Origin origin) {
+        try (var ignored = mutex.hold()) {
+            expect(Call.PREPARE);
+            try {
+                List<TableWrites> writes = transaction.seal();
+                if (writes.isEmpty() && origin == Event.Origin.MANAGER) {
+                    transaction.log(null);
+                    transaction.finish(true);
+                    return false;
+                }
+                Event.Prepare event = new Event.Prepare(xid, origin, writes, transaction.otherLocks());
+                prepareSequence = transaction.log(event);
+                prepare = event;
+                settled = BranchState.PREPARED;
+                return true;
+            } catch (StoreException e) {
+                throw asAnswer(e);
+            } finally {
+                if (settled == null) {
+                    finish(false);
+                }
             }
-            Event.Prepare event = new Event.Prepare(xid, origin, writes, transaction.otherLocks());
-            prepareSequence = transaction.log(event);
-            prepare = event;
-            settled = BranchState.PREPARED;
-            return true;
-        } catch (StoreException e) {
-            throw asAnswer(e);
-        } finally {
-            if (settled == null) {
+        }
+    }
+
+    public void commitOnePhase() {
+        try (var ignored = mutex.hold()) {
+            expect(Call.COMMIT_ONE_PHASE);
+            try {
+                transaction.commit();
+            } catch (StoreException e) {
+                throw asAnswer(e);
+            } finally {
                 finish(false);
             }
         }
     }
 
-    public synchronized void commitOnePhase() {
-        expect(Call.COMMIT_ONE_PHASE);
-        try {
-            transaction.commit();
-        } catch (StoreException e) {
-            throw asAnswer(e);
-        } finally {
-            finish(false);
-        }
-    }
-
-    public synchronized void commit(Event.Origin origin) {
-        expect(Call.COMMIT);
-        state().checkNotDecided(xid);
-        boolean heuristic = isHeuristic(origin);
-        engine.append(
-                new Event.CommitPrepared(xid, heuristic, List.of()),
-                prepareSequence,
-                new Event.CommitPrepared(
-                        xid, heuristic, Objects.requireNonNull(prepare).writes()));
-        conclude(true, heuristic);
-    }
-
-    public synchronized void rollback(Event.Origin origin) {
-        BranchState state = expect(Call.ROLLBACK);
-        state().checkNotDecided(xid);
-        if (state == BranchState.ACTIVE && find(Branch::isWorkOfThisThread) != null) {
-            throw wrongState("rolled back before its work is ended");
-        }
-        if (state == BranchState.PREPARED) {
+    public void commit(Event.Origin origin) {
+        try (var ignored = mutex.hold()) {
+            expect(Call.COMMIT);
+            state().checkNotDecided(xid);
             boolean heuristic = isHeuristic(origin);
-            engine.append(new Event.RollbackPrepared(xid, heuristic));
-            conclude(false, heuristic);
-        } else {
-
-            transaction.rollback();
-            finish(false);
+            engine.append(
+                    new Event.CommitPrepared(xid, heuristic, List.of()),
+                    prepareSequence,
+                    new Event.CommitPrepared(
+                            xid, heuristic, Objects.requireNonNull(prepare).writes()));
+            conclude(true, heuristic);
         }
     }
 
-    public synchronized void forget() {
-        expect(Call.FORGET);
-        engine.append(new Event.Forget(xid));
-        finish(false);
+    public void rollback(Event.Origin origin) {
+        try (var ignored = mutex.hold()) {
+            BranchState state = expect(Call.ROLLBACK);
+            state().checkNotDecided(xid);
+            if (state == BranchState.ACTIVE && find(Branch::isWorkOfThisThread) != null) {
+                throw wrongState("rolled back before its work is ended");
+            }
+            if (state == BranchState.PREPARED) {
+                boolean heuristic = isHeuristic(origin);
+                engine.append(new Event.RollbackPrepared(xid, heuristic));
+                conclude(false, heuristic);
+            } else {
+
+                transaction.rollback();
+                finish(false);
+            }
+        }
+    }
+
+    public void forget() {
+        try (var ignored = mutex.hold()) {
+            expect(Call.FORGET);
+            engine.append(new Event.Forget(xid));
+            finish(false);
+        }
     }
 
     /** Ends this thread's work through joined connections, if the given connection has ended its own. */
-    synchronized void endJoinedWork(Participant ended) {
-        Association own = of(ended);
-        if (own != null && own.status == Status.ENDED) {
-            associations.stream().filter(Branch::isWorkOfThisThread).forEach(joined -> joined.status = Status.ENDED);
+    void endJoinedWork(Participant ended) {
+        try (var ignored = mutex.hold()) {
+            Association own = of(ended);
+            if (own != null && own.status == Status.ENDED) {
+                associations.stream()
+                        .filter(Branch::isWorkOfThisThread)
+                        .forEach(joined -> joined.status = Status.ENDED);
+            }
         }
     }
 
@@ -322,9 +350,11 @@ public final class Branch {
     }
 
     /** Forgets a branch that was rolled back, and that its manager never asked about. */
-    synchronized void discardIfRolledBack() {
-        if (state() == BranchState.ROLLBACK_ONLY) {
-            finish(false);
+    void discardIfRolledBack() {
+        try (var ignored = mutex.hold()) {
+            if (state() == BranchState.ROLLBACK_ONLY) {
+                finish(false);
+            }
         }
     }
 

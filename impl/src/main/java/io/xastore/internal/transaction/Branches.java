@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 /** The XA branches of an engine, by xid. Safe for use by many threads. */
 public final class Branches {
     /** How long a branch that was rolled back remembers why, if its manager never asks. */
-    private static final long MEMORY_MILLIS = TimeUnit.HOURS.toMillis(1);
+    private static final long MEMORY_NANOS = TimeUnit.HOURS.toNanos(1);
 
     private final Engine engine;
     private final Map<Key, Branch> byName = new ConcurrentHashMap<>();
@@ -28,7 +28,7 @@ public final class Branches {
             checkUnused(named(xid));
         }
         Transaction transaction =
-                engine.transactions().begin(xid, timeoutSeconds, engine.clock().millis());
+                engine.transactions().begin(xid, timeoutSeconds, engine.clock().nanos());
         Branch branch = new Branch(engine, xid, transaction);
         Association association = branch.join(participant);
         Branch rival = byName.putIfAbsent(xid.name(), branch);
@@ -47,7 +47,8 @@ public final class Branches {
     }
 
     void restore(InDoubt found) {
-        Transaction transaction = engine.transactions().begin(found.xid(), 0, found.timeMillis());
+        Transaction transaction =
+                engine.transactions().begin(found.xid(), 0, engine.clock().nanosAt(found.timeMillis()));
         transaction.restore(found.prepare());
         add(found, transaction);
     }
@@ -137,11 +138,11 @@ public final class Branches {
 
     /** Forgets the branches that were rolled back long ago. */
     public void sweep() {
-        long now = engine.clock().millis();
+        long now = engine.clock().nanos();
         rolledBackSince.keySet().removeIf(branch -> branch.state() == BranchState.FINISHED);
         for (Branch branch : list()) {
             if (branch.state() == BranchState.ROLLBACK_ONLY
-                    && now - rolledBackSince.computeIfAbsent(branch, unused -> now) >= MEMORY_MILLIS) {
+                    && now - rolledBackSince.computeIfAbsent(branch, unused -> now) >= MEMORY_NANOS) {
                 branch.discardIfRolledBack();
             }
         }

@@ -3,6 +3,7 @@ package io.xastore.internal.transaction;
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.lock.Lock;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.Engines;
@@ -14,6 +15,7 @@ import java.util.Set;
 public final class Catalogue {
     static final int MAX_TABLES = 10_000;
 
+    private final Mutex mutex = new Mutex();
     private final Engine engine;
     private final Engines engines;
 
@@ -50,18 +52,21 @@ public final class Catalogue {
                 "Table " + Literals.text(name) + " already exists. Drop it first, or choose another name.");
     }
 
-    private synchronized void append(TableDefinition draft) {
+    private void append(TableDefinition draft) {
+        try (var ignored = mutex.hold()) {
 
-        Map<String, TableDefinition> tables = engine.tables().catalogue();
-        if (tables.containsKey(draft.name())) {
-            throw exists(draft.name());
+            Map<String, TableDefinition> tables = engine.tables().catalogue();
+            if (tables.containsKey(draft.name())) {
+                throw exists(draft.name());
+            }
+            if (tables.size() >= MAX_TABLES) {
+                throw ErrorCode.TOO_MANY_TABLES.exception(
+                        "The store has " + MAX_TABLES
+                                + " tables, which is a fixed limit. Drop some, or keep like data in one table under pair keys.");
+            }
+            engines.checkUsable(draft.engine());
+            engine.append(new Event.CreateTable(draft));
         }
-        if (tables.size() >= MAX_TABLES) {
-            throw ErrorCode.TOO_MANY_TABLES.exception("The store has " + MAX_TABLES
-                    + " tables, which is a fixed limit. Drop some, or keep like data in one table under pair keys.");
-        }
-        engines.checkUsable(draft.engine());
-        engine.append(new Event.CreateTable(draft));
     }
 
     public Set<String> engineNames() {
@@ -84,7 +89,7 @@ public final class Catalogue {
             transaction.lock(new Lock.OnTable(name, true), Access.of(connection));
             // From here on no timeout can take the lock away.
             transaction.seal();
-            synchronized (this) {
+            try (var ignored = mutex.hold()) {
                 engine.tables().require(name);
                 return transaction.log(event);
             }

@@ -1,6 +1,7 @@
 package io.xastore.internal.transaction;
 
 import io.xastore.internal.disk.Disk;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.storage.Engines;
 import io.xastore.internal.storage.StorageEngine;
 import java.io.Closeable;
@@ -16,16 +17,17 @@ import org.jspecify.annotations.Nullable;
  * is replaced, and only then is anything deleted. A crash at any point finds one checkpoint with all that it needs.
  */
 final class Checkpointer {
+    private final Mutex mutex = new Mutex();
     private final Disk disk;
     private final UUID storeId;
     private final CommittedState state;
     private final Engines engines;
     private volatile long sequence;
 
-    /** Guarded by this. */
+    /** Guarded by the mutex. */
     private @Nullable UUID originalId;
 
-    /** Guarded by this. Set for good by a failure, since a flush is never tried again, and by closing. */
+    /** Guarded by the mutex. Set for good by a failure, since a flush is never tried again, and by closing. */
     private @Nullable Throwable refusal;
 
     Checkpointer(Disk disk, Checkpoint last, CommittedState state, Engines engines) {
@@ -43,9 +45,11 @@ final class Checkpointer {
     }
 
     /** Waits for any checkpoint in progress, then takes one if the backlog is at least this large. */
-    synchronized void checkpoint(long leastBacklog) throws IOException {
-        if (refusal != null || state.backlog() >= leastBacklog) {
-            take();
+    void checkpoint(long leastBacklog) throws IOException {
+        try (var ignored = mutex.hold()) {
+            if (refusal != null || state.backlog() >= leastBacklog) {
+                take();
+            }
         }
     }
 
@@ -59,8 +63,10 @@ final class Checkpointer {
         }
     }
 
-    synchronized Pinned checkpointAndPin() throws IOException {
-        return new Pinned(take(), engines.beginCopies());
+    Pinned checkpointAndPin() throws IOException {
+        try (var ignored = mutex.hold()) {
+            return new Pinned(take(), engines.beginCopies());
+        }
     }
 
     private Checkpoint take() throws IOException {
@@ -89,9 +95,11 @@ final class Checkpointer {
         }
     }
 
-    synchronized void close() throws IOException {
-        refusal = new IOException("The store is closed");
-        state.tables().close();
-        engines.close();
+    void close() throws IOException {
+        try (var ignored = mutex.hold()) {
+            refusal = new IOException("The store is closed");
+            state.tables().close();
+            engines.close();
+        }
     }
 }

@@ -1,11 +1,15 @@
 package io.xastore.internal.transaction;
 
 import io.xastore.internal.bytes.MalformedException;
+import io.xastore.internal.jvm.Mutex;
+import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.storage.Tables;
 import java.io.IOException;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,25 +20,42 @@ public final class CommittedState {
     /** About what the log spends on an event besides its bytes. */
     private static final int EVENT_OVERHEAD = 40;
 
+    private final Mutex mutex = new Mutex();
     private final Tables tables;
+    private final StoreClock clock;
     private volatile long sequence;
 
     /** Grows with both the write buffer and the log that recovery would replay. */
-    private volatile long backlog;
+    private final AtomicLong backlog = new AtomicLong();
 
-    // Guarded by this.
+    // Guarded by the mutex.
     private final Map<BranchId, InDoubt> inDoubt = new LinkedHashMap<>();
+    private final Map<BranchId, Long> preparedNanos = new HashMap<>();
     private long lastTimeMillis;
     private boolean halfApplied;
 
     /** The state after one event, with the rows that are not in the engines yet. */
     record Cut(long sequence, long timeMillis, Tables.Frozen rows, List<InDoubt> branches) {}
 
-    CommittedState(Tables tables, Checkpoint checkpoint) {
+    CommittedState(Tables tables, Checkpoint checkpoint, StoreClock clock) {
+        this.clock = clock;
         this.tables = tables;
         this.sequence = checkpoint.sequence();
         this.lastTimeMillis = checkpoint.timeMillis();
-        checkpoint.branches().forEach(branch -> inDoubt.put(branch.xid(), branch));
+        checkpoint.branches().forEach(this::add);
+    }
+
+    private void add(InDoubt branch) {
+        inDoubt.put(branch.xid(), branch);
+        preparedNanos.put(branch.xid(), clock.nanosAt(branch.timeMillis()));
+    }
+
+    /** Returns for how long a branch has been prepared, or zero once it is decided. */
+    public long secondsPrepared(BranchId xid) {
+        try (var ignored = mutex.hold()) {
+            Long since = preparedNanos.get(xid);
+            return since == null ? 0 : clock.secondsSince(since);
+        }
     }
 
     public Tables tables() {
@@ -47,16 +68,21 @@ public final class CommittedState {
     }
 
     long backlog() {
-        return backlog;
+        return backlog.get();
     }
 
     /** Returns the branches in doubt, oldest first. */
-    public synchronized List<InDoubt> inDoubt() {
-        return List.copyOf(inDoubt.values());
+    public List<InDoubt> inDoubt() {
+        try (var ignored = mutex.hold()) {
+            return List.copyOf(inDoubt.values());
+        }
     }
 
-    synchronized @Nullable InDoubt inDoubt(BranchId xid) {
-        return inDoubt.get(xid);
+    @Nullable
+    InDoubt inDoubt(BranchId xid) {
+        try (var ignored = mutex.hold()) {
+            return inDoubt.get(xid);
+        }
     }
 
     /**
@@ -65,35 +91,38 @@ public final class CommittedState {
      * @param size of the event in the log
      * @throws MalformedException if the event cannot follow those before it
      */
-    synchronized void apply(long eventSequence, long timeMillis, Event event, int size) {
-        halfApplied = true;
-        long weight = (long) EVENT_OVERHEAD + size;
-        if (event instanceof Event.Commit commit) {
-            weight += tables.apply(eventSequence, commit.writes());
-        } else if (event instanceof Event.Prepare prepare) {
-            inDoubt.put(prepare.xid(), new InDoubt(prepare, eventSequence, timeMillis, BranchState.PREPARED));
-        } else if (event instanceof Event.CommitPrepared commit) {
-            InDoubt branch = finish(commit.xid(), commit.heuristic() ? BranchState.HEURISTICALLY_COMMITTED : null);
-            weight += tables.apply(eventSequence, branch.prepare().writes());
-        } else if (event instanceof Event.RollbackPrepared rollback) {
-            finish(rollback.xid(), rollback.heuristic() ? BranchState.HEURISTICALLY_ROLLED_BACK : null);
-        } else if (event instanceof Event.Forget forget) {
-            finish(forget.xid(), null);
-        } else if (event instanceof Event.CreateTable create) {
-            tables.define(create.table().name(), create.table().withId(eventSequence));
-        } else if (event instanceof Event.DropTable drop) {
-            tables.define(drop.name(), null);
-        } else if (event instanceof Event.TruncateTable truncate) {
-            tables.define(truncate.name(), tables.require(truncate.name()).withId(eventSequence));
+    void apply(long eventSequence, long timeMillis, Event event, int size) {
+        try (var ignored = mutex.hold()) {
+            halfApplied = true;
+            long weight = (long) EVENT_OVERHEAD + size;
+            if (event instanceof Event.Commit commit) {
+                weight += tables.apply(eventSequence, commit.writes());
+            } else if (event instanceof Event.Prepare prepare) {
+                add(new InDoubt(prepare, eventSequence, timeMillis, BranchState.PREPARED));
+            } else if (event instanceof Event.CommitPrepared commit) {
+                InDoubt branch = finish(commit.xid(), commit.heuristic() ? BranchState.HEURISTICALLY_COMMITTED : null);
+                weight += tables.apply(eventSequence, branch.prepare().writes());
+            } else if (event instanceof Event.RollbackPrepared rollback) {
+                finish(rollback.xid(), rollback.heuristic() ? BranchState.HEURISTICALLY_ROLLED_BACK : null);
+            } else if (event instanceof Event.Forget forget) {
+                finish(forget.xid(), null);
+            } else if (event instanceof Event.CreateTable create) {
+                tables.define(create.table().name(), create.table().withId(eventSequence));
+            } else if (event instanceof Event.DropTable drop) {
+                tables.define(drop.name(), null);
+            } else if (event instanceof Event.TruncateTable truncate) {
+                tables.define(truncate.name(), tables.require(truncate.name()).withId(eventSequence));
+            }
+            backlog.addAndGet(weight);
+            sequence = eventSequence;
+            lastTimeMillis = timeMillis;
+            halfApplied = false;
         }
-        backlog = backlog + weight;
-        sequence = eventSequence;
-        lastTimeMillis = timeMillis;
-        halfApplied = false;
     }
 
     private InDoubt finish(BranchId xid, @Nullable BranchState heuristicOutcome) {
         InDoubt branch = inDoubt.remove(xid);
+        preparedNanos.remove(xid);
         if (branch == null) {
             throw new MalformedException("an event decides branch " + xid + ", which is not in doubt");
         }
@@ -103,11 +132,14 @@ public final class CommittedState {
         return branch;
     }
 
-    synchronized Cut cut() throws IOException {
-        if (halfApplied) {
-            throw new IOException("Applying event " + (sequence + 1) + " failed, so only the log knows the state");
+    Cut cut() throws IOException {
+        try (var ignored = mutex.hold()) {
+            if (halfApplied) {
+                throw new IOException("Applying event " + (sequence + 1) + " failed, so only the log knows the state");
+            }
+            Cut cut = new Cut(sequence, lastTimeMillis, tables.freeze(), inDoubt());
+            backlog.set(0);
+            return cut;
         }
-        backlog = 0;
-        return new Cut(sequence, lastTimeMillis, tables.freeze(), inDoubt());
     }
 }

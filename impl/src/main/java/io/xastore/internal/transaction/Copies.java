@@ -10,8 +10,8 @@ import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.storage.Engines;
 import io.xastore.internal.storage.StorageEngine;
 import java.io.IOException;
-import java.time.Clock;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -48,7 +48,7 @@ public final class Copies {
             long oldestNeed;
             Checkpointer.Pinned pinned;
             // Positions only rise, and no subscription is created meanwhile, so none in the copy needs older events.
-            synchronized (engine.subscriptions()) {
+            try (var ignored = engine.subscriptions().preventCreation()) {
                 oldestNeed = engine.subscriptions()
                         .needs()
                         .mapToLong(Retention.Need::sequence)
@@ -84,7 +84,7 @@ public final class Copies {
     }
 
     /** Writes an empty store. Its checkpoint comes last: without one, an unused log is an unfinished creation. */
-    public static void createEmpty(Disk disk, UUID storeId, Clock clock) throws IOException {
+    public static void createEmpty(Disk disk, UUID storeId, InstantSource clock) throws IOException {
         Segments.create(disk, storeId, 1, clock.millis());
         new Checkpoint(storeId, null, 0, 0, List.of(), List.of(), Map.of()).write(disk);
     }

@@ -4,12 +4,12 @@ import io.xastore.StoreException;
 import io.xastore.internal.binlog.GroupCommit;
 import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.lock.Locks;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.Tables;
 import java.io.IOException;
-import java.time.Clock;
 import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
@@ -117,7 +117,7 @@ public final class Engine {
         return environment.settings();
     }
 
-    public Clock clock() {
+    public StoreClock clock() {
         return environment.clock();
     }
 

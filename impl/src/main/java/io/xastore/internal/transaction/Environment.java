@@ -1,10 +1,10 @@
 package io.xastore.internal.transaction;
 
 import io.xastore.internal.disk.Disk;
+import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.StorageEngine;
-import java.time.Clock;
 import java.util.List;
 
 /** What an {@link Engine} runs on. Tests pass a simulated disk and a clock that they move. */
-public record Environment(Disk disk, Settings settings, Clock clock, List<StorageEngine.Provider> engines) {}
+public record Environment(Disk disk, Settings settings, StoreClock clock, List<StorageEngine.Provider> engines) {}

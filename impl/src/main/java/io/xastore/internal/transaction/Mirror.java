@@ -72,7 +72,7 @@ public final class Mirror {
             protected void apply(long sequence, long timeMillis) {
                 Transaction holder = event instanceof Event.CommitPrepared || event instanceof Event.RollbackPrepared
                         ? Objects.requireNonNull(prepared.remove(event.xid()))
-                        : holderOf(accepted, timeMillis);
+                        : holderOf(accepted);
                 super.apply(sequence, timeMillis);
                 if (event instanceof Event.Prepare prepare) {
                     prepared.put(prepare.xid(), holder);
@@ -83,11 +83,12 @@ public final class Mirror {
         };
     }
 
-    private Transaction holderOf(Accepted accepted, long timeMillis) {
+    private Transaction holderOf(Accepted accepted) {
         if (accepted.origin != null && accepted.origin.surrender()) {
             return accepted.origin;
         }
-        Transaction holder = engine.transactions().begin(accepted.event.xid(), Integer.MAX_VALUE, timeMillis);
+        Transaction holder = engine.transactions()
+                .begin(accepted.event.xid(), Integer.MAX_VALUE, engine.clock().nanos());
         holder.restore(accepted.event);
         return holder;
     }

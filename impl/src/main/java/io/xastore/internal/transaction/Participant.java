@@ -1,6 +1,7 @@
 package io.xastore.internal.transaction;
 
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.settings.Settings;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -17,9 +18,10 @@ import org.jspecify.annotations.Nullable;
  * application works on. The application's next write must then fail, and never commit by itself. So a connection keeps
  * hold of a branch that was taken from it, or that was rolled back under it, until its own thread has dealt with that.
  *
- * <p>Safe for use by many threads. Its monitor is never held while waiting for a lock or for the log.
+ * <p>Safe for use by many threads. Its mutex is never held while waiting for a lock or for the log.
  */
 public final class Participant {
+    private final Mutex mutex = new Mutex();
     private final Supplier<Engine> engines;
     private final Binding binding = new Binding(this);
     private final Settings initialSettings;
@@ -27,7 +29,7 @@ public final class Participant {
     private volatile long workerThread;
     private volatile boolean closed;
 
-    // Guarded by this.
+    // Guarded by the mutex.
     private final List<Association> associations = new ArrayList<>();
     private @Nullable Association current;
     private @Nullable Transaction local;
@@ -58,24 +60,27 @@ public final class Participant {
     }
 
     /** Returns the transaction in which to work, or null if there is none and each call commits by itself. */
-    public synchronized @Nullable Transaction transaction() {
-        checkOpen();
-        Association association = association();
-        if (association == null) {
-            binding.checkFree();
-        }
-        Transaction transaction = association == null ? local : association.branch.transaction();
-        if (transaction != null) {
-            transaction.checkOpen();
-        }
-        if (association != null && association.status != Association.Status.LIVE) {
+    public @Nullable Transaction transaction() {
+        try (var ignored = mutex.hold()) {
+            checkOpen();
+            Association association = association();
+            if (association == null) {
+                binding.checkFree();
+            }
+            Transaction transaction = association == null ? local : association.branch.transaction();
+            if (transaction != null) {
+                transaction.checkOpen();
+            }
+            if (association != null && association.status != Association.Status.LIVE) {
 
-            throw ErrorCode.XA_WRONG_STATE.exception("Another thread has ended this connection's work in " + transaction
-                    + ", which is in the " + association.branch.state().label() + " state. Begin a new transaction.");
+                throw ErrorCode.XA_WRONG_STATE.exception(
+                        "Another thread has ended this connection's work in " + transaction + ", which is in the "
+                                + association.branch.state().label() + " state. Begin a new transaction.");
+            }
+            // Only now: a reaper whose call has failed must not pass for the worker.
+            workerThread = Thread.currentThread().getId();
+            return transaction;
         }
-        // Only now: a reaper whose call has failed must not pass for the worker.
-        workerThread = Thread.currentThread().getId();
-        return transaction;
     }
 
     /** Returns the association that decides this connection's work, after letting go of one that no longer does. */
@@ -95,7 +100,7 @@ public final class Participant {
     private <T extends @Nullable Object> T once(Function<Transaction, T> work) {
         Transaction transaction = engine().transactions().begin(null, settings);
         try {
-            synchronized (this) {
+            try (var ignored = mutex.hold()) {
                 checkOpen();
                 single = transaction;
             }
@@ -107,13 +112,17 @@ public final class Participant {
         }
     }
 
-    public synchronized boolean isInBranch() {
-        return association() != null;
+    public boolean isInBranch() {
+        try (var ignored = mutex.hold()) {
+            return association() != null;
+        }
     }
 
     /** Returns whether the connection is in a transaction that can still take work. */
-    public synchronized boolean isWorking() {
-        return isWorkingInBranch() || (local != null && local.isOpen());
+    public boolean isWorking() {
+        try (var ignored = mutex.hold()) {
+            return isWorkingInBranch() || (local != null && local.isOpen());
+        }
     }
 
     private boolean isWorkingInBranch() {
@@ -122,28 +131,33 @@ public final class Participant {
                 && current.branch.transaction().isOpen();
     }
 
-    public synchronized boolean isInLocalTransaction() {
-        return local != null;
+    public boolean isInLocalTransaction() {
+        try (var ignored = mutex.hold()) {
+            return local != null;
+        }
     }
 
     boolean isWorkerThread() {
         return workerThread == Thread.currentThread().getId();
     }
 
-    public synchronized void begin() {
-        checkOpen();
-        checkNotWorkingInBranch();
-        if (local != null && local.isOpen()) {
-            throw ErrorCode.IN_TRANSACTION.exception("A transaction is already open. Commit or roll it back first.");
+    public void begin() {
+        try (var ignored = mutex.hold()) {
+            checkOpen();
+            checkNotWorkingInBranch();
+            if (local != null && local.isOpen()) {
+                throw ErrorCode.IN_TRANSACTION.exception(
+                        "A transaction is already open. Commit or roll it back first.");
+            }
+            local = engine().transactions().begin(null, settings);
+            workerThread = Thread.currentThread().getId();
+            current = null;
         }
-        local = engine().transactions().begin(null, settings);
-        workerThread = Thread.currentThread().getId();
-        current = null;
     }
 
     public void commit() {
         Transaction committing;
-        synchronized (this) {
+        try (var ignored = mutex.hold()) {
             checkOpen();
             checkNotWorkingInBranch();
             // Without a local transaction this fails if a branch was lost under the connection, and gives null
@@ -156,30 +170,36 @@ public final class Participant {
         }
     }
 
-    public synchronized void rollback() {
-        checkNotWorkingInBranch();
-        if (local != null) {
-            local.rollback();
+    public void rollback() {
+        try (var ignored = mutex.hold()) {
+            checkNotWorkingInBranch();
+            if (local != null) {
+                local.rollback();
+            }
+            local = null;
+            current = null;
         }
-        local = null;
-        current = null;
     }
 
     /** Rolls back a local transaction for a server, whose reaper must not leave the worker committing by itself. */
-    public synchronized void rollbackFromAnyThread() {
-        if (local != null && !isWorkerThread()) {
-            local.rollback();
-        } else {
-            rollback();
+    public void rollbackFromAnyThread() {
+        try (var ignored = mutex.hold()) {
+            if (local != null && !isWorkerThread()) {
+                local.rollback();
+            } else {
+                rollback();
+            }
         }
     }
 
     /** Throws if a branch, driven in either dialect, keeps the connection from other transactions. */
-    public synchronized void checkNotWorkingInBranch() {
-        binding.checkFree();
-        if (current != null && isWorkingInBranch()) {
-            throw ErrorCode.XA_WRONG_STATE.exception("This connection is working in " + current.branch.transaction()
-                    + ", which is in the ACTIVE state. End that work first.");
+    public void checkNotWorkingInBranch() {
+        try (var ignored = mutex.hold()) {
+            binding.checkFree();
+            if (current != null && isWorkingInBranch()) {
+                throw ErrorCode.XA_WRONG_STATE.exception("This connection is working in " + current.branch.transaction()
+                        + ", which is in the ACTIVE state. End that work first.");
+            }
         }
     }
 
@@ -195,19 +215,21 @@ public final class Participant {
         return associate(() -> engine().branches().get(xid).resume(this));
     }
 
-    private synchronized Branch associate(Supplier<Association> associating) {
-        checkOpen();
-        if (local != null && local.isOpen()) {
-            throw ErrorCode.XA_OUTSIDE.exception(
-                    "XAER_OUTSIDE: This connection has a local transaction open. Commit or roll it back first.");
+    private Branch associate(Supplier<Association> associating) {
+        try (var ignored = mutex.hold()) {
+            checkOpen();
+            if (local != null && local.isOpen()) {
+                throw ErrorCode.XA_OUTSIDE.exception(
+                        "XAER_OUTSIDE: This connection has a local transaction open. Commit or roll it back first.");
+            }
+            checkNotWorkingInBranch();
+            current = associating.get();
+            local = null;
+            workerThread = Thread.currentThread().getId();
+            associations.removeIf(old -> old == current || !old.branch.isUnprepared());
+            associations.add(current);
+            return current.branch;
         }
-        checkNotWorkingInBranch();
-        current = associating.get();
-        local = null;
-        workerThread = Thread.currentThread().getId();
-        associations.removeIf(old -> old == current || !old.branch.isUnprepared());
-        associations.add(current);
-        return current.branch;
     }
 
     public void suspend(BranchId xid) {
@@ -220,7 +242,7 @@ public final class Participant {
 
     private void dissociate(BranchId xid, Consumer<Branch> dissociating) {
         Association leaving;
-        synchronized (this) {
+        try (var ignored = mutex.hold()) {
             leaving = current != null && current.branch.xid().equals(xid) ? current : null;
         }
         if (leaving != null && !leaving.branch.engine().isRunning()) {
@@ -230,7 +252,7 @@ public final class Participant {
         }
         boolean intact = leaving != null && leaving.branch.transaction().isOpen();
         dissociating.accept(engine().branches().get(xid));
-        synchronized (this) {
+        try (var ignored = mutex.hold()) {
             if (intact && current == leaving && isWorkerThread()) {
                 current = null;
             }
@@ -246,12 +268,14 @@ public final class Participant {
     }
 
     /** Notes that this connection was asked to roll a branch back, whatever the answer will be. */
-    private synchronized void rollingBack(BranchId xid) {
-        if (current != null
-                && current.branch.xid().equals(xid)
-                && !current.branch.transaction().isOpen()
-                && isWorkerThread()) {
-            current = null;
+    private void rollingBack(BranchId xid) {
+        try (var ignored = mutex.hold()) {
+            if (current != null
+                    && current.branch.xid().equals(xid)
+                    && !current.branch.transaction().isOpen()
+                    && isWorkerThread()) {
+                current = null;
+            }
         }
     }
 
@@ -262,26 +286,28 @@ public final class Participant {
         forgetWork();
     }
 
-    private synchronized void forgetWork() {
-        // What statements began has no manager to finish it, so none of it stays.
-        associations.removeIf(association -> {
-            boolean left = closed || association.branch.isBound();
-            if (left) {
-                association.branch.abandon(association);
+    private void forgetWork() {
+        try (var ignored = mutex.hold()) {
+            // What statements began has no manager to finish it, so none of it stays.
+            associations.removeIf(association -> {
+                boolean left = closed || association.branch.isBound();
+                if (left) {
+                    association.branch.abandon(association);
+                }
+                return left;
+            });
+            if (current != null && current.status == Association.Status.LIVE) {
+                current.branch.abandon(current);
             }
-            return left;
-        });
-        if (current != null && current.status == Association.Status.LIVE) {
-            current.branch.abandon(current);
-        }
-        for (Transaction transaction : Arrays.asList(local, single)) {
-            if (transaction != null) {
-                transaction.rollback();
+            for (Transaction transaction : Arrays.asList(local, single)) {
+                if (transaction != null) {
+                    transaction.rollback();
+                }
             }
+            current = null;
+            local = null;
+            single = null;
         }
-        current = null;
-        local = null;
-        single = null;
     }
 
     /** Rolls back the connection's unprepared work, without waiting for a thread that is doing it. */

@@ -12,7 +12,7 @@ import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.Engines;
 import io.xastore.internal.storage.Tables;
 import java.io.IOException;
-import java.time.Clock;
+import java.time.InstantSource;
 import java.util.UUID;
 
 /**
@@ -44,7 +44,7 @@ record Recovery(
             // Nothing was changed so far, and nothing may be built on the tail before this.
             tail.makeDurable(disk);
             Tables tables = new Tables(engines, checkpoint.tables(), checkpoint.sequence(), settings);
-            CommittedState state = new CommittedState(tables, checkpoint);
+            CommittedState state = new CommittedState(tables, checkpoint, environment.clock());
             Checkpointer checkpointer = new Checkpointer(disk, checkpoint, state, engines);
             // After a failure this frees the room that an unfinished checkpoint took, which the log may need.
             engines.reclaim();
@@ -95,7 +95,7 @@ record Recovery(
         }
     }
 
-    private static void create(Disk disk, Clock clock) throws IOException {
+    private static void create(Disk disk, InstantSource clock) throws IOException {
         if (disk.list().stream().anyMatch(StoreFiles::showsUse)) {
             throw disk.damaged(Checkpoint.FILE, 0, "the file is missing, and so is the log");
         }

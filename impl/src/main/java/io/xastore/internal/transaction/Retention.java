@@ -1,6 +1,7 @@
 package io.xastore.internal.transaction;
 
 import io.xastore.internal.binlog.Segments;
+import io.xastore.internal.jvm.Mutex;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -34,6 +35,7 @@ public final class Retention {
     /** The first event that somebody needs, and why. */
     record Need(long sequence, String reason) {}
 
+    private final Mutex mutex = new Mutex();
     private final Segments segments;
     private final Supplier<Stream<Need>> lastingNeeds;
     private final Set<Hold> holds = ConcurrentHashMap.newKeySet();
@@ -44,19 +46,24 @@ public final class Retention {
     }
 
     /** Holds all the log that there is now. */
-    public synchronized Hold holdAll(String reason) {
-        Hold hold = new Hold(new Need(segments.firstReadable().firstSequence(), reason));
-        holds.add(hold);
-        return hold;
+    public Hold holdAll(String reason) {
+        try (var ignored = mutex.hold()) {
+            Hold hold = new Hold(new Need(segments.firstReadable().firstSequence(), reason));
+            holds.add(hold);
+            return hold;
+        }
     }
 
     /** Deletes the oldest files while they are unwanted and not needed, and returns the reason of the oldest need. */
-    synchronized String purge(Segments.Unwanted unwanted) throws IOException {
-        // Holds first: one that ends meanwhile has by then become a lasting need, if it was to.
-        List<Need> needs = new ArrayList<>(holds.stream().map(hold -> hold.need).toList());
-        lastingNeeds.get().forEach(needs::add);
-        Need oldest = Collections.min(needs, Comparator.comparingLong(Need::sequence));
-        segments.purge(oldest.sequence, unwanted);
-        return oldest.reason;
+    String purge(Segments.Unwanted unwanted) throws IOException {
+        try (var ignored = mutex.hold()) {
+            // Holds first: one that ends meanwhile has by then become a lasting need, if it was to.
+            List<Need> needs =
+                    new ArrayList<>(holds.stream().map(hold -> hold.need).toList());
+            lastingNeeds.get().forEach(needs::add);
+            Need oldest = Collections.min(needs, Comparator.comparingLong(Need::sequence));
+            segments.purge(oldest.sequence, unwanted);
+            return oldest.reason;
+        }
     }
 }

@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.TimeUnit;
 
 /** An engine's vital signs. Counts begin when it opens, and so again after a failure. */
 public record Status(
@@ -23,8 +22,11 @@ public record Status(
         List<InDoubt> prepared = engine.state().inDoubt().stream()
                 .filter(branch -> branch.state() == BranchState.PREPARED)
                 .toList();
-        long now = engine.clock().millis();
-        long oldest = prepared.stream().mapToLong(InDoubt::timeMillis).min().orElse(now);
+        long oldest = prepared.stream()
+                .map(InDoubt::xid)
+                .mapToLong(engine.state()::secondsPrepared)
+                .max()
+                .orElse(0);
         return new Status(
                 engine.gtid(engine.state().sequence()),
                 engine.gtid(engine.checkpointSequence()),
@@ -38,7 +40,7 @@ public record Status(
                 engine.locks().waits(),
                 engine.locks().deadlocks(),
                 prepared.size(),
-                Math.max(0, TimeUnit.MILLISECONDS.toSeconds(now - oldest)),
+                oldest,
                 engine.segments().totalSize());
     }
 

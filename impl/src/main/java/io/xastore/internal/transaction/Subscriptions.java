@@ -7,6 +7,7 @@ import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.storage.Column;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.TableDefinition;
@@ -58,6 +59,7 @@ public final class Subscriptions {
     public record State(
             String name, String state, String position, long lag, String failingGtid, long attempts, String error) {}
 
+    private final Mutex mutex = new Mutex();
     private final Engine engine;
     private final Map<String, Subscriber> running = new ConcurrentHashMap<>();
 
@@ -78,28 +80,36 @@ public final class Subscriptions {
      *
      * @param start {@code now}, {@code earliest}, or the GTID of the first event to deliver
      */
-    public synchronized void createIfAbsent(String name, String start) {
-        engine.segments().checkKeepsHistory("A subscription");
-        if (exists(name)) {
-            return;
-        }
-        engine.catalogue().createIfAbsent(DRAFT);
-        try (Retention.Hold hold = engine.retention().holdAll("a subscription is being created")) {
-            long next = engine.state().sequence() + 1;
-            long first =
-                    switch (start.strip().toLowerCase(Locale.ROOT)) {
-                        case "now" -> next;
-                        case "earliest" -> hold.sequence();
-                        default -> Gtid.parse(start, engine.storeId()).sequence();
-                    };
-            if (first < hold.sequence() || first > next) {
-                throw ErrorCode.BAD_SUBSCRIPTION.exception("Subscription " + Literals.text(name) + " cannot start at "
-                        + start + ". Choose now, earliest, or a GTID from " + engine.gtid(hold.sequence()) + " to "
-                        + engine.gtid(next) + ".");
+    public void createIfAbsent(String name, String start) {
+        try (var ignored = mutex.hold()) {
+            engine.segments().checkKeepsHistory("A subscription");
+            if (exists(name)) {
+                return;
             }
-            alone(rows ->
-                    rows.update(TABLE, keyOf(name), old -> old == null ? Codec.LONG.encode(first - 1) : old) == null);
+            engine.catalogue().createIfAbsent(DRAFT);
+            try (Retention.Hold hold = engine.retention().holdAll("a subscription is being created")) {
+                long next = engine.state().sequence() + 1;
+                long first =
+                        switch (start.strip().toLowerCase(Locale.ROOT)) {
+                            case "now" -> next;
+                            case "earliest" -> hold.sequence();
+                            default -> Gtid.parse(start, engine.storeId()).sequence();
+                        };
+                if (first < hold.sequence() || first > next) {
+                    throw ErrorCode.BAD_SUBSCRIPTION.exception("Subscription " + Literals.text(name)
+                            + " cannot start at "
+                            + start + ". Choose now, earliest, or a GTID from " + engine.gtid(hold.sequence()) + " to "
+                            + engine.gtid(next) + ".");
+                }
+                alone(rows -> rows.update(TABLE, keyOf(name), old -> old == null ? Codec.LONG.encode(first - 1) : old)
+                        == null);
+            }
         }
+    }
+
+    /** Keeps subscriptions from being created, until the result is closed. */
+    Mutex preventCreation() {
+        return mutex.hold();
     }
 
     /** Without a majority a member goes by what it knows, so that its server can still start. */

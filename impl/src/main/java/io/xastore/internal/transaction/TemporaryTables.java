@@ -4,6 +4,7 @@ import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.TableDefinition;
 import java.util.ArrayDeque;
@@ -30,6 +31,7 @@ public final class TemporaryTables {
 
     private record Undo(Contents table, Key key, @Nullable Row before) {}
 
+    private final Mutex mutex = new Mutex();
     private final Map<String, Contents> tables = new ConcurrentHashMap<>();
     private final Deque<Undo> undo = new ArrayDeque<>();
     private @Nullable Transaction changedBy;
@@ -43,34 +45,40 @@ public final class TemporaryTables {
         return Optional.ofNullable(tables.get(name)).map(Contents::definition);
     }
 
-    public synchronized void create(TableDefinition definition) {
-        if (tables.size() >= Catalogue.MAX_TABLES) {
-            throw ErrorCode.TOO_MANY_TABLES.exception(
-                    "This connection has " + tables.size() + " temporary tables, which is a fixed limit. Drop some.");
-        } else if (tables.putIfAbsent(definition.name(), new Contents(definition, new TreeMap<>())) != null) {
-            throw ErrorCode.TABLE_EXISTS.exception(
-                    "Temporary table " + Literals.text(definition.name()) + " already exists. Drop it first.");
+    public void create(TableDefinition definition) {
+        try (var ignored = mutex.hold()) {
+            if (tables.size() >= Catalogue.MAX_TABLES) {
+                throw ErrorCode.TOO_MANY_TABLES.exception("This connection has " + tables.size()
+                        + " temporary tables, which is a fixed limit. Drop some.");
+            } else if (tables.putIfAbsent(definition.name(), new Contents(definition, new TreeMap<>())) != null) {
+                throw ErrorCode.TABLE_EXISTS.exception(
+                        "Temporary table " + Literals.text(definition.name()) + " already exists. Drop it first.");
+            }
         }
     }
 
     /** Returns whether there was such a table. */
-    public synchronized boolean drop(String name) {
-        Contents dropped = tables.remove(name);
-        if (dropped != null) {
-            size -= dropped.rows.values().stream()
-                    .mapToLong(TemporaryTables::sizeOf)
-                    .sum();
-            size -= undo.stream()
-                    .filter(step -> step.table.rows == dropped.rows)
-                    .mapToLong(TemporaryTables::sizeOf)
-                    .sum();
-            undo.removeIf(step -> step.table.rows == dropped.rows);
+    public boolean drop(String name) {
+        try (var ignored = mutex.hold()) {
+            Contents dropped = tables.remove(name);
+            if (dropped != null) {
+                size -= dropped.rows.values().stream()
+                        .mapToLong(TemporaryTables::sizeOf)
+                        .sum();
+                size -= undo.stream()
+                        .filter(step -> step.table.rows == dropped.rows)
+                        .mapToLong(TemporaryTables::sizeOf)
+                        .sum();
+                undo.removeIf(step -> step.table.rows == dropped.rows);
+            }
+            return dropped != null;
         }
-        return dropped != null;
     }
 
-    public synchronized void clear() {
-        List.copyOf(tables.keySet()).forEach(this::drop);
+    public void clear() {
+        try (var ignored = mutex.hold()) {
+            List.copyOf(tables.keySet()).forEach(this::drop);
+        }
     }
 
     /** Throws if the connection works in a branch that would leave it at prepare, and its temporary tables behind. */
@@ -140,7 +148,7 @@ public final class TemporaryTables {
         }
 
         private <T extends @Nullable Object> T with(TableRef table, Function<Contents, T> work) {
-            synchronized (TemporaryTables.this) {
+            try (var ignored = mutex.hold()) {
                 if (transaction != null) {
                     transaction.checkOpen();
                 }

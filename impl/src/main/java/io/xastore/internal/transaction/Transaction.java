@@ -4,6 +4,7 @@ import io.xastore.StoreException;
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.lock.Lock;
 import io.xastore.internal.lock.Locks;
 import io.xastore.internal.lock.Owner;
@@ -16,6 +17,7 @@ import io.xastore.internal.storage.Tables;
 import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -25,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * <p>It is open until it is either aborted, by any thread at any time, or sealed for the log. A sealed transaction can
  * no longer be aborted; it ends when its decision is durable.
  *
- * <p>Several threads may work in it at once. Its monitor is never held while waiting for a lock or running an
+ * <p>Several threads may work in it at once. Its mutex is never held while waiting for a lock or running an
  * application's code, so an abort is always prompt.
  */
 public final class Transaction {
@@ -36,19 +38,20 @@ public final class Transaction {
         ROLLED_BACK
     }
 
+    private final Mutex mutex = new Mutex();
     private final Engine engine;
     private final Limits limits;
     private final long number;
     private final @Nullable BranchId xid;
-    private final long startMillis;
+    private final long startNanos;
     private final long timeoutSeconds;
     private final Owner owner = new Owner(this);
 
-    // Written under the monitor.
+    // Written under the mutex.
     private final WriteSet writes = new WriteSet();
     private volatile Phase phase = Phase.OPEN;
     private volatile @Nullable StoreException abortReason;
-    private volatile int lockCount;
+    private final AtomicInteger lockCount = new AtomicInteger();
     private @Nullable Snapshot snapshot;
     private long memory;
 
@@ -60,12 +63,12 @@ public final class Transaction {
     private boolean surrendered;
 
     Transaction(
-            Engine engine, Limits limits, long number, @Nullable BranchId xid, long startMillis, long timeoutSeconds) {
+            Engine engine, Limits limits, long number, @Nullable BranchId xid, long startNanos, long timeoutSeconds) {
         this.engine = engine;
         this.limits = limits;
         this.number = number;
         this.xid = xid;
-        this.startMillis = startMillis;
+        this.startNanos = startNanos;
         this.timeoutSeconds = timeoutSeconds;
         this.caughtUp = engine.cluster() == null;
     }
@@ -94,63 +97,80 @@ public final class Transaction {
         }
     }
 
-    synchronized @Nullable Row ownWrite(TableDefinition table, Key key) {
-        checkOpen();
-        return writes.get(table.name(), key);
+    @Nullable
+    Row ownWrite(TableDefinition table, Key key) {
+        try (var ignored = mutex.hold()) {
+            checkOpen();
+            return writes.get(table.name(), key);
+        }
     }
 
-    synchronized @Nullable Row firstOwnWrite(TableDefinition table, KeyRange range, boolean descending) {
-        checkOpen();
-        return writes.first(table.name(), range, descending);
+    @Nullable
+    Row firstOwnWrite(TableDefinition table, KeyRange range, boolean descending) {
+        try (var ignored = mutex.hold()) {
+            checkOpen();
+            return writes.first(table.name(), range, descending);
+        }
     }
 
     /** Throws if writing these rows would pass a limit, and otherwise returns how much memory it would take. */
-    synchronized long checkRoom(TableDefinition table, Collection<Row> rows) {
-        checkOpen();
-        engine.checkWritable();
-        long growth = 0;
-        for (Row row : rows) {
-            if (row.value() != null) {
-                limits.checkRow(table, row.key(), row.value());
+    long checkRoom(TableDefinition table, Collection<Row> rows) {
+        try (var ignored = mutex.hold()) {
+            checkOpen();
+            engine.checkWritable();
+            long growth = 0;
+            for (Row row : rows) {
+                if (row.value() != null) {
+                    limits.checkRow(table, row.key(), row.value());
+                }
+                growth += writes.growth(table.name(), row);
             }
-            growth += writes.growth(table.name(), row);
+            limits.checkWrites(writes.size(), growth);
+            return growth;
         }
-        limits.checkWrites(writes.size(), growth);
-        return growth;
     }
 
     /** Notes rows whose keys are locked for writing. */
-    synchronized void write(TableDefinition table, Collection<Row> rows) {
-        charge(checkRoom(table, rows));
-        for (Row row : rows) {
-            writes.put(table, row);
+    void write(TableDefinition table, Collection<Row> rows) {
+        try (var ignored = mutex.hold()) {
+            charge(checkRoom(table, rows));
+            for (Row row : rows) {
+                writes.put(table, row);
+            }
         }
     }
 
     @SuppressWarnings("ReferenceEquality") // An equal row would still be another write.
-    synchronized boolean writeIfUnchanged(TableDefinition table, @Nullable Row expected, Row row) {
-        boolean unchanged = ownWrite(table, row.key()) == expected;
-        if (unchanged) {
-            write(table, List.of(row));
+    boolean writeIfUnchanged(TableDefinition table, @Nullable Row expected, Row row) {
+        try (var ignored = mutex.hold()) {
+            boolean unchanged = ownWrite(table, row.key()) == expected;
+            if (unchanged) {
+                write(table, List.of(row));
+            }
+            return unchanged;
         }
-        return unchanged;
     }
 
-    synchronized Snapshot snapshot() {
-        checkOpen();
-        if (snapshot == null) {
-            snapshot = engine.tables().snapshot(this);
+    Snapshot snapshot() {
+        try (var ignored = mutex.hold()) {
+            checkOpen();
+            if (snapshot == null) {
+                snapshot = engine.tables().snapshot(this);
+            }
+            return snapshot;
         }
-        return snapshot;
     }
 
-    synchronized @Nullable Snapshot snapshotIfTaken() {
-        return snapshot;
+    @Nullable
+    Snapshot snapshotIfTaken() {
+        try (var ignored = mutex.hold()) {
+            return snapshot;
+        }
     }
 
     void lock(Lock lock, Access access) {
         checkOpen();
-        StoreException refusal = limits.refusalOf(lock, lockCount);
+        StoreException refusal = limits.refusalOf(lock, lockCount.get());
         if (refusal != null && engine.locks().wouldAdd(owner, lock)) {
             throw refusal;
         }
@@ -164,11 +184,13 @@ public final class Transaction {
         }
     }
 
-    private synchronized void count(Lock lock) {
-        checkOpen();
-        lockCount = lockCount + 1;
-        // The lock of a write is part of the write's overhead, and counting it again errs on the safe side.
-        charge(Limits.memoryOf(lock));
+    private void count(Lock lock) {
+        try (var ignored = mutex.hold()) {
+            checkOpen();
+            lockCount.incrementAndGet();
+            // The lock of a write is part of the write's overhead, and counting it again errs on the safe side.
+            charge(Limits.memoryOf(lock));
+        }
     }
 
     private void charge(long bytes) {
@@ -209,10 +231,12 @@ public final class Transaction {
     }
 
     /** Rolls the transaction back and ends its waits, unless it is sealed. Later calls fail with the reason. */
-    public synchronized void abort(StoreException reason) {
-        if (phase == Phase.OPEN) {
-            abortReason = reason;
-            finish(false);
+    public void abort(StoreException reason) {
+        try (var ignored = mutex.hold()) {
+            if (phase == Phase.OPEN) {
+                abortReason = reason;
+                finish(false);
+            }
         }
     }
 
@@ -222,8 +246,8 @@ public final class Transaction {
         }
     }
 
-    void expireIfDue(long nowMillis) {
-        if (isOpen() && nowMillis - startMillis >= TimeUnit.SECONDS.toMillis(timeoutSeconds)) {
+    void expireIfDue(long nowNanos) {
+        if (isOpen() && nowNanos - startNanos >= TimeUnit.SECONDS.toNanos(timeoutSeconds)) {
             abort(ErrorCode.TIMED_OUT.exception("The transaction was rolled back after its timeout of " + timeoutSeconds
                     + " s. Finish sooner, or raise the manager's timeout or "
                     + Setting.TRANSACTION_TIMEOUT_SECONDS.key()
@@ -232,28 +256,32 @@ public final class Transaction {
     }
 
     /** Ends the time in which the transaction can work or be aborted, and returns its writes. */
-    synchronized List<TableWrites> seal() {
-        expireIfDue(engine.clock().millis());
-        checkOpen();
-        List<TableWrites> sealed = writes.toList();
-        phase = Phase.SEALED;
-        if (engine.cluster() != null) {
-            // Now, because it can be evicted as soon as the monitor is free.
-            sealedLocks = otherLocks();
-            sealedAt = engine.state().sequence();
+    List<TableWrites> seal() {
+        try (var ignored = mutex.hold()) {
+            expireIfDue(engine.clock().nanos());
+            checkOpen();
+            List<TableWrites> sealed = writes.toList();
+            phase = Phase.SEALED;
+            if (engine.cluster() != null) {
+                // Now, because it can be evicted as soon as the mutex is free.
+                sealedLocks = otherLocks();
+                sealedAt = engine.state().sequence();
+            }
+            closeSnapshot();
+            return sealed;
         }
-        closeSnapshot();
-        return sealed;
     }
 
     /** Returns the locks of a sealed transaction that its writes do not imply. */
-    synchronized List<Lock> otherLocks() {
-        if (sealedLocks != null) {
-            return sealedLocks;
+    List<Lock> otherLocks() {
+        try (var ignored = mutex.hold()) {
+            if (sealedLocks != null) {
+                return sealedLocks;
+            }
+            List<Lock> locks = engine.locks().retire(owner);
+            locks.removeIf(writes::implies);
+            return locks;
         }
-        List<Lock> locks = engine.locks().retire(owner);
-        locks.removeIf(writes::implies);
-        return locks;
     }
 
     /** Logs the event of a sealed transaction, and returns its sequence. If it has none, a cluster still checks its reads. */
@@ -281,52 +309,62 @@ public final class Transaction {
     }
 
     /** Takes the locks of an event that is in the log. No limit applies, and nobody is waited for: it was promised. */
-    synchronized void restore(Event event) {
-        for (TableWrites table : event.writes()) {
-            table.rows().forEach(row -> writes.put(table.table(), row));
-        }
-        for (Lock lock : event.locks()) {
-            if (engine.locks().seize(owner, lock, other -> ((Transaction) other.holder()).evict(lock))
-                    == Locks.Granted.AS_NEW) {
-                count(lock);
+    void restore(Event event) {
+        try (var ignored = mutex.hold()) {
+            for (TableWrites table : event.writes()) {
+                table.rows().forEach(row -> writes.put(table.table(), row));
             }
+            for (Lock lock : event.locks()) {
+                if (engine.locks().seize(owner, lock, other -> ((Transaction) other.holder()).evict(lock))
+                        == Locks.Granted.AS_NEW) {
+                    count(lock);
+                }
+            }
+            charge(writes.size());
+            phase = Phase.SEALED;
         }
-        charge(writes.size());
-        phase = Phase.SEALED;
     }
 
     /** Makes way for another member's event. A sealed transaction hears from the cluster whether it can still commit. */
-    private synchronized void evict(Lock wanted) {
-        abort(Cluster.conflictIn(wanted.table()));
-        evicted = true;
-        engine.locks().release(owner);
+    private void evict(Lock wanted) {
+        try (var ignored = mutex.hold()) {
+            abort(Cluster.conflictIn(wanted.table()));
+            evicted = true;
+            engine.locks().release(owner);
+        }
     }
 
     /** Leaves a sealed transaction for the {@link Mirror} to end, and returns true, unless it has lost its locks. */
-    synchronized boolean surrender() {
-        surrendered = phase == Phase.SEALED && !evicted;
-        return surrendered;
+    boolean surrender() {
+        try (var ignored = mutex.hold()) {
+            surrendered = phase == Phase.SEALED && !evicted;
+            return surrendered;
+        }
     }
 
     /** Ends the transaction, unless it was surrendered. */
-    synchronized void finish(boolean committed) {
-        if (!surrendered) {
-            conclude(committed);
+    void finish(boolean committed) {
+        try (var ignored = mutex.hold()) {
+            if (!surrendered) {
+                conclude(committed);
+            }
         }
     }
 
     /** Frees everything. After a failed write the engine has stopped, so nobody can act on the freed locks. */
-    synchronized void conclude(boolean committed) {
-        if (phase == Phase.COMMITTED || phase == Phase.ROLLED_BACK) {
-            return;
-        }
+    void conclude(boolean committed) {
+        try (var ignored = mutex.hold()) {
+            if (phase == Phase.COMMITTED || phase == Phase.ROLLED_BACK) {
+                return;
+            }
 
-        phase = committed ? Phase.COMMITTED : Phase.ROLLED_BACK;
-        engine.locks().release(owner);
-        closeSnapshot();
-        writes.clear();
-        charge(-memory);
-        engine.transactions().finished(this, committed);
+            phase = committed ? Phase.COMMITTED : Phase.ROLLED_BACK;
+            engine.locks().release(owner);
+            closeSnapshot();
+            writes.clear();
+            charge(-memory);
+            engine.transactions().finished(this, committed);
+        }
     }
 
     private void closeSnapshot() {
@@ -345,22 +383,25 @@ public final class Transaction {
             long number,
             @Nullable BranchId xid,
             boolean ended,
-            long startMillis,
+            long startNanos,
             long size,
             int locks,
             List<String> blockers) {}
 
-    synchronized Summary summary() {
-        List<String> blockers =
-                engine.locks().blockersOf(owner).stream().map(Owner::toString).toList();
-        return new Summary(
-                number,
-                xid,
-                phase != Phase.OPEN && phase != Phase.SEALED,
-                startMillis,
-                writes.size(),
-                lockCount,
-                blockers);
+    Summary summary() {
+        try (var ignored = mutex.hold()) {
+            List<String> blockers = engine.locks().blockersOf(owner).stream()
+                    .map(Owner::toString)
+                    .toList();
+            return new Summary(
+                    number,
+                    xid,
+                    phase != Phase.OPEN && phase != Phase.SEALED,
+                    startNanos,
+                    writes.size(),
+                    lockCount.get(),
+                    blockers);
+        }
     }
 
     @Override

@@ -33,12 +33,12 @@ public final class Transactions {
         return begin(
                 xid,
                 connection.get(Setting.TRANSACTION_TIMEOUT_SECONDS),
-                engine.clock().millis());
+                engine.clock().nanos());
     }
 
-    Transaction begin(@Nullable BranchId xid, long timeoutSeconds, long startMillis) {
+    Transaction begin(@Nullable BranchId xid, long timeoutSeconds, long startNanos) {
         Transaction transaction =
-                new Transaction(engine, limits, lastNumber.incrementAndGet(), xid, startMillis, timeoutSeconds);
+                new Transaction(engine, limits, lastNumber.incrementAndGet(), xid, startNanos, timeoutSeconds);
         unfinished.add(transaction);
         // Checked after adding, so that either this or abortAll notices the other.
         engine.checkRunning();
@@ -47,8 +47,13 @@ public final class Transactions {
 
     /** Returns a finished transaction, for a branch whose locks the {@link Mirror} holds. */
     Transaction standIn(InDoubt branch) {
-        Transaction transaction =
-                new Transaction(engine, limits, lastNumber.incrementAndGet(), branch.xid(), branch.timeMillis(), 0);
+        Transaction transaction = new Transaction(
+                engine,
+                limits,
+                lastNumber.incrementAndGet(),
+                branch.xid(),
+                engine.clock().nanosAt(branch.timeMillis()),
+                0);
         transaction.finish(false);
         return transaction;
     }
@@ -90,7 +95,7 @@ public final class Transactions {
 
     /** Rolls back the unprepared transactions whose time is up. */
     public void expire() {
-        long now = engine.clock().millis();
+        long now = engine.clock().nanos();
         unfinished.forEach(transaction -> transaction.expireIfDue(now));
     }
 

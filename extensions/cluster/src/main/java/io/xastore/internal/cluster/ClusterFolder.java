@@ -14,7 +14,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.time.Clock;
+import java.time.InstantSource;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
@@ -69,7 +69,7 @@ final class ClusterFolder {
         disk().flushDirectory();
     }
 
-    void seedEmpty(UUID clusterId, Clock clock) throws IOException {
+    void seedEmpty(UUID clusterId, InstantSource clock) throws IOException {
         Copies.createEmpty(new LocalDisk(LocalDisk.createDirectory(copies().resolve("empty"))), clusterId, clock);
     }
 

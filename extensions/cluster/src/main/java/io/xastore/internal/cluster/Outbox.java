@@ -1,6 +1,7 @@
 package io.xastore.internal.cluster;
 
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.transaction.Transaction;
 import java.util.LinkedHashMap;
@@ -11,6 +12,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.locks.Condition;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,10 +44,12 @@ final class Outbox {
         }
     }
 
+    private final Mutex mutex = new Mutex();
+    private final Condition changed = mutex.newCondition();
     private final String member;
     private final UUID run = UUID.randomUUID();
 
-    // Guarded by this.
+    // Guarded by the mutex.
     private final Map<Long, Letter> waiting = new LinkedHashMap<>();
     private long lastNumber;
     private long after;
@@ -96,90 +100,109 @@ final class Outbox {
         return letter.verdict.join();
     }
 
-    private synchronized long add(Letter letter) {
-        if (waiting.isEmpty()) {
-            notifyAll();
+    private long add(Letter letter) {
+        try (var ignored = mutex.hold()) {
+            if (waiting.isEmpty()) {
+                changed.signalAll();
+            }
+            waiting.put(++lastNumber, letter);
+            if (closed) {
+                close();
+            }
+            return lastNumber;
         }
-        waiting.put(++lastNumber, letter);
-        if (closed) {
-            close();
-        }
-        return lastNumber;
     }
 
     /** A request that is given up is never sent again, so it cannot surprise anybody by taking effect much later. */
-    private synchronized void giveUp(long number, ErrorCode code, String cause) {
-        Letter letter = waiting.remove(number);
-        if (letter != null) {
-            letter.verdict.complete(Verdict.refused(
-                    letter.sent && letter.hasEffect
-                            ? ErrorCode.OUTCOME_UNKNOWN.exception(
-                                    cause + ", so this may or may not have taken effect. Check once it is back.")
-                            : code.exception(cause
-                                    + ". Nothing was done. See SHOW CLUSTER, and try again or use another member.")));
+    private void giveUp(long number, ErrorCode code, String cause) {
+        try (var ignored = mutex.hold()) {
+            Letter letter = waiting.remove(number);
+            if (letter != null) {
+                letter.verdict.complete(
+                        Verdict.refused(
+                                letter.sent && letter.hasEffect
+                                        ? ErrorCode.OUTCOME_UNKNOWN.exception(cause
+                                                + ", so this may or may not have taken effect. Check once it is back.")
+                                        : code.exception(
+                                                cause
+                                                        + ". Nothing was done. See SHOW CLUSTER, and try again or use another member.")));
+            }
         }
     }
 
     /** Waits until there is something to send, and returns true, or until the outbox is closed. */
-    synchronized boolean awaitWork() throws InterruptedException {
-        while (!closed && (waiting.isEmpty() || dueNanos - System.nanoTime() > 0)) {
-            TimeUnit.NANOSECONDS.timedWait(this, waiting.isEmpty() ? Long.MAX_VALUE : dueNanos - System.nanoTime());
+    boolean awaitWork() throws InterruptedException {
+        try (var ignored = mutex.hold()) {
+            while (!closed && (waiting.isEmpty() || dueNanos - System.nanoTime() > 0)) {
+                changed.awaitNanos(waiting.isEmpty() ? Long.MAX_VALUE : dueNanos - System.nanoTime());
+            }
+            return !closed;
         }
-        return !closed;
     }
 
     /** Returns the oldest requests that still have no verdict, whether or not they were sent before. */
-    synchronized Batch take() {
-        Map<Long, byte[]> requests = new LinkedHashMap<>();
-        long size = 0;
-        for (Map.Entry<Long, Letter> next : waiting.entrySet()) {
-            size += next.getValue().bytes.length + OVERHEAD;
-            if (size > Batch.MAX_SIZE) {
-                break;
+    Batch take() {
+        try (var ignored = mutex.hold()) {
+            Map<Long, byte[]> requests = new LinkedHashMap<>();
+            long size = 0;
+            for (Map.Entry<Long, Letter> next : waiting.entrySet()) {
+                size += next.getValue().bytes.length + OVERHEAD;
+                if (size > Batch.MAX_SIZE) {
+                    break;
+                }
+                next.getValue().sent = true;
+                requests.put(next.getKey(), next.getValue().bytes);
             }
-            next.getValue().sent = true;
-            requests.put(next.getKey(), next.getValue().bytes);
+            dueNanos = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(requests.isEmpty() ? 0 : RESEND_MILLIS);
+            return new Batch(member, run, after, requests);
         }
-        dueNanos = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(requests.isEmpty() ? 0 : RESEND_MILLIS);
-        return new Batch(member, run, after, requests);
     }
 
     /** Has the next batch sent no later than this. */
-    synchronized void sendWithin(long millis) {
-        long wanted = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(millis);
-        if (wanted - dueNanos < 0) {
-            dueNanos = wanted;
-            notifyAll();
+    void sendWithin(long millis) {
+        try (var ignored = mutex.hold()) {
+            long wanted = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(millis);
+            if (wanted - dueNanos < 0) {
+                dueNanos = wanted;
+                changed.signalAll();
+            }
         }
     }
 
     /** Returns the transaction behind a request, if that is of this run and is still waited for. */
-    synchronized @Nullable Transaction originOf(Batch batch, long number) {
-        Letter letter = batch.run().equals(run) ? waiting.get(number) : null;
-        return letter == null ? null : letter.origin;
+    @Nullable
+    Transaction originOf(Batch batch, long number) {
+        try (var ignored = mutex.hold()) {
+            Letter letter = batch.run().equals(run) ? waiting.get(number) : null;
+            return letter == null ? null : letter.origin;
+        }
     }
 
     /** Takes in a batch of any member that has counted, and has been applied here. */
-    synchronized void applied(long index, Batch batch, Map<Long, Verdict> verdicts) {
-        if (batch.run().equals(run)) {
-            verdicts.forEach((number, verdict) -> {
-                Letter letter = waiting.remove(number);
-                if (letter != null) {
-                    letter.verdict.complete(verdict);
-                }
-            });
-        }
-        if (batch.member().equals(member)) {
-            after = index;
-            // A batch of an earlier run voids the one under way. In a replay there are many.
-            sendWithin(batch.run().equals(run) ? 0 : RETRY_MILLIS);
+    void applied(long index, Batch batch, Map<Long, Verdict> verdicts) {
+        try (var ignored = mutex.hold()) {
+            if (batch.run().equals(run)) {
+                verdicts.forEach((number, verdict) -> {
+                    Letter letter = waiting.remove(number);
+                    if (letter != null) {
+                        letter.verdict.complete(verdict);
+                    }
+                });
+            }
+            if (batch.member().equals(member)) {
+                after = index;
+                // A batch of an earlier run voids the one under way. In a replay there are many.
+                sendWithin(batch.run().equals(run) ? 0 : RETRY_MILLIS);
+            }
         }
     }
 
-    synchronized void close() {
-        closed = true;
-        List.copyOf(waiting.keySet())
-                .forEach(number -> giveUp(number, ErrorCode.STOPPED, "Member " + member + " has stopped"));
-        notifyAll();
+    void close() {
+        try (var ignored = mutex.hold()) {
+            closed = true;
+            List.copyOf(waiting.keySet())
+                    .forEach(number -> giveUp(number, ErrorCode.STOPPED, "Member " + member + " has stopped"));
+            changed.signalAll();
+        }
     }
 }

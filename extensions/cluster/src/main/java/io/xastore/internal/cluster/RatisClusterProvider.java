@@ -1,6 +1,7 @@
 package io.xastore.internal.cluster;
 
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.transaction.Cluster;
@@ -11,37 +12,41 @@ import java.nio.file.Path;
 
 /** Opens a directory as a member, after putting in place any copy of the store that it has been sent. */
 public final class RatisClusterProvider implements Cluster.Provider {
+    private final Mutex mutex = new Mutex();
     private boolean acquired;
 
     @Override
-    public synchronized Engine open(Path directory, Environment environment, Engine.Supervisor supervisor)
-            throws IOException {
-        if (!acquired) {
-            RatisStatics.acquire();
-            acquired = true;
-        }
-        String name = environment.settings().text(Setting.CLUSTER_MEMBER);
-        Workers workers = new Workers(name);
-        try {
-            return workers.call(() -> {
-                Network network = new Network(environment.settings(), directory);
-                Admission admission = new Admission(environment.settings(), network);
-                return open(
-                        environment,
-                        supervisor,
-                        new Member.Parts(new ClusterFolder(directory, name), network, admission, workers));
-            });
-        } catch (IOException | RuntimeException e) {
-            workers.close();
-            throw e;
+    public Engine open(Path directory, Environment environment, Engine.Supervisor supervisor) throws IOException {
+        try (var ignored = mutex.hold()) {
+            if (!acquired) {
+                RatisStatics.acquire();
+                acquired = true;
+            }
+            String name = environment.settings().text(Setting.CLUSTER_MEMBER);
+            Workers workers = new Workers(name);
+            try {
+                return workers.call(() -> {
+                    Network network = new Network(environment.settings(), directory);
+                    Admission admission = new Admission(environment.settings(), network);
+                    return open(
+                            environment,
+                            supervisor,
+                            new Member.Parts(new ClusterFolder(directory, name), network, admission, workers));
+                });
+            } catch (IOException | RuntimeException e) {
+                workers.close();
+                throw e;
+            }
         }
     }
 
     @Override
-    public synchronized void close() {
-        if (acquired) {
-            acquired = false;
-            RatisStatics.release();
+    public void close() {
+        try (var ignored = mutex.hold()) {
+            if (acquired) {
+                acquired = false;
+                RatisStatics.release();
+            }
         }
     }
 

@@ -1,5 +1,7 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.jvm.Log;
+import io.xastore.internal.jvm.Mutex;
 import java.lang.reflect.Field;
 import java.util.List;
 import java.util.Timer;
@@ -12,31 +14,35 @@ import org.apache.ratis.util.TimeoutTimer;
 
 /** Keeps Ratis's JVM-wide habits away from the application server. */
 final class RatisStatics {
-    private static final System.Logger LOGGER = System.getLogger("io.xastore");
+    private static final Mutex MUTEX = new Mutex();
 
-    /** Guarded by the class. */
+    /** Guarded by the mutex. */
     private static int users;
 
     private RatisStatics() {}
 
     /** Must come before any other use of Ratis, which would exit the JVM at any thread's uncaught exception. */
-    static synchronized void acquire() {
-        Thread.UncaughtExceptionHandler handler = Thread.getDefaultUncaughtExceptionHandler();
-        ExitUtils.disableSystemExit();
-        ExitUtils.setTerminateOnUncaughtException(false);
-        Thread.setDefaultUncaughtExceptionHandler(handler);
-        users++;
+    static void acquire() {
+        try (var ignored = MUTEX.hold()) {
+            Thread.UncaughtExceptionHandler handler = Thread.getDefaultUncaughtExceptionHandler();
+            ExitUtils.disableSystemExit();
+            ExitUtils.setTerminateOnUncaughtException(false);
+            Thread.setDefaultUncaughtExceptionHandler(handler);
+            users++;
+        }
     }
 
-    static synchronized void release() {
-        if (--users == 0) {
-            try {
-                replaceTimers();
-            } catch (ReflectiveOperationException | RuntimeException e) {
-                LOGGER.log(System.Logger.Level.WARNING, "Ratis's timer threads stay until this process ends.", e);
-            }
-            if (RatisStatics.class.getClassLoader() != ClassLoader.getSystemClassLoader()) {
-                awaitGrpcThreads();
+    static void release() {
+        try (var ignored = MUTEX.hold()) {
+            if (--users == 0) {
+                try {
+                    replaceTimers();
+                } catch (ReflectiveOperationException | RuntimeException e) {
+                    Log.warn("Ratis's timer threads stay until this process ends.", e);
+                }
+                if (RatisStatics.class.getClassLoader() != ClassLoader.getSystemClassLoader()) {
+                    awaitGrpcThreads();
+                }
             }
         }
     }

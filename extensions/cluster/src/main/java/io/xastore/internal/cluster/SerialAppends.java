@@ -1,5 +1,6 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.jvm.Mutex;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
@@ -14,23 +15,26 @@ import org.apache.ratis.server.protocol.RaftServerAsynchronousProtocol;
  * <p>Ratis 3.2.2 lets them overlap. It then takes a request that starts at the same index as one in progress for a duplicate, and acknowledges all its entries though it stores only the first request's. It also acknowledges an entry that it has failed to write, if that is sent again. The leader counts all those towards a majority.
  */
 final class SerialAppends {
+    private final Mutex mutex = new Mutex();
     private final Pledges pledges;
 
-    /** Guarded by this. It never fails, and holds on to no reply. */
+    /** Guarded by the mutex. It never fails, and holds on to no reply. */
     private CompletableFuture<Boolean> last = CompletableFuture.completedFuture(true);
 
     SerialAppends(Pledges pledges) {
         this.pledges = pledges;
     }
 
-    synchronized CompletableFuture<AppendEntriesReplyProto> append(
-            RaftServer.Division division, AppendEntriesRequestProto request) {
-        // Not on the thread that ends the last one, which must not wait for the division's monitor: see Pledges.
-        CompletableFuture<AppendEntriesReplyProto> reply =
-                last.isDone() ? store(division, request) : last.thenComposeAsync(unused -> store(division, request));
-        last = reply.handle((answer, failure) -> true);
-        // Only then, so that the request which follows the reply need not change threads.
-        return last.thenCompose(unused -> reply);
+    CompletableFuture<AppendEntriesReplyProto> append(RaftServer.Division division, AppendEntriesRequestProto request) {
+        try (var ignored = mutex.hold()) {
+            // Not on the thread that ends the last one, which must not wait for the division's monitor: see Pledges.
+            CompletableFuture<AppendEntriesReplyProto> reply = last.isDone()
+                    ? store(division, request)
+                    : last.thenComposeAsync(unused -> store(division, request));
+            last = reply.handle((answer, failure) -> true);
+            // Only then, so that the request which follows the reply need not change threads.
+            return last.thenCompose(unused -> reply);
+        }
     }
 
     /** A division refuses a request by throwing. If it fails one later, its log is not what it believes, and the member must reopen. */

@@ -3,6 +3,7 @@ package io.xastore.internal.cluster;
 import io.xastore.internal.bytes.Decoder;
 import io.xastore.internal.bytes.Encoder;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.transaction.BranchId;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -16,6 +17,7 @@ final class SharedState {
         static final Turn NOBODY = new Turn("", 0);
     }
 
+    private final Mutex mutex = new Mutex();
     private final Certifier certifier;
     private final Map<String, Long> lastBatches = new TreeMap<>();
     private final Map<String, Turn> turns = new TreeMap<>();
@@ -29,15 +31,17 @@ final class SharedState {
     }
 
     /** Returns the verdicts on a batch's requests, by number and in order, or none if the batch does not count. */
-    synchronized Map<Long, Verdict> apply(long index, Batch batch) {
-        Map<Long, Verdict> verdicts = new LinkedHashMap<>();
-        if (batch.after() == lastBatchOf(batch.member())) {
-            lastBatches.put(batch.member(), index);
-            batch.requests()
-                    .forEach((number, request) ->
-                            verdicts.put(number, judge(index, batch.member(), Request.decode(request))));
+    Map<Long, Verdict> apply(long index, Batch batch) {
+        try (var ignored = mutex.hold()) {
+            Map<Long, Verdict> verdicts = new LinkedHashMap<>();
+            if (batch.after() == lastBatchOf(batch.member())) {
+                lastBatches.put(batch.member(), index);
+                batch.requests()
+                        .forEach((number, request) ->
+                                verdicts.put(number, judge(index, batch.member(), Request.decode(request))));
+            }
+            return verdicts;
         }
-        return verdicts;
     }
 
     private Verdict judge(long index, String member, Request request) {
@@ -57,34 +61,44 @@ final class SharedState {
     }
 
     /** Returns zero if there is none. The log's first entry is never a batch. */
-    synchronized long lastBatchOf(String member) {
-        return lastBatches.getOrDefault(member, 0L);
+    long lastBatchOf(String member) {
+        try (var ignored = mutex.hold()) {
+            return lastBatches.getOrDefault(member, 0L);
+        }
     }
 
-    synchronized Turn turnOf(String subscription) {
-        return turns.getOrDefault(subscription, Turn.NOBODY);
+    Turn turnOf(String subscription) {
+        try (var ignored = mutex.hold()) {
+            return turns.getOrDefault(subscription, Turn.NOBODY);
+        }
     }
 
-    synchronized long sequence() {
-        return certifier.sequence();
+    long sequence() {
+        try (var ignored = mutex.hold()) {
+            return certifier.sequence();
+        }
     }
 
-    synchronized List<BranchId> preparedThrough(String member) {
-        return certifier.preparedThrough(member);
+    List<BranchId> preparedThrough(String member) {
+        try (var ignored = mutex.hold()) {
+            return certifier.preparedThrough(member);
+        }
     }
 
-    synchronized byte[] encode() {
-        Encoder out = new Encoder(4096);
-        certifier.encode(out);
-        return out.list(
-                        lastBatches.entrySet(),
-                        (last, to) -> to.text(last.getKey()).number(last.getValue()))
-                .list(
-                        turns.entrySet(),
-                        (turn, to) -> to.text(turn.getKey())
-                                .text(turn.getValue().member)
-                                .number(turn.getValue().index))
-                .toBytes();
+    byte[] encode() {
+        try (var ignored = mutex.hold()) {
+            Encoder out = new Encoder(4096);
+            certifier.encode(out);
+            return out.list(
+                            lastBatches.entrySet(),
+                            (last, to) -> to.text(last.getKey()).number(last.getValue()))
+                    .list(
+                            turns.entrySet(),
+                            (turn, to) -> to.text(turn.getKey())
+                                    .text(turn.getValue().member)
+                                    .number(turn.getValue().index))
+                    .toBytes();
+        }
     }
 
     static SharedState decode(byte[] bytes) {

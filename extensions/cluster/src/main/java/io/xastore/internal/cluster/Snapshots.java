@@ -2,6 +2,7 @@ package io.xastore.internal.cluster;
 
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.transaction.Copies;
 import io.xastore.internal.transaction.Engine;
 import java.io.File;
@@ -70,7 +71,7 @@ final class Snapshots implements StateMachineStorage {
     void sweep() throws IOException {
         folder.sweepDrafts();
         for (Snapshot snapshot : copied) {
-            if (System.nanoTime() > snapshot.keptUntil) {
+            if (System.nanoTime() - snapshot.keptUntil > 0) {
                 snapshot.deleteCopy();
             }
         }
@@ -101,6 +102,7 @@ final class Snapshots implements StateMachineStorage {
     public void cleanupOldSnapshots(SnapshotRetentionPolicy policy) {}
 
     private final class Snapshot implements SnapshotInfo {
+        private final Mutex mutex = new Mutex();
         private final SavedState saved;
         private final Path copy = folder.newOutgoingCopy();
         private List<FileInfo> files = List.of();
@@ -118,21 +120,23 @@ final class Snapshots implements StateMachineStorage {
 
         /** Ratis asks again for each part that it sends. */
         @Override
-        public synchronized List<FileInfo> getFiles() {
-            try {
-                if (files.isEmpty() || Files.notExists(copy)) {
-                    files = makeCopy();
-                    size = files.stream().mapToLong(FileInfo::getFileSize).sum();
+        public List<FileInfo> getFiles() {
+            try (var ignored = mutex.hold()) {
+                try {
+                    if (files.isEmpty() || Files.notExists(copy)) {
+                        files = makeCopy();
+                        size = files.stream().mapToLong(FileInfo::getFileSize).sum();
+                    }
+                    keptUntil = System.nanoTime() + GRACE_NANOS + GRACE_NANOS_A_BYTE * size;
+                    return files;
+                } catch (IOException e) {
+                    throw new UncheckedIOException(e);
                 }
-                keptUntil = System.nanoTime() + GRACE_NANOS + GRACE_NANOS_A_BYTE * size;
-                return files;
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
             }
         }
 
         private List<FileInfo> makeCopy() throws IOException {
-            keptUntil = Long.MAX_VALUE;
+            keptUntil = System.nanoTime() + Long.MAX_VALUE / 2;
             copied.add(this);
             try {
                 Disk target = new LocalDisk(LocalDisk.createDirectory(copy));
@@ -147,10 +151,12 @@ final class Snapshots implements StateMachineStorage {
             }
         }
 
-        synchronized void deleteCopy() throws IOException {
-            files = List.of();
-            copied.remove(this);
-            Trees.delete(copy);
+        void deleteCopy() throws IOException {
+            try (var ignored = mutex.hold()) {
+                files = List.of();
+                copied.remove(this);
+                Trees.delete(copy);
+            }
         }
 
         @Override

@@ -1,5 +1,6 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.jvm.Mutex;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -25,6 +26,7 @@ final class Turns {
         long claimedAt = System.nanoTime() - RENEW_NANOS;
     }
 
+    private final Mutex mutex = new Mutex();
     private final String member;
     private final SharedState state;
     private final Outbox outbox;
@@ -41,28 +43,31 @@ final class Turns {
     }
 
     /** Makes the claims that are due. */
-    synchronized void claim() {
-        wanted.forEach((subscription, lease) -> {
-            SharedState.Turn turn = state.turnOf(subscription);
-            long now = System.nanoTime();
-            if (turn.index() != lease.seenIndex) {
-                lease.seenIndex = turn.index();
-                lease.seenAt = now;
-            }
-            boolean free = turn.equals(SharedState.Turn.NOBODY)
-                    || turn.member().equals(member)
-                    || now - lease.seenAt > LAPSE_NANOS;
-            if (free && lease.claim.isDone() && now - lease.claimedAt >= RENEW_NANOS) {
-                lease.claimedAt = now;
-                lease.claim = outbox.post(new Request.Claim(subscription, turn.index()))
-                        .thenAccept(verdict -> lease.heldUntil = verdict.refusal() == null ? now + HOLD_NANOS : now);
-            }
-        });
+    void claim() {
+        try (var ignored = mutex.hold()) {
+            wanted.forEach((subscription, lease) -> {
+                SharedState.Turn turn = state.turnOf(subscription);
+                long now = System.nanoTime();
+                if (turn.index() != lease.seenIndex) {
+                    lease.seenIndex = turn.index();
+                    lease.seenAt = now;
+                }
+                boolean free = turn.equals(SharedState.Turn.NOBODY)
+                        || turn.member().equals(member)
+                        || now - lease.seenAt > LAPSE_NANOS;
+                if (free && lease.claim.isDone() && now - lease.claimedAt >= RENEW_NANOS) {
+                    lease.claimedAt = now;
+                    lease.claim = outbox.post(new Request.Claim(subscription, turn.index()))
+                            .thenAccept(
+                                    verdict -> lease.heldUntil = verdict.refusal() == null ? now + HOLD_NANOS : now);
+                }
+            });
+        }
     }
 
     /** Waits only briefly: if the others do not hear of it, the turn lapses. */
     void release(String subscription) {
-        synchronized (this) {
+        try (var ignored = mutex.hold()) {
             wanted.remove(subscription);
         }
         outbox.ask(new Request.Release(subscription), null, RELEASE_MILLIS);

@@ -2,7 +2,7 @@ package io.xastore.internal.cluster;
 
 import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
-import io.xastore.internal.store.OwnThreads;
+import io.xastore.internal.jvm.OwnThreads;
 import java.io.IOException;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;

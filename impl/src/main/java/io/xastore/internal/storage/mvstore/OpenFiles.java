@@ -2,6 +2,7 @@ package io.xastore.internal.storage.mvstore;
 
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.DiskFile;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.storage.StorageEngine;
 import java.io.Closeable;
 import java.io.IOException;
@@ -14,9 +15,10 @@ import java.util.Map;
 final class OpenFiles implements Closeable {
     private static final int MAX_OPEN = 256;
 
+    private final Mutex mutex = new Mutex();
     private final Disk disk;
 
-    /** Least recently used first. Guarded by this. */
+    /** Least recently used first. Guarded by the mutex. */
     private final Map<ChunkFile, DiskFile> open = new LinkedHashMap<>(16, 0.75f, true);
 
     private boolean closed;
@@ -39,37 +41,45 @@ final class OpenFiles implements Closeable {
         }
     }
 
-    private synchronized boolean isOpen(ChunkFile chunk, DiskFile file) {
-        return open.get(chunk) == file;
+    private boolean isOpen(ChunkFile chunk, DiskFile file) {
+        try (var ignored = mutex.hold()) {
+            return open.get(chunk) == file;
+        }
     }
 
-    private synchronized DiskFile open(ChunkFile chunk) throws IOException {
-        if (closed) {
-            throw StorageEngine.stoppedDuringRead(null);
-        }
-        DiskFile file = open.get(chunk);
-        if (file == null) {
-            if (open.size() == MAX_OPEN) {
-                forget(open.keySet().iterator().next());
+    private DiskFile open(ChunkFile chunk) throws IOException {
+        try (var ignored = mutex.hold()) {
+            if (closed) {
+                throw StorageEngine.stoppedDuringRead(null);
             }
-            file = disk.open(chunk.name(), Disk.Access.READ);
-            open.put(chunk, file);
+            DiskFile file = open.get(chunk);
+            if (file == null) {
+                if (open.size() == MAX_OPEN) {
+                    forget(open.keySet().iterator().next());
+                }
+                file = disk.open(chunk.name(), Disk.Access.READ);
+                open.put(chunk, file);
+            }
+            return file;
         }
-        return file;
     }
 
-    synchronized void forget(ChunkFile chunk) throws IOException {
-        DiskFile file = open.remove(chunk);
-        if (file != null) {
-            file.close();
+    void forget(ChunkFile chunk) throws IOException {
+        try (var ignored = mutex.hold()) {
+            DiskFile file = open.remove(chunk);
+            if (file != null) {
+                file.close();
+            }
         }
     }
 
     @Override
-    public synchronized void close() throws IOException {
-        closed = true;
-        for (ChunkFile chunk : List.copyOf(open.keySet())) {
-            forget(chunk);
+    public void close() throws IOException {
+        try (var ignored = mutex.hold()) {
+            closed = true;
+            for (ChunkFile chunk : List.copyOf(open.keySet())) {
+                forget(chunk);
+            }
         }
     }
 }

@@ -1,4 +1,4 @@
-package io.xastore.internal.store;
+package io.xastore.internal.jvm;
 
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -17,11 +17,11 @@ public final class OwnThreads {
         return thread;
     }
 
-    /** Returns once they have ended. An interrupt does not end the wait. */
+    /** Returns once all but the calling one have ended. An interrupt does not end the wait. */
     public void awaitEnd() {
         boolean interrupted = false;
         for (Thread thread : threads) {
-            while (thread.isAlive()) {
+            while (thread.isAlive() && thread != Thread.currentThread()) {
                 try {
                     thread.join();
                 } catch (InterruptedException e) {

@@ -1,5 +1,7 @@
 package io.xastore.cli;
 
+import io.xastore.internal.disk.Permissions;
+
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.disk.LocalDisk;
@@ -76,7 +78,7 @@ final class Prompt {
     /** Statements hold stored values. Returns null, for no history, if there can be no such file. */
     private static @Nullable Path privateFile(Path history) {
         try {
-            LocalDisk.restrictToOwner(Files.exists(history) ? history : Files.createFile(history));
+            Permissions.restrictToOwner(Files.exists(history) ? history : Files.createFile(history));
             return history;
         } catch (IOException e) {
             return null;

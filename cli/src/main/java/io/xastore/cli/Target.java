@@ -1,5 +1,13 @@
 package io.xastore.cli;
 
+import io.xastore.internal.settings.Settings;
+import io.xastore.StoreException;
+import java.util.concurrent.locks.LockSupport;
+import io.xastore.internal.store.Store;
+import java.util.concurrent.TimeUnit;
+import io.xastore.internal.disk.Permissions;
+import io.xastore.internal.error.ErrorCode;
+
 import io.xastore.Result;
 import io.xastore.Session;
 import io.xastore.XaStore;
@@ -29,13 +37,24 @@ interface Target extends Closeable {
 
     static Target open(Path directory) throws IOException {
         checkIsStore(directory);
-        try {
-            return remote(directory, new OperatorClient(directory));
-        } catch (IOException nobodyListens) {
-            checkIsOwner(directory);
-            return local(directory, settingsFor(directory));
-        }
-    }
+// A store that is just opening or closing has the lock, and no socket.
+long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(2);
+while (true) {
+try {
+return remote(directory, new OperatorClient(directory));
+} catch (IOException nobodyListens) {
+checkIsOwner(directory);
+}
+try {
+return local(directory, settingsFor(directory));
+} catch (StoreException e) {
+if (!ErrorCode.DIRECTORY_IN_USE.matches(e) || deadline - System.nanoTime() < 0) {
+throw e;
+}
+}
+LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(50));
+}
+}
 
     static Target create(Path directory) {
         return local(directory, SETTINGS);
@@ -53,7 +72,7 @@ interface Target extends Closeable {
     }
 
     private static Target local(Path directory, Map<String, String> settings) {
-        XaStore store = XaStore.open(directory, settings);
+        Store store = Store.openAsGuest(directory, Settings.parse(settings));
 
         Session session = store.connect();
         return new Target() {
@@ -106,7 +125,10 @@ interface Target extends Closeable {
 
     /** Opening writes new files for their owner alone, which would lock the store's server out. */
     private static void checkIsOwner(Path directory) throws IOException {
-        Path checkpoint = directory.resolve("checkpoint");
+        if (Permissions.isShared(directory)) {
+return;
+}
+Path checkpoint = directory.resolve("checkpoint");
         Path probe = Files.createTempFile("xastore", null);
         try {
             UserPrincipal owner = Files.getOwner(Files.exists(checkpoint) ? checkpoint : directory);

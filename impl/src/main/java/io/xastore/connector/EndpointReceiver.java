@@ -74,6 +74,11 @@ final class EndpointReceiver implements Receiver {
         endpoint.afterDelivery();
     }
 
+    @Override
+    public boolean isTransacted() {
+        return transacted;
+    }
+
     private static void finishQuietly(MessageEndpoint endpoint, Throwable failure) {
         try {
             endpoint.afterDelivery();

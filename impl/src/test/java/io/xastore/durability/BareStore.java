@@ -35,7 +35,8 @@ final class BareStore implements AutoCloseable {
         engine = Engine.open(TestStore.environment(disk, settings, new MovableClock()), TestStore.UNSUPERVISED);
         Participant participant =
                 new Participant(() -> engine, engine.settings().with(Setting.LOCK_WAIT_TIMEOUT_MILLIS, "0"));
-        session = new DirectSession(participant, new StoreXaResource(engine, participant, () -> {}));
+        session = new DirectSession(
+                participant, new StoreXaResource(engine, participant, () -> {}, StoreXaResource.Recovering.PLAINLY));
     }
 
     Table<Integer, String> table(String name) {

@@ -223,7 +223,11 @@ class FaultTest {
     void aFailedFirstCheckpointGivesItsSpaceBack() {
         table.put(1, 1);
         store.disk().failNext(Operation.RENAME, "checkpoint");
-        assertFails(1053, store.engine()::checkpoint);
+        assertFails(1030, store.engine()::checkpoint, "nothing is lost");
+        store.disk()
+                .observe((operation, name) ->
+                        operation == Operation.RENAME && name.equals("checkpoint") ? Fate.FAIL : Fate.SUCCEED);
+        store.engine().fail(new IOException("The disk is full"));
         store.awaitReopening();
         assertThat(store.disk().used("tables")).isZero();
         assertThat(table.get(1)).contains(1);
@@ -243,7 +247,8 @@ class FaultTest {
                     public void failed(Engine stopped, Throwable cause) {}
                 });
         Participant participant = new Participant(() -> engine, engine.settings());
-        Session own = new DirectSession(participant, new StoreXaResource(engine, participant, () -> {}));
+        Session own = new DirectSession(
+                participant, new StoreXaResource(engine, participant, () -> {}, StoreXaResource.Recovering.PLAINLY));
         for (int round = 0; round < 20; round++) {
             own.xaResource().commit(prepared(own, "x", () -> numbers(own).merge(1, 1, Integer::sum)), false);
         }

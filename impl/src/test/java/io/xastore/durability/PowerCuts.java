@@ -85,12 +85,15 @@ final class PowerCuts {
             step.action().run(store);
             allowed = List.of(step.after());
         } catch (XAException | StoreException e) {
-            assertThat(store.engine.isRunning())
-                    .as("seed %d: running after %s", seed, e)
-                    .isFalse();
+            assertThat(e).as("seed %d", seed).hasStackTraceContaining("Simulated");
             assertThat(e instanceof XAException xa ? xa.errorCode : XAException.XAER_RMFAIL)
                     .isEqualTo(XAException.XAER_RMFAIL);
-            restart();
+            if (store.engine.isRunning()) {
+                // It was postponed, and so it must have had no effect.
+                allowed = List.of(store.assertIsOneOf(allowed.subList(0, 1)));
+            } else {
+                restart();
+            }
         }
     }
 

@@ -6,6 +6,7 @@ import io.xastore.StoreException;
 import io.xastore.internal.binlog.GroupCommit;
 import io.xastore.internal.binlog.LogTail;
 import io.xastore.internal.binlog.LogWriter;
+import io.xastore.internal.binlog.Payload;
 import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.disk.Disk;
@@ -71,8 +72,8 @@ public final class FileFuzzer {
             new GroupCommit(writer, StoreClock.SYSTEM, null).append(new GroupCommit.Entry() {
 
                 @Override
-                protected ByteBuffer payload(long firstSequenceOfSegment) {
-                    return ByteBuffer.wrap(payload);
+                protected Payload payload(long firstSequenceOfSegment) {
+                    return Payload.of(ByteBuffer.wrap(payload));
                 }
 
                 @Override

@@ -24,7 +24,8 @@ public final class StatementFuzzer {
         Engine engine = Engine.open(
                 TestStore.environment(new SimulatedDisk(), settings, StoreClock.SYSTEM), TestStore.UNSUPERVISED);
         Participant participant = new Participant(() -> engine, engine.settings());
-        Session session = new DirectSession(participant, new StoreXaResource(engine, participant, () -> {}));
+        Session session = new DirectSession(
+                participant, new StoreXaResource(engine, participant, () -> {}, StoreXaResource.Recovering.PLAINLY));
         TestStore.numbers(session).put(1, 1);
         for (String statement : new String(input, UTF_8).split("\n", -1)) {
             try {

@@ -117,7 +117,7 @@ class BoundedDiskTest {
             Threads.until(
                     "the writer to wait",
                     () -> Stream.of(writer.thread().getStackTrace())
-                            .anyMatch(frame -> frame.getMethodName().equals("checkpointIfDue")));
+                            .anyMatch(frame -> frame.getMethodName().equals("awaitRoomInBuffer")));
             assertThat(store.engine().state().sequence()).isLessThan(twoBuffers);
             Engine afterCrash = Engine.open(
                     TestStore.environment(

@@ -15,7 +15,7 @@ public final class OperatorClient implements Closeable {
     public OperatorClient(Path store) throws IOException {
         channel = SocketChannel.open(StandardProtocolFamily.UNIX);
         try {
-            SocketAddresses.use(store, channel::connect);
+            SocketAddresses.use(store.toRealPath(), channel::connect);
         } catch (IOException e) {
             channel.close();
             throw e;

@@ -3,7 +3,9 @@ package io.xastore.internal.admin;
 import io.xastore.Session;
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.MalformedException;
+import io.xastore.internal.disk.FileIdentity;
 import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.disk.Permissions;
 import io.xastore.internal.jvm.Log;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.statement.Statements;
@@ -21,6 +23,7 @@ import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Runs statements for the {@code xastore} command, with a session for each of its connections. */
 public final class OperatorSocket implements Closeable {
@@ -30,45 +33,70 @@ public final class OperatorSocket implements Closeable {
     private final Supplier<Session> sessions;
     private final long maxRequestBytes;
     private final ThreadFactory threads;
-    private final ServerSocketChannel server;
+    private volatile @Nullable ServerSocketChannel server;
+    private volatile @Nullable FileIdentity file;
     private final Set<SocketChannel> clients = ConcurrentHashMap.newKeySet();
 
-    private OperatorSocket(Path store, Supplier<Session> sessions, Settings settings, ThreadFactory threads)
-            throws IOException {
+    private OperatorSocket(Path store, Supplier<Session> sessions, Settings settings, ThreadFactory threads) {
         this.store = store;
         this.sessions = sessions;
         this.maxRequestBytes = Statements.maxLength(settings);
         this.threads = threads;
-        this.server = ServerSocketChannel.open(StandardProtocolFamily.UNIX);
     }
 
     /** Listens for a store whose lock the caller holds. A store works without its socket, so a failure only warns. */
-    public static Closeable open(Path store, Supplier<Session> sessions, Settings settings, ThreadFactory threads) {
+    public static OperatorSocket open(
+            Path store, Supplier<Session> sessions, Settings settings, ThreadFactory threads) {
+        OperatorSocket socket = new OperatorSocket(store, sessions, settings, threads);
         try {
-            OperatorSocket socket = new OperatorSocket(store, sessions, settings, threads);
             socket.listen();
-            return socket;
         } catch (IOException | UnsupportedOperationException e) {
             Log.warn("The xastore command cannot reach the store in " + store + " while it is open.", e);
-            return () -> {};
+        }
+        return socket;
+    }
+
+    /** Returns whether a living process, even a paused one, listens in a directory. The socket of a dead one refuses. */
+    public static boolean answersIn(Path store) {
+        try (SocketChannel probe = SocketChannel.open(StandardProtocolFamily.UNIX)) {
+            probe.configureBlocking(false);
+            return Files.exists(SocketAddresses.socketOf(store)) && reaches(store, probe);
+        } catch (IOException | UnsupportedOperationException e) {
+            return false;
         }
     }
 
+    private static boolean reaches(Path store, SocketChannel probe) throws IOException {
+        SocketAddresses.use(store, probe::connect);
+        return probe.finishConnect();
+    }
+
+    /** Returns whether it was listening, and something has removed its file. */
+    public boolean isRemoved() throws IOException {
+        FileIdentity bound = file;
+        return bound != null && !bound.hasItsName();
+    }
+
     private void listen() throws IOException {
+        ServerSocketChannel channel = ServerSocketChannel.open(StandardProtocolFamily.UNIX);
         try {
             // Made anew, because one that was copied here may be open to others.
             removeFiles();
             LocalDisk.createDirectory(SocketAddresses.folderOf(store));
-            SocketAddresses.use(store, server::bind);
-            LocalDisk.restrictToOwner(SocketAddresses.socketOf(store));
+            SocketAddresses.use(store, channel::bind);
+            if (Permissions.isPosix(store)) {
+                Permissions.adopt(SocketAddresses.socketOf(store));
+                file = new FileIdentity(SocketAddresses.socketOf(store));
+            }
         } catch (IOException e) {
-            server.close();
+            channel.close();
             throw e;
         }
-        threads.newThread(this::accept).start();
+        server = channel;
+        threads.newThread(() -> accept(channel)).start();
     }
 
-    private void accept() {
+    private void accept(ServerSocketChannel server) {
         while (server.isOpen()) {
             try {
                 SocketChannel client = server.accept();
@@ -81,8 +109,8 @@ public final class OperatorSocket implements Closeable {
                 }
             } catch (ClosedChannelException e) {
                 return;
-            } catch (IOException e) {
-                // Such as running out of descriptors, which may pass.
+            } catch (IOException | OutOfMemoryError e) {
+                // Such as running out of descriptors or threads, which may pass.
                 LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(100));
             }
         }
@@ -113,10 +141,19 @@ public final class OperatorSocket implements Closeable {
 
     @Override
     public void close() throws IOException {
-        server.close();
-        for (SocketChannel client : clients) {
-            client.close();
+        ServerSocketChannel channel = server;
+        if (channel == null) {
+            return;
         }
-        removeFiles();
+        // While it is still open, so that no other file can pass for it. The name may be another owner's by now.
+        try (channel) {
+            if (!isRemoved()) {
+                removeFiles();
+            }
+        } finally {
+            for (SocketChannel client : clients) {
+                client.close();
+            }
+        }
     }
 }

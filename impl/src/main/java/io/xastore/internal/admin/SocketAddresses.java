@@ -2,14 +2,18 @@ package io.xastore.internal.admin;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.xastore.internal.disk.Permissions;
 import java.io.IOException;
 import java.net.UnixDomainSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Locale;
+import java.util.UUID;
 
 /**
  * Where a store's socket is: in a folder of its own, which only the store's owner can enter. A socket's path is limited
- * to about a hundred bytes, so a longer one is reached through a short link that exists for a moment.
+ * to about a hundred bytes, so a longer one is reached through a short link that exists for a moment. Windows lets few users
+ * make links, so there the folder lies in the user's temporary directory instead.
  */
 final class SocketAddresses {
     private static final String SOCKET = "socket";
@@ -22,7 +26,25 @@ final class SocketAddresses {
     private SocketAddresses() {}
 
     static Path folderOf(Path store) {
-        return store.toAbsolutePath().resolve("operator");
+        Path folder = store.toAbsolutePath().resolve("operator");
+        return Permissions.isPosix(store) || fits(folder.resolve(SOCKET))
+                ? folder
+                : store.getFileSystem().getPath(System.getProperty("java.io.tmpdir"), shortNameOf(store));
+    }
+
+    private static String shortNameOf(Path store) {
+        return "xastore-"
+                + UUID.nameUUIDFromBytes(store.toAbsolutePath()
+                                .normalize()
+                                .toString()
+                                .toLowerCase(Locale.ROOT)
+                                .getBytes(UTF_8))
+                        .toString()
+                        .substring(19);
+    }
+
+    private static boolean fits(Path socket) {
+        return socket.toString().getBytes(UTF_8).length <= MAX_PATH_BYTES;
     }
 
     static Path socketOf(Path store) {
@@ -30,7 +52,7 @@ final class SocketAddresses {
     }
 
     static void use(Path store, Use use) throws IOException {
-        if (socketOf(store).toString().getBytes(UTF_8).length <= MAX_PATH_BYTES) {
+        if (fits(socketOf(store))) {
             use.accept(UnixDomainSocketAddress.of(socketOf(store)));
             return;
         }

@@ -6,7 +6,7 @@ import java.util.List;
 
 /** A store's vital signs, registered as {@code io.xastore:type=Store,directory="..."} while it is open. */
 public interface StoreMXBean {
-    /** Returns whether the store has stopped after a failure, and has not yet reopened. */
+    /** Returns whether the store takes no writes: it has stopped after a failure, or waits for room on its disk. */
     boolean isFailed();
 
     /** Returns why, or nothing. */

@@ -54,7 +54,7 @@ public final class StoreMonitor implements StoreMXBean {
 
     @Override
     public boolean isFailed() {
-        return !latest.get().isRunning();
+        return !failure.get().isEmpty();
     }
 
     @Override
@@ -114,12 +114,14 @@ public final class StoreMonitor implements StoreMXBean {
 
     @Override
     public List<Subscriptions.State> getSubscriptions() {
-        return isFailed() ? List.of() : latest.get().subscriptions().states();
+        return !latest.get().isRunning()
+                ? List.of()
+                : latest.get().subscriptions().states();
     }
 
     @Override
     public List<Cluster.MemberState> getClusterMembers() {
         Cluster cluster = latest.get().cluster();
-        return cluster == null || isFailed() ? List.of() : cluster.members();
+        return cluster == null || !latest.get().isRunning() ? List.of() : cluster.members();
     }
 }

@@ -49,17 +49,20 @@ public record Frame(Kind kind, long offset, long durableOffset, long sequence, l
         return offset + HEADER_SIZE + payload.limit();
     }
 
-    /** Puts this frame's header into a buffer, which must have room. */
-    void putHeader(ByteBuffer buffer, long salt) {
-        int start = buffer.position();
-        buffer.putInt(0)
-                .putInt(payloadChecksum(payload))
-                .put(kind.code)
-                .putInt(payload.limit())
-                .putLong(durableOffset)
-                .putLong(sequence)
-                .putLong(timeMillis);
-        buffer.putInt(start, headerChecksum(buffer, start, offset, salt));
+    /** What the writer of a frame knows besides its payload. */
+    record Heading(Kind kind, long offset, long durableOffset, long sequence, long timeMillis) {
+        /** Puts the frame's header into a buffer, which must have room. */
+        void put(ByteBuffer buffer, Payload payload, long salt) {
+            int start = buffer.position();
+            buffer.putInt(0)
+                    .putInt(payload.checksum())
+                    .put(kind.code)
+                    .putInt(payload.length())
+                    .putLong(durableOffset)
+                    .putLong(sequence)
+                    .putLong(timeMillis);
+            buffer.putInt(start, headerChecksum(buffer, start, offset, salt));
+        }
     }
 
     /** Returns the length of the payload, or -1 if no sound header begins at this index. */
@@ -96,7 +99,7 @@ public record Frame(Kind kind, long offset, long durableOffset, long sequence, l
 
     private static int payloadChecksum(ByteBuffer payload) {
         CRC32C checksum = new CRC32C();
-        checksum.update(payload.array(), payload.arrayOffset(), payload.limit());
+        checksum.update(payload.duplicate());
         return (int) checksum.getValue();
     }
 }

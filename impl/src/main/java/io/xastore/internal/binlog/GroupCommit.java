@@ -2,13 +2,15 @@ package io.xastore.internal.binlog;
 
 import io.xastore.StoreException;
 import io.xastore.internal.binlog.Waiters.Status;
+import io.xastore.internal.disk.PostponedException;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Headroom;
 import io.xastore.internal.jvm.Mutex;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.Condition;
 import org.jspecify.annotations.Nullable;
@@ -29,8 +31,8 @@ public final class GroupCommit {
     public abstract static class Entry extends Waiters.Waiter {
         private long sequence;
 
-        /** Returns the bytes to log, from the start of their array, given the first sequence of their segment. */
-        protected abstract ByteBuffer payload(long firstSequenceOfSegment);
+        /** Returns the bytes to log, given the first sequence of their segment. */
+        protected abstract Payload payload(long firstSequenceOfSegment);
 
         /** Called in log order, once the entry is durable. */
         protected abstract void apply(long sequence, long timeMillis);
@@ -42,7 +44,7 @@ public final class GroupCommit {
         void relieve(Runnable leading);
 
         /** Purges every segment but the last, which is empty, because the ring is full. */
-        void makeRoom();
+        void makeRoom() throws IOException;
 
         /** Told of the first failure, before any waiting thread is. */
         void failed(Throwable cause);
@@ -50,8 +52,17 @@ public final class GroupCommit {
 
     /** Takes its turn like any entry, but logs nothing. */
     private static final class Rotation extends Entry {
+        /** Otherwise it only has the log begin a group. */
+        private final boolean wanted;
+
+        private @Nullable PostponedException refusal;
+
+        Rotation(boolean wanted) {
+            this.wanted = wanted;
+        }
+
         @Override
-        protected ByteBuffer payload(long firstSequenceOfSegment) {
+        protected Payload payload(long firstSequenceOfSegment) {
             throw new IllegalStateException("A rotation is not written");
         }
 
@@ -61,6 +72,9 @@ public final class GroupCommit {
 
     private final Mutex mutex = new Mutex();
     private final Condition unled = mutex.newCondition();
+    private static final long TURN_MILLIS = 100;
+    private static final int PATIENCE_TURNS = 20;
+
     private final LogWriter writer;
     private final InstantSource clock;
     private final Host host;
@@ -74,6 +88,7 @@ public final class GroupCommit {
     private boolean stopped;
 
     private volatile @Nullable Throwable failure;
+    private volatile List<Entry> writing = List.of();
 
     public GroupCommit(LogWriter writer, InstantSource clock, Host host) {
         this.writer = writer;
@@ -88,38 +103,65 @@ public final class GroupCommit {
      * @throws StoreException {@code STOPPED} if the entry was not written, {@code OUTCOME_UNKNOWN} if it may have been
      */
     public long append(Entry entry) {
-        if (enqueue(entry) && lead()) {
-            callRelief();
-        }
-        waiters.await(entry);
-        return outcomeOf(entry);
+        appendAll(List.of(entry));
+        return entry.sequence;
     }
 
     /** As {@link #append}, for several entries that share a flush. */
     public void appendAll(List<? extends Entry> batch) {
-        if (enqueueAll(batch) && lead()) {
-            callRelief();
+        boolean leads = enqueue(batch);
+        try {
+            if (leads && (!Headroom.sufficesForTheLog() || lead())) {
+                callRelief();
+            }
+            // Each has threads to wake, whatever became of it.
+            for (int index = 0; index < batch.size(); index++) {
+                waiters.await(batch.get(index));
+            }
+        } catch (Error e) {
+            // Others may depend on this thread, and its own entry may be applied behind its back.
+            failure = e;
+            host.failed(e);
+            throw e;
         }
-        // Each has threads to wake, whatever became of it.
-        batch.forEach(waiters::await);
-        batch.forEach(this::outcomeOf);
+        for (int index = 0; index < batch.size(); index++) {
+            checkApplied(batch.get(index));
+        }
     }
 
-    private long outcomeOf(Entry entry) {
-        return switch (entry.status()) {
-            case APPLIED -> entry.sequence;
-            case NOT_WRITTEN -> throw notWritten();
-            default ->
-                throw ErrorCode.OUTCOME_UNKNOWN.exception(
-                        "The store stopped while writing its log, so this may or may not have taken effect. It reopens"
-                                + " by itself once the disk works and has room; check then. The cause: " + failure,
-                        failure);
-        };
+    private void checkApplied(Entry entry) {
+        if (entry.status() == Status.NOT_WRITTEN) {
+            throw notWritten();
+        } else if (entry.status() != Status.APPLIED) {
+            throw ErrorCode.OUTCOME_UNKNOWN.exception(
+                    "The store stopped while writing its log, so this may or may not have taken effect. It reopens"
+                            + " by itself once the disk works and has room; check then. The cause: " + failure,
+                    failure);
+        }
     }
 
     /** Returns once the log goes on in a new file. */
-    public void rotate() {
-        append(new Rotation());
+    public void rotate() throws PostponedException {
+        Rotation rotation = new Rotation(true);
+        append(rotation);
+        if (rotation.refusal != null) {
+            throw rotation.refusal;
+        }
+    }
+
+    /** Returns why the log takes no entries although it has not failed, if that is so. Each entry makes it try again. */
+    public @Nullable Throwable obstacle() {
+        return writer.obstacle();
+    }
+
+    /** Tries again without an entry, and throws as one would. */
+    public void retry() {
+        append(new Rotation(false));
+    }
+
+    /** Returns what has stopped the log. A thread without stack or memory may have been unable to tell the host. */
+    public @Nullable Throwable failure() {
+        return failure;
     }
 
     public long entries() {
@@ -131,24 +173,14 @@ public final class GroupCommit {
     }
 
     /** Returns whether the caller is to lead. */
-    private boolean enqueue(Entry entry) {
+    private boolean enqueue(List<? extends Entry> batch) {
         try (var ignored = mutex.hold()) {
-            if (stopped) {
+            if (stopped || failure != null) {
                 throw notWritten();
             }
-            queue.add(entry);
-            boolean idle = !led;
-            led = true;
-            return idle;
-        }
-    }
-
-    private boolean enqueueAll(List<? extends Entry> batch) {
-        try (var ignored = mutex.hold()) {
-            boolean leads = false;
-            for (Entry entry : batch) {
-                leads |= enqueue(entry);
-            }
+            queue.addAll(batch);
+            boolean leads = !led && !batch.isEmpty();
+            led |= leads;
             return leads;
         }
     }
@@ -175,13 +207,18 @@ public final class GroupCommit {
         boolean more;
         try {
             group = takeQueue();
-            write(group);
-            outcome = Status.APPLIED;
+            if (failure == null && writer.beginGroup()) {
+                write(group);
+                outcome = Status.APPLIED;
+            } else {
+                outcome = Status.NOT_WRITTEN;
+            }
         } catch (IOException | RuntimeException | Error e) {
             failure = e;
             host.failed(e);
         } finally {
             waiters.release(group, outcome);
+            writing = List.of();
             more = keepsLead();
         }
         return more;
@@ -189,24 +226,24 @@ public final class GroupCommit {
 
     private List<Entry> takeQueue() {
         try (var ignored = mutex.hold()) {
-            List<Entry> group = queue;
-            queue = new ArrayList<>();
-            return group;
+            List<Entry> next = new ArrayList<>();
+            writing = queue;
+            queue = next;
+            return writing;
         }
     }
 
     private void write(List<Entry> group) throws IOException {
-        long firstSequenceOfSegment = writer.beginGroup();
+        long firstSequenceOfSegment = writer.firstSequenceInReach();
         long timeMillis = clock.millis();
-        boolean rotate = false;
+
         int applied = 0;
         for (int index = 0; index < group.size(); index++) {
             Entry entry = group.get(index);
             if (entry instanceof Rotation) {
-                rotate = true;
                 continue;
             }
-            ByteBuffer payload = entry.payload(firstSequenceOfSegment);
+            Payload payload = entry.payload(firstSequenceOfSegment);
             if (!writer.hasRoomFor(payload)) {
                 flushAndApply(group.subList(applied, index), timeMillis);
                 applied = index;
@@ -216,8 +253,14 @@ public final class GroupCommit {
             entry.sequence = writer.add(payload, timeMillis);
         }
         flushAndApply(group.subList(applied, group.size()), timeMillis);
-        if (rotate) {
-            writer.rotate();
+        for (Entry entry : group) {
+            if (entry instanceof Rotation rotation && rotation.wanted) {
+                try {
+                    writer.rotate();
+                } catch (PostponedException e) {
+                    rotation.refusal = e;
+                }
+            }
         }
     }
 
@@ -234,7 +277,8 @@ public final class GroupCommit {
         try (var ignored = mutex.hold()) {
             stopped |= failure != null;
             if (stopped) {
-                waiters.release(takeQueue(), Status.NOT_WRITTEN);
+                waiters.release(queue, Status.NOT_WRITTEN);
+                queue = new ArrayList<>();
                 unled.signalAll();
             }
             led = !queue.isEmpty();
@@ -243,16 +287,42 @@ public final class GroupCommit {
     }
 
     private StoreException notWritten() {
+        Throwable obstacle = writer.obstacle();
+        return obstacle != null
+                ? cannotWrite(obstacle)
+                : ErrorCode.STOPPED.exception(
+                        "The store stopped before this was written. Try again once it is open.", failure);
+    }
+
+    public static StoreException cannotWrite(Throwable obstacle) {
         return ErrorCode.STOPPED.exception(
-                "The store stopped before this was written. Try again once it is open.", failure);
+                "The store writes nothing, because it cannot begin a log file. It goes on by itself once the"
+                        + " disk works and has room, which PURGE BINARY LOGS can make. The cause: "
+                        + obstacle.getCause(),
+                obstacle);
     }
 
     /** Refuses further entries, and waits for the group that is being written. */
     public void stop() {
         try (var ignored = mutex.hold()) {
             stopped = true;
-            while (led) {
-                unled.awaitUninterruptibly();
+            boolean interrupted = false;
+            // A leader that has met an Error may never give up its lead.
+            for (int turnsSinceFailure = 0;
+                    led && turnsSinceFailure < PATIENCE_TURNS;
+                    turnsSinceFailure += failure == null ? 0 : 1) {
+                try {
+                    unled.await(TURN_MILLIS, TimeUnit.MILLISECONDS);
+                } catch (InterruptedException e) {
+                    interrupted = true;
+                }
+            }
+            if (failure != null) {
+                waiters.rescue(writing, Status.UNKNOWN);
+                waiters.rescue(queue, Status.NOT_WRITTEN);
+            }
+            if (interrupted) {
+                Thread.currentThread().interrupt();
             }
         }
     }

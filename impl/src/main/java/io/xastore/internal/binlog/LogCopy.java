@@ -27,7 +27,7 @@ public final class LogCopy implements Closeable {
         if (nextSequence > lastSequence) {
             return;
         }
-        try (LogCursor cursor = new LogCursor(source, nextSequence)) {
+        try (LogCursor cursor = LogCursor.inPlace(source, nextSequence)) {
             while (nextSequence <= lastSequence) {
                 Frame frame = cursor.next();
 
@@ -36,7 +36,7 @@ public final class LogCopy implements Closeable {
                     writer.flush();
                     writer.rotate();
                 }
-                nextSequence = writer.add(frame.payload(), frame.timeMillis()) + 1;
+                nextSequence = writer.add(Payload.of(frame.payload()), frame.timeMillis()) + 1;
             }
         }
     }

@@ -10,18 +10,29 @@ import org.jspecify.annotations.Nullable;
 public final class LogCursor implements Closeable {
     private final Segments segments;
     private final long firstSequence;
+    private final boolean inPlace;
     private SegmentReader reader;
 
     public LogCursor(Segments segments, long firstSequence) throws IOException {
+        this(segments, firstSequence, false);
+    }
+
+    /** Makes a cursor that takes no heap for large events, for reading beside a store's other work. */
+    public static LogCursor inPlace(Segments segments, long firstSequence) throws IOException {
+        return new LogCursor(segments, firstSequence, true);
+    }
+
+    private LogCursor(Segments segments, long firstSequence, boolean inPlace) throws IOException {
+        this.inPlace = inPlace;
         this.segments = segments;
         this.firstSequence = firstSequence;
-        this.reader = new SegmentReader(segments.disk(), segments.containing(firstSequence));
+        this.reader = new SegmentReader(segments.disk(), segments.containing(firstSequence), inPlace);
     }
 
     /** Returns the next event, which the caller knows to be durable. If it cannot be read, that is damage. */
     public Frame next() throws IOException {
         while (true) {
-            Frame frame = reader.next();
+            Frame frame = nextInSegment();
             if (frame == null) {
                 openNextSegment();
             } else if (frame.sequence() >= firstSequence) {
@@ -30,16 +41,30 @@ public final class LogCursor implements Closeable {
         }
     }
 
+    /** A process that has lost the directory may have added events, which it never acknowledged, where the log had moved on. */
+    private @Nullable Frame nextInSegment() throws IOException {
+        return segments.beginsWith(segment().number() + 1, reader.nextSequence()) ? null : reader.next();
+    }
+
+    /** Reads an earlier event of the current segment again. */
+    public Frame reread(long offset) throws IOException {
+        Frame frame = reader.frameAt(offset);
+        if (frame == null) {
+            throw segment().damaged(segments.disk(), offset, "an event cannot be read");
+        }
+        return frame;
+    }
+
     /** Returns the next event if there is one yet, in a log that another process may be writing. */
     public @Nullable Frame poll() throws IOException {
         while (true) {
-            Frame frame = reader.next();
+            Frame frame = nextInSegment();
             if (frame == null) {
                 // Once there is a next segment, this one has all that it ever will.
                 if (segments.after(segment()) == null && !segments.discoverNext()) {
                     return null;
                 }
-                frame = reader.next();
+                frame = nextInSegment();
             }
             if (frame == null) {
                 openNextSegment();
@@ -85,7 +110,7 @@ public final class LogCursor implements Closeable {
             throw unreadable();
         }
         reader.close();
-        reader = new SegmentReader(segments.disk(), next);
+        reader = new SegmentReader(segments.disk(), next, inPlace);
     }
 
     @Override

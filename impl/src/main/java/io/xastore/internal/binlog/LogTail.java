@@ -19,7 +19,7 @@ public record LogTail(Segment segment, long lastGroupOffset, long offset, long n
     /** Finds the end of the log, and changes nothing. */
     public static LogTail find(Segments segments, long checkpointSequence) throws IOException {
         Segment last = segments.last();
-        try (SegmentReader reader = new SegmentReader(segments.disk(), last)) {
+        try (SegmentReader reader = new SegmentReader(segments.disk(), last, false)) {
             while (reader.next() != null) {
                 // Only the position matters.
             }

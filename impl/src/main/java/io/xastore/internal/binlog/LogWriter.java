@@ -1,9 +1,10 @@
 package io.xastore.internal.binlog;
 
+import io.xastore.internal.disk.PostponedException;
 import java.io.Closeable;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.time.InstantSource;
+import org.jspecify.annotations.Nullable;
 
 /** Writes groups of events to the last segment, and starts a new one when that is full. For one thread at a time. */
 public final class LogWriter implements Closeable {
@@ -16,9 +17,11 @@ public final class LogWriter implements Closeable {
     private final InstantSource clock;
     private SegmentWriter writer;
     private long nextSequence;
+    /** Why the segment that must come first has not been created, if it has not. */
+    private volatile @Nullable PostponedException obstacle;
 
     /**
-     * Goes on after a durable tail. Unless the log was created just now, {@link #rotate} must come first, since remains
+     * Goes on after a durable tail. Unless the log was created just now, {@link #resume} must come first, since remains
      * of a torn group could otherwise be read as the continuation of later frames.
      *
      * @param ringSize of the ring for new segments, or zero to give each a file
@@ -33,11 +36,41 @@ public final class LogWriter implements Closeable {
         this.nextSequence = tail.nextSequence();
     }
 
-    /** Begins a group, and returns from which sequence on a reader of its events is sure to have the earlier ones. */
-    long beginGroup() throws IOException {
-        if (writer.end() >= segmentSize) {
+    /**
+     * Goes on in a new segment, now or as soon as the disk lets it. So a store opens on a full disk, where it can be read, purged
+     * and asked for its branches.
+     */
+    public void resume() throws IOException {
+        try {
             rotate();
+            obstacle = null;
+        } catch (PostponedException e) {
+            obstacle = e;
         }
+    }
+
+    /** Returns why nothing can be written yet, if that is so. */
+    @Nullable
+    PostponedException obstacle() {
+        return obstacle;
+    }
+
+    /** Returns whether a group can be written, after starting a new segment if one is due. */
+    boolean beginGroup() throws IOException {
+        if (obstacle != null) {
+            resume();
+        } else if (writer.end() >= segmentSize) {
+            try {
+                rotate();
+            } catch (PostponedException e) {
+                // This segment grows a little longer.
+            }
+        }
+        return obstacle == null;
+    }
+
+    /** Returns from which sequence on a reader of this group's events is sure to have the earlier ones. */
+    long firstSequenceInReach() {
         // Only recovery reads a ring, and it has the checkpoint for all that came before.
         return ringSize == 0 ? firstSequenceOfSegment() : 0;
     }
@@ -47,11 +80,11 @@ public final class LogWriter implements Closeable {
     }
 
     /** Returns whether an event can be added without overwriting a segment that has not been purged. */
-    boolean hasRoomFor(ByteBuffer payload) {
+    boolean hasRoomFor(Payload payload) {
         return ringSize == 0
                 || ringEnd()
                                 + Frame.HEADER_SIZE
-                                + payload.limit()
+                                + payload.length()
                                 + Ring.RESERVE
                                 - segments.first().ringStart()
                         <= ringSize;
@@ -62,7 +95,7 @@ public final class LogWriter implements Closeable {
     }
 
     /** Adds an event to the group, and returns its sequence. */
-    long add(ByteBuffer payload, long timeMillis) throws IOException {
+    long add(Payload payload, long timeMillis) throws IOException {
         if (!hasRoomFor(payload)) {
             throw new IOException("The log's ring has no room, even after a checkpoint");
         }
@@ -74,7 +107,10 @@ public final class LogWriter implements Closeable {
         writer.flush();
     }
 
-    /** Goes on in a new segment. That comes first, because the mark which ends the old one promises that it exists. */
+    /** Goes on in a new segment. That comes first, because the mark which ends the old one promises that it exists.
+     *
+     * @throws PostponedException if the log can go on in the old one
+     */
     public void rotate() throws IOException {
         Ring current = writer.segment().ring();
         Segment next = current != null && current.size() == ringSize
@@ -87,7 +123,9 @@ public final class LogWriter implements Closeable {
 
     /** Leaves the mark of a clean close, which also vouches for the last group. */
     void markClosed() throws IOException {
-        writer.seal(Frame.Kind.CLOSED, nextSequence, clock.millis());
+        if (obstacle == null) {
+            writer.seal(Frame.Kind.CLOSED, nextSequence, clock.millis());
+        }
     }
 
     @Override

@@ -66,6 +66,15 @@ public record Ring(long number, long size) {
     /** Opens one lap of the ring, from a segment's start, as if it were that segment's own file. */
     DiskFile open(Disk disk, long start, Disk.Access access) throws IOException {
         DiskFile file = disk.open(name(), access == Disk.Access.READ ? access : Disk.Access.MAPPED);
+        DiskFile plain;
+        try {
+            plain = access == Disk.Access.READ || disk.flushesMappingsFully()
+                    ? null
+                    : disk.open(name(), Disk.Access.WRITE);
+        } catch (IOException e) {
+            file.close();
+            throw e;
+        }
         return new DiskFile() {
             @Override
             public long size() {
@@ -100,11 +109,16 @@ public record Ring(long number, long size) {
             @Override
             public void flush() throws IOException {
                 file.flush();
+                if (plain != null) {
+                    plain.flush();
+                }
             }
 
             @Override
             public void close() throws IOException {
-                file.close();
+                try (plain) {
+                    file.close();
+                }
             }
         };
     }

@@ -10,17 +10,24 @@ import org.jspecify.annotations.Nullable;
 /** Reads the frames of one segment in order, as far as they are sound. For one thread. */
 final class SegmentReader implements Closeable {
     private static final int WINDOW_SIZE = 64 << 10;
+    private static final int MAX_VIEW_SIZE = 64 << 20;
+    private static final int LARGE_PAYLOAD = 128 << 10;
 
     private final Segment segment;
     private final DiskFile file;
+    private final boolean inPlace;
     private final ByteBuffer window = ByteBuffer.allocate(WINDOW_SIZE).limit(0);
     private long windowOffset;
+    private ByteBuffer view = ByteBuffer.allocate(0);
+    private long viewOffset;
     private long offset = Segment.HEADER_SIZE;
     private long nextSequence;
     private long lastGroupOffset = Segment.HEADER_SIZE;
     private Frame.@Nullable Kind endMark;
 
-    SegmentReader(Disk disk, Segment segment) throws IOException {
+    /** @param inPlace whether large payloads stay outside the heap, which is only for frames that are known to be durable */
+    SegmentReader(Disk disk, Segment segment, boolean inPlace) throws IOException {
+        this.inPlace = inPlace;
         this.segment = segment;
         this.file = segment.open(disk, Disk.Access.READ);
         this.nextSequence = segment.firstSequence();
@@ -29,11 +36,12 @@ final class SegmentReader implements Closeable {
     /** Returns the next event, or null at an end mark or at bytes that are not the next frame. */
     @Nullable
     Frame next() throws IOException {
-        Frame frame = frameAtOffset();
+        Frame frame = frameAt(offset);
         if (frame == null) {
             // The window may be older than the frame.
             window.limit(0);
-            frame = frameAtOffset();
+            view = ByteBuffer.allocate(0);
+            frame = frameAt(offset);
         }
         if (frame == null || frame.sequence() != nextSequence) {
             return null;
@@ -101,23 +109,38 @@ final class SegmentReader implements Closeable {
         return tail;
     }
 
-    private @Nullable Frame frameAtOffset() throws IOException {
-        if (!load(offset, Frame.HEADER_SIZE)) {
+    /** Returns the frame that begins at an offset, if a sound one does. */
+    @Nullable
+    Frame frameAt(long at) throws IOException {
+        if (!load(at, Frame.HEADER_SIZE)) {
             return null;
         }
-        int start = (int) (offset - windowOffset);
-        int length = Frame.payloadLength(window, start, offset, segment.salt());
+        int start = (int) (at - windowOffset);
+        int length = Frame.payloadLength(window, start, at, segment.salt());
         boolean inWindow = length <= window.limit() - start - Frame.HEADER_SIZE;
-        if (length < 0 || (!inWindow && length > file.size() - offset - Frame.HEADER_SIZE)) {
+        if (length < 0 || (!inWindow && length > file.size() - at - Frame.HEADER_SIZE)) {
             return null;
+        } else if (inPlace && length > LARGE_PAYLOAD) {
+            return Frame.of(window, start, at, viewOf(at + Frame.HEADER_SIZE, length));
         }
         byte[] payload = new byte[length];
         if (inWindow) {
             window.get(start + Frame.HEADER_SIZE, payload);
         } else {
-            file.read(offset + Frame.HEADER_SIZE, payload, 0, length);
+            file.read(at + Frame.HEADER_SIZE, payload, 0, length);
         }
-        return Frame.of(window, start, offset, ByteBuffer.wrap(payload));
+        return Frame.of(window, start, at, ByteBuffer.wrap(payload));
+    }
+
+    /** One view serves many frames, since each takes a mapping, of which a process has only so many. */
+    private ByteBuffer viewOf(long position, int length) throws IOException {
+        if (position < viewOffset || position + length > viewOffset + view.limit()) {
+            // The zeros that are written ahead may be cut off meanwhile, or be written over.
+            long wanted = Math.min(file.size() - position - SegmentWriter.STEP, MAX_VIEW_SIZE);
+            view = file.view(position, (int) Math.max(length, wanted));
+            viewOffset = position;
+        }
+        return view.slice((int) (position - viewOffset), length);
     }
 
     /** Brings bytes into the window, and returns whether the file has them. */

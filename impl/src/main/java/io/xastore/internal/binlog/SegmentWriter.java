@@ -2,9 +2,12 @@ package io.xastore.internal.binlog;
 
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.DiskFile;
+import io.xastore.internal.disk.FileLostException;
 import java.io.Closeable;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
+import java.util.Objects;
 
 /**
  * Appends groups of frames to one segment. For one thread at a time.
@@ -14,7 +17,7 @@ import java.nio.ByteBuffer;
  */
 final class SegmentWriter implements Closeable {
     /** Everybody waits for a step, which takes about five times as long as a flush. */
-    private static final int STEP = 256 << 10;
+    static final int STEP = 256 << 10;
 
     private static final int FIRST_STEP = 16 << 10;
 
@@ -49,20 +52,31 @@ final class SegmentWriter implements Closeable {
         return bufferOffset + buffer.position();
     }
 
-    /** Adds a frame to the group. The payload must be at position zero. */
-    void add(Frame.Kind kind, long sequence, long timeMillis, ByteBuffer payload) throws IOException {
+    /** Adds a frame to the group.  */
+    void add(Frame.Kind kind, long sequence, long timeMillis, Payload payload) throws IOException {
         if (buffer.remaining() < Frame.HEADER_SIZE) {
             drain();
         }
-        new Frame(kind, end(), durableOffset, sequence, timeMillis, payload).putHeader(buffer, segment.salt());
-        int done = 0;
-        while (done < payload.limit()) {
-            if (!buffer.hasRemaining()) {
-                drain();
+        new Frame.Heading(kind, end(), durableOffset, sequence, timeMillis).put(buffer, payload, segment.salt());
+        try {
+            payload.writeTo(this::put);
+        } catch (UncheckedIOException e) {
+            throw Objects.requireNonNull(e.getCause());
+        }
+    }
+
+    private void put(ByteBuffer part) {
+        try {
+            while (part.hasRemaining()) {
+                if (!buffer.hasRemaining()) {
+                    drain();
+                }
+                int length = Math.min(buffer.remaining(), part.remaining());
+                part.get(buffer.array(), buffer.position(), length);
+                buffer.position(buffer.position() + length);
             }
-            int length = Math.min(buffer.remaining(), payload.limit() - done);
-            buffer.put(payload.array(), payload.arrayOffset() + done, length);
-            done += length;
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
         }
     }
 
@@ -88,9 +102,15 @@ final class SegmentWriter implements Closeable {
 
     /** Durably ends the segment with a mark, and gives back the space after it. */
     void seal(Frame.Kind mark, long nextSequence, long timeMillis) throws IOException {
-        add(mark, nextSequence, timeMillis, ByteBuffer.allocate(0));
+        add(mark, nextSequence, timeMillis, Payload.EMPTY);
         drain();
-        file.truncate(bufferOffset);
+        try {
+            file.truncate(bufferOffset);
+        } catch (FileLostException e) {
+            throw e;
+        } catch (IOException e) {
+            // Windows refuses while a reader has the file mapped. Nothing reads beyond the mark.
+        }
         file.flush();
         durableOffset = bufferOffset;
     }

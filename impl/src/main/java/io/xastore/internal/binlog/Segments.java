@@ -3,6 +3,7 @@ package io.xastore.internal.binlog;
 import io.xastore.StoreException;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.DiskFile;
+import io.xastore.internal.disk.PostponedException;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.jvm.Mutex;
 import java.io.IOException;
@@ -11,7 +12,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The files of the log, oldest first. Safe for use by many threads. */
@@ -19,6 +22,7 @@ public final class Segments {
     private final Mutex mutex = new Mutex();
     private final Disk disk;
     private final NavigableMap<Long, Segment> byNumber = new ConcurrentSkipListMap<>();
+    private final Map<Long, Long> sizes = new ConcurrentHashMap<>();
 
     /** Guarded by the mutex. */
     private boolean closed;
@@ -141,6 +145,45 @@ public final class Segments {
         return next == null ? null : next.getValue();
     }
 
+    boolean beginsWith(long number, long sequence) {
+        Segment segment = byNumber.get(number);
+        return segment != null && segment.firstSequence() == sequence;
+    }
+
+    /** Returns the names of the files that hold the events from one on. */
+    public List<String> filesFrom(long sequence) {
+        long first = byNumber.descendingMap().values().stream()
+                .filter(segment -> segment.firstSequence() <= sequence)
+                .mapToLong(Segment::number)
+                .findFirst()
+                .orElse(0);
+        return byNumber.tailMap(first).values().stream()
+                .flatMap(segment -> segment.ring() == null
+                        ? Stream.of(segment.name())
+                        : Stream.of(segment.name(), segment.ring().name()))
+                .toList();
+    }
+
+    /** Forgets an old segment whose file somebody has deleted. */
+    public void forget(Segment segment) {
+        try (var ignored = mutex.hold()) {
+            byNumber.remove(segment.number());
+            sizes.remove(segment.number());
+        }
+    }
+
+    /** Lets a log whose files were lost go on in a new one. All before that must be in a checkpoint. */
+    public void restartAt(long sequence, long nowMillis) throws IOException {
+        boolean ring = last().ring() != null;
+        Segment fresh = add(sequence, nowMillis, null, 0);
+        for (Segment old : byNumber.headMap(fresh.number()).values()) {
+            if (ring || sizeOnDisk(old) < Segment.HEADER_SIZE) {
+                disk.delete(old.name());
+            }
+        }
+        disk.flushDirectory();
+    }
+
     StoreException missing(long number) {
         return disk.damaged(
                 (last().ring() == null ? Segment.FILES : Segment.RING_HEADERS).name(number), 0, "the file is missing");
@@ -170,15 +213,14 @@ public final class Segments {
         return Ring.create(disk, last().storeId(), last().number() + 1, size);
     }
 
-    /** Deletes the rings that no segment lies in. Only for when nothing is writing the log. */
+    /** Deletes the rings that no segment lies in. Rings are created only while the store opens. */
     public void deleteUnusedRings() throws IOException {
-        for (long number : Ring.FILES.numbers(disk)) {
-            if (byNumber.values().stream()
-                    .map(Segment::ring)
-                    .noneMatch(ring -> ring != null && ring.number() == number)) {
-                disk.delete(Ring.FILES.name(number));
-            }
-        }
+        disk.deleteAll(Ring.FILES.numbers(disk).stream()
+                .filter(number -> byNumber.values().stream()
+                        .map(Segment::ring)
+                        .noneMatch(ring -> ring != null && ring.number() == number))
+                .map(Ring.FILES::name)
+                .toList());
     }
 
     /** Durably adds an empty segment. */
@@ -192,10 +234,23 @@ public final class Segments {
 
     /** Returns the size of a segment's file, which is zero once it is purged. */
     public long sizeOf(Segment segment) throws IOException {
-        try (DiskFile file = disk.open(segment.name(), Disk.Access.READ)) {
-            return file.size();
+        Long known = sizes.get(segment.number());
+        // The one before the last may be yet to get its end mark.
+        boolean finished = segment.number() + 1 < last().number();
+        long size = known != null ? known : sizeOnDisk(segment);
+        if (finished && size > 0) {
+            sizes.put(segment.number(), size);
+        }
+        return size;
+    }
+
+    private long sizeOnDisk(Segment segment) throws IOException {
+        try {
+            return disk.sizeOf(segment.name());
         } catch (NoSuchFileException e) {
             return 0;
+        } catch (IOException e) {
+            throw new PostponedException(e);
         }
     }
 
@@ -230,12 +285,11 @@ public final class Segments {
                 }
                 size -= sizeOf(oldest);
 
-                disk.delete(oldest.name());
-
+                disk.deleteAll(List.of(oldest.name()));
                 // One at a time, so that a power cut cannot leave a hole in the series.
                 disk.flushDirectory();
                 // Last, because a ring reuses the space as soon as the segment is gone from here.
-                byNumber.remove(oldest.number());
+                forget(oldest);
             }
         }
     }

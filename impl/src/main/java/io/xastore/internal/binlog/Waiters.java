@@ -74,6 +74,16 @@ final class Waiters {
         }
     }
 
+    /** Releases those who are still waiting, and wakes each of them, since a thread that was to do that may be gone. */
+    void rescue(List<? extends Waiter> group, Status outcome) {
+        for (Waiter waiter : group) {
+            if (waiter.status == Status.QUEUED) {
+                waiter.status = outcome;
+            }
+            LockSupport.unpark(waiter.thread);
+        }
+    }
+
     private static void wake(List<? extends Waiter> group, int index) {
         if (index < group.size()) {
             Waiter waiter = group.get(index);

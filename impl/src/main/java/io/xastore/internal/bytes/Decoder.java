@@ -67,9 +67,29 @@ public final class Decoder {
         return new UUID(buffer.getLong(), buffer.getLong());
     }
 
-    public <T> List<T> list(Function<Decoder, T> reader) {
+    /** Reads how many items follow. */
+    public int count() {
         long count = number();
         require(count);
+        return (int) count;
+    }
+
+    public void skip(long length) {
+        require(length);
+        buffer.position(buffer.position() + (int) length);
+    }
+
+    public int position() {
+        return buffer.position();
+    }
+
+    /** Returns a decoder of its own for the same bytes. */
+    public Decoder at(int position) {
+        return new Decoder(buffer.duplicate().position(position));
+    }
+
+    public <T> List<T> list(Function<Decoder, T> reader) {
+        int count = count();
         List<T> items = new ArrayList<>();
         while (items.size() < count) {
             items.add(reader.apply(this));

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 
 /**
@@ -22,12 +23,23 @@ public interface Disk {
         MAPPED
     }
 
-    /** Creates an empty file for its owner alone, in place of any that has the name, and opens it to write. */
+    /** Creates an empty file, in place of any that has the name, and opens it to write. */
     DiskFile create(String name) throws IOException;
 
     DiskFile open(String name, Access access) throws IOException;
 
     List<String> list() throws IOException;
+
+    default long sizeOf(String name) throws IOException {
+        try (DiskFile file = open(name, Access.READ)) {
+            return file.size();
+        }
+    }
+
+    /** Returns whether flushing a mapped file is enough. On macOS it stops at the drive's cache, and a plain flush must follow. */
+    default boolean flushesMappingsFully() {
+        return false;
+    }
 
     /** Renames atomically, in place of any file that has the new name. */
     void rename(String from, String to) throws IOException;
@@ -43,6 +55,7 @@ public interface Disk {
     /** Writes a whole file, so that after a power cut there is either all of it or what was there before.
      *
      * @param contents passes the parts of the file, in order, to the consumer that it is given
+     * @throws PostponedException if what was there before is sure to stay
      */
     default void replace(String name, Consumer<Consumer<ByteBuffer>> contents) throws IOException {
         String draft = "draft." + name.replaceAll("\\..*", "");
@@ -55,11 +68,46 @@ public interface Disk {
                 }
             });
             file.flush();
+        } catch (IOException e) {
+            throw discard(draft, e);
         } catch (UncheckedIOException e) {
+            throw discard(draft, Objects.requireNonNull(e.getCause()));
+        }
+        try {
+            rename(draft, name);
+        } catch (IOException e) {
+            throw list().contains(draft) ? discard(draft, e) : e;
+        }
+        try {
+            flushDirectory();
+        } catch (PostponedException e) {
             throw new IOException(e.getMessage(), e);
         }
-        rename(draft, name);
-        flushDirectory();
+    }
+
+    /** Gives back the room that a file took before writing it failed, and returns that failure as a postponement. */
+    default PostponedException discard(String name, IOException failure) {
+        try {
+            delete(name);
+        } catch (IOException e) {
+            failure.addSuppressed(e);
+        }
+        return new PostponedException(failure);
+    }
+
+    /** Deletes all that it can of some files that nothing depends on. */
+    default void deleteAll(List<String> names) throws PostponedException {
+        IOException refusal = null;
+        for (String name : names) {
+            try {
+                delete(name);
+            } catch (IOException e) {
+                refusal = e;
+            }
+        }
+        if (refusal != null) {
+            throw new PostponedException(refusal);
+        }
     }
 
     /** Returns the error for a file whose bytes are not what was once durable. */

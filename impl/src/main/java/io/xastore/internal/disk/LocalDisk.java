@@ -5,17 +5,19 @@ import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.transaction.Access;
 import java.io.IOException;
 import java.io.RandomAccessFile;
+import java.nio.ByteBuffer;
 import java.nio.channels.AsynchronousFileChannel;
+import java.nio.channels.FileChannel;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
-import java.nio.file.attribute.FileAttribute;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.UUID;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -24,8 +26,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>It avoids {@code FileChannel}, which closes for everybody when one of its threads is interrupted, and servers do interrupt their threads. {@link AsynchronousFileChannel} does not, and despite its name it flushes synchronously.
  */
-public final class LocalDisk implements Disk {
+public sealed class LocalDisk implements Disk permits OwnedDisk {
     private static final int MAX_PATH_LENGTH = 4096;
+    private static final boolean LINUX = "Linux".equals(System.getProperty("os.name"));
 
     private final Path directory;
 
@@ -33,7 +36,7 @@ public final class LocalDisk implements Disk {
         this.directory = directory;
     }
 
-    /** Durably creates a directory and its missing parents, for their owner alone, and returns its real path. */
+    /** Durably creates a directory and its missing parents, with the usual {@link Permissions}, and returns its real path. */
     public static Path createDirectory(Path directory) throws IOException {
         Path absolute = directory.toAbsolutePath();
         if (absolute.toString().length() > MAX_PATH_LENGTH) {
@@ -43,13 +46,13 @@ public final class LocalDisk implements Disk {
         if (parent != null && !Files.isDirectory(absolute)) {
             createDirectory(parent);
             try {
-                Files.createDirectory(absolute, permissions(absolute, "rwx------"));
+                Permissions.createDirectory(absolute);
             } catch (FileAlreadyExistsException e) {
                 if (!Files.isDirectory(absolute)) {
                     throw new IOException(absolute + " is not a directory", e);
                 }
             }
-            new LocalDisk(parent).flushDirectory();
+            new LocalDisk(Permissions.isPosix(parent) ? parent : absolute).flushDirectory();
         }
         return absolute.toRealPath();
     }
@@ -57,35 +60,17 @@ public final class LocalDisk implements Disk {
     /** As {@link #createDirectory}, for a new store: one that has anything in it is refused. */
     public static Path createEmptyDirectory(Path directory) throws IOException {
         Path real = createDirectory(directory);
-        if (!new LocalDisk(real).list().stream().allMatch("lost+found"::equals)) {
+        if (!new LocalDisk(real).list().stream().allMatch(Set.of("lost+found", ".DS_Store")::contains)) {
             throw ErrorCode.DIRECTORY_NOT_EMPTY.exception(
                     real + " is not empty, and nothing in it will be overwritten. Choose a new directory.");
         }
         return real;
     }
 
-    public static void restrictToOwner(Path file) throws IOException {
-        if (isPosix(file)) {
-            Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-------"));
-        }
-    }
-
-    static FileAttribute<?>[] permissions(Path path, String permissions) {
-        return isPosix(path)
-                ? new FileAttribute<?>[] {
-                    PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString(permissions))
-                }
-                : new FileAttribute<?>[0];
-    }
-
-    private static boolean isPosix(Path path) {
-        return path.getFileSystem().supportedFileAttributeViews().contains("posix");
-    }
-
     @Override
     public DiskFile create(String name) throws IOException {
         delete(name);
-        Files.createFile(directory.resolve(name), permissions(directory, "rw-------"));
+        Permissions.createFile(directory.resolve(name));
         return open(name, Access.WRITE);
     }
 
@@ -108,6 +93,16 @@ public final class LocalDisk implements Disk {
     }
 
     @Override
+    public long sizeOf(String name) throws IOException {
+        return Files.size(directory.resolve(name));
+    }
+
+    @Override
+    public boolean flushesMappingsFully() {
+        return LINUX;
+    }
+
+    @Override
     public void rename(String from, String to) throws IOException {
         Files.move(directory.resolve(from), directory.resolve(to), StandardCopyOption.ATOMIC_MOVE);
     }
@@ -119,11 +114,23 @@ public final class LocalDisk implements Disk {
 
     @Override
     public void flushDirectory() throws IOException {
-        // Windows cannot open a directory.
-        if (isPosix(directory)) {
-            try (AsynchronousFileChannel channel = AsynchronousFileChannel.open(directory, StandardOpenOption.READ)) {
-                channel.force(true);
-            }
+        // Windows cannot open a directory. NTFS journals names in order, so flushing a new file makes all earlier ones
+        // durable.
+        boolean posix = Permissions.isPosix(directory);
+        AsynchronousFileChannel channel;
+        try {
+            channel = posix
+                    ? AsynchronousFileChannel.open(directory, StandardOpenOption.READ)
+                    : AsynchronousFileChannel.open(
+                            directory.resolve("draft." + UUID.randomUUID()),
+                            StandardOpenOption.CREATE_NEW,
+                            StandardOpenOption.WRITE,
+                            StandardOpenOption.DELETE_ON_CLOSE);
+        } catch (IOException e) {
+            throw new PostponedException(e);
+        }
+        try (channel) {
+            channel.force(true);
         }
     }
 
@@ -134,12 +141,14 @@ public final class LocalDisk implements Disk {
 
     private static final class LocalFile implements DiskFile {
         private final Mutex mutex = new Mutex();
+        private final Path path;
         private final RandomAccessFile file;
 
         /** Only for flushing, because RandomAccessFile cannot leave the file's times out of a flush. */
         private final @Nullable AsynchronousFileChannel flusher;
 
         LocalFile(Path path, Access access) throws IOException {
+            this.path = path;
             file = new RandomAccessFile(path.toFile(), access == Access.READ ? "r" : "rw");
             try {
                 flusher = access == Access.READ ? null : AsynchronousFileChannel.open(path, StandardOpenOption.WRITE);
@@ -170,6 +179,11 @@ public final class LocalDisk implements Disk {
                 }
                 return done;
             }
+        }
+
+        @Override
+        public ByteBuffer view(long position, int length) throws IOException {
+            return MappedFile.map(path, FileChannel.MapMode.READ_ONLY, position, length);
         }
 
         @Override

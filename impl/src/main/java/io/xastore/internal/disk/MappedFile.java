@@ -6,8 +6,10 @@ import java.io.UncheckedIOException;
 import java.nio.MappedByteBuffer;
 import java.nio.channels.ClosedByInterruptException;
 import java.nio.channels.FileChannel;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A file of fixed size that is written through memory. Java 17 cannot unmap it; that happens at a later collection. */
@@ -18,25 +20,28 @@ final class MappedFile implements DiskFile {
     private int dirtyTo;
 
     MappedFile(Path path) throws IOException {
-        // Only mapping needs a channel, which an interrupt would close.
+        memory = map(path, FileChannel.MapMode.READ_WRITE, 0, Files.size(path));
+    }
+
+    /** Only mapping needs a channel, which an interrupt would close. */
+    static MappedByteBuffer map(Path path, FileChannel.MapMode mode, long position, long length) throws IOException {
+        Set<StandardOpenOption> options = mode == FileChannel.MapMode.READ_ONLY
+                ? Set.of(StandardOpenOption.READ)
+                : Set.of(StandardOpenOption.READ, StandardOpenOption.WRITE);
         boolean interrupted = false;
         try {
-            while (memory == null) {
+            while (true) {
                 interrupted |= Thread.interrupted();
-                memory = map(path);
+                try (FileChannel channel = FileChannel.open(path, options)) {
+                    return channel.map(mode, position, length);
+                } catch (ClosedByInterruptException e) {
+                    // Once more, on a new channel.
+                }
             }
         } finally {
             if (interrupted) {
                 Thread.currentThread().interrupt();
             }
-        }
-    }
-
-    private static @Nullable MappedByteBuffer map(Path path) throws IOException {
-        try (FileChannel channel = FileChannel.open(path, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
-            return channel.map(FileChannel.MapMode.READ_WRITE, 0, channel.size());
-        } catch (ClosedByInterruptException e) {
-            return null;
         }
     }
 

@@ -24,6 +24,8 @@ public final class Batch {
     private final long end;
     private final BooleanSupplier stopping;
     private volatile int taken;
+    private volatile long handedOver;
+    private boolean abandoned;
 
     Batch(Engine engine, String name, long position, List<Commit> commits, long end, BooleanSupplier stopping) {
         this.engine = engine;
@@ -64,10 +66,28 @@ public final class Batch {
         return target;
     }
 
-    /** Moves the position in a transaction of its own. Any thread may, and more than once. */
+    /**
+     * Moves the position in a transaction of its own, past commits that must not come again whether or not that succeeds. Any thread may,
+     * and more than once.
+     */
     public void move() {
         try (var ignored = mutex.hold()) {
-            position = new Participant(() -> engine, engine.settings()).alone(own -> moveIn(own, reached()));
+            if (!abandoned) {
+                handedOver = reached();
+                position = new Participant(() -> engine, engine.settings()).alone(own -> moveIn(own, handedOver));
+            }
+        }
+    }
+
+    /** Returns how far the position should be, by the moves that were tried. */
+    long handedOver() {
+        return handedOver;
+    }
+
+    /** Leaves the position alone from now on, since it may soon be another subscriber's. */
+    void abandon() {
+        try (var ignored = mutex.hold()) {
+            abandoned = true;
         }
     }
 }

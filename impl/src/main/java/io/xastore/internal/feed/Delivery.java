@@ -1,5 +1,6 @@
 package io.xastore.internal.feed;
 
+import io.xastore.StoreException;
 import io.xastore.Subscription;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
@@ -8,6 +9,7 @@ import io.xastore.internal.transaction.Cluster;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Participant;
 import io.xastore.internal.transaction.Subscriptions;
+import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -30,10 +32,14 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
     private static final long FIRST_PAUSE_MILLIS = 50;
     private static final long LAST_PAUSE_MILLIS = 10_000;
     private static final long GRACE_MILLIS = 2000;
+    private static final long START_MILLIS = 5000;
+    private static final long LOOK_AGAIN_MILLIS = 1000;
 
     /** The failures since the last success. The sequence is zero if no commit is to blame. */
     private record Trouble(long sequence, long attempts, String error) {
         static final Trouble NONE = new Trouble(0, 0, "");
+        static final Trouble NO_THREAD =
+                new Trouble(0, 1, "The server has given it no thread. Enlarge the pool of its work manager.");
     }
 
     private final Interest interest;
@@ -41,6 +47,8 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
     private final Participant participant;
     private final Consumer<Delivery> onEnd;
     private final CountDownLatch ended = new CountDownLatch(1);
+    private final AtomicBoolean detached = new AtomicBoolean();
+    private final long createdNanos = System.nanoTime();
     private final AtomicBoolean asleep = new AtomicBoolean();
     private volatile Engine engine;
     private volatile @Nullable Thread thread;
@@ -49,6 +57,10 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
     private volatile boolean standingBy;
     private volatile long caughtUpTo;
     private volatile Trouble trouble = Trouble.NONE;
+    private volatile @Nullable Batch current;
+
+    /** The last commit that a listener has had for good, which the stored position may be yet to reach. */
+    private volatile long handedOver;
 
     // For the loop's thread alone.
     private long delivering;
@@ -69,12 +81,32 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
         thread = Thread.currentThread();
         try {
             while (!stopping) {
-                attempt();
+                try {
+                    attempt();
+                } catch (RuntimeException | Error e) {
+                    // Not even the failure could be noted, for want of memory or because it cannot describe itself.
+                    pause(LOOK_AGAIN_MILLIS);
+                }
             }
         } finally {
-            Optional.ofNullable(engine.cluster()).ifPresent(cluster -> cluster.stopDelivering(interest.name()));
-            end();
-            ended.countDown();
+            try {
+                saveProgress();
+                end();
+            } finally {
+                ended.countDown();
+            }
+        }
+    }
+
+    /** A move that failed gets one more try, so that a clean stop repeats nothing. */
+    private void saveProgress() {
+        try {
+            long stored = engine.subscriptions().peekPosition(interest.name()).orElse(Long.MAX_VALUE);
+            if (stored < handedOver && !detached.get()) {
+                catchUpFrom(stored);
+            }
+        } catch (RuntimeException e) {
+            // As after a crash, the commits come again.
         }
     }
 
@@ -94,7 +126,9 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
                 return;
             }
             OptionalLong position = storedPosition();
-            if (position.isPresent()) {
+            if (position.isPresent() && position.getAsLong() < handedOver) {
+                catchUpFrom(position.getAsLong());
+            } else if (position.isPresent()) {
                 follow(position.getAsLong());
             } else {
                 Log.warn(
@@ -131,6 +165,10 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
     private OptionalLong storedPosition() {
         return participant.alone(
                 own -> Subscriptions.lockPosition(engine.subscriptions().rowsIn(own), interest.name()));
+    }
+
+    private void catchUpFrom(long stored) {
+        new Batch(engine, interest.name(), stored, List.of(), handedOver, () -> true).move();
     }
 
     private void follow(long start) throws Exception {
@@ -180,7 +218,13 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
         long suspectedBefore = suspectUpTo;
         delivering = commits.size() == 1 ? commits.get(0).id().sequence() : 0;
         suspectUpTo = Math.max(suspectUpTo, commits.get(commits.size() - 1).id().sequence());
-        receiver.receive(batch);
+        current = batch;
+        try {
+            receiver.receive(batch);
+        } finally {
+            current = null;
+            handedOver = Math.max(handedOver, batch.handedOver());
+        }
         if (!stopping && !repositioned && !storedPosition().equals(OptionalLong.of(batch.reached()))) {
             throw ErrorCode.ROLLED_BACK.exception("The delivery's transaction was rolled back.");
         }
@@ -195,7 +239,8 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
         if (!hasMore.getAsBoolean() && engine.isRunning() && !stopping && !repositioned) {
             trouble = Trouble.NONE;
             Thread.interrupted();
-            LockSupport.park(this);
+            // Not for ever: the committer that is to wake it may be out of memory.
+            LockSupport.parkNanos(this, TimeUnit.MILLISECONDS.toNanos(LOOK_AGAIN_MILLIS));
         }
         asleep.set(false);
     }
@@ -210,7 +255,10 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
                             + "), and keeps trying. See SHOW SUBSCRIPTIONS.",
                     failure);
         }
-        long millis = Math.min(FIRST_PAUSE_MILLIS << Math.min(attempts - 1, 20), LAST_PAUSE_MILLIS);
+        pause(Math.min(FIRST_PAUSE_MILLIS << Math.min(attempts - 1, 20), LAST_PAUSE_MILLIS));
+    }
+
+    private void pause(long millis) {
         long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(millis);
         while (!stopping && !repositioned && deadline - System.nanoTime() > 0) {
             Thread.interrupted();
@@ -234,7 +282,9 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
     @Override
     public Subscriptions.State state(String name, long stored) {
         long position = Math.max(stored, caughtUpTo);
-        Trouble now = trouble;
+        Trouble now = thread == null && System.nanoTime() - createdNanos > TimeUnit.MILLISECONDS.toNanos(START_MILLIS)
+                ? Trouble.NO_THREAD
+                : trouble;
         return new Subscriptions.State(
                 name,
                 standingBy ? "STANDBY" : now.attempts == 0 ? "RUNNING" : "FAILING",
@@ -254,25 +304,50 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
 
     @Override
     public void close() {
-        stop();
-        Thread running = thread;
-        if (running == Thread.currentThread()) {
-            receiver.keepProgress();
-            return;
-        }
-        if (running != null && !awaitEnd()) {
-            receiver.abort();
-            if (!awaitEnd()) {
-                receiver.keepProgress();
-            }
-        }
-        end();
+        closeAll(List.of(this));
     }
 
-    private boolean awaitEnd() {
+    /** Gives the listeners their time side by side, so that a stop takes no longer for many than for one. */
+    public static void closeAll(Collection<Delivery> all) {
+        all.forEach(Delivery::stop);
+        List<Delivery> others = all.stream()
+                .filter(delivery -> delivery.thread != null && delivery.thread != Thread.currentThread())
+                .toList();
+        List<Delivery> late = awaitEnd(others);
+        late.forEach(delivery -> delivery.receiver.abort());
+        awaitEnd(late);
+        for (Delivery delivery : all) {
+            delivery.keepProgress();
+            if (delivery.thread != Thread.currentThread()) {
+                delivery.end();
+            }
+        }
+    }
+
+    /** Notes what a listener has finished with, when a stop cannot wait for the rest of its batch. */
+    private void keepProgress() {
+        Batch batch = current;
+        try {
+            if (batch != null && !receiver.isTransacted()) {
+                batch.move();
+            }
+        } catch (StoreException | Batch.RepositionedException e) {
+            // As after a crash, the commits come again.
+        }
+    }
+
+    /** Returns those that have not ended in time. */
+    private static List<Delivery> awaitEnd(List<Delivery> deliveries) {
+        long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(GRACE_MILLIS);
+        return deliveries.stream()
+                .filter(delivery -> !delivery.awaitEnd(deadline))
+                .toList();
+    }
+
+    private boolean awaitEnd(long deadline) {
         boolean interrupted = Thread.interrupted();
         try {
-            return ended.await(GRACE_MILLIS, TimeUnit.MILLISECONDS);
+            return ended.await(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
         } catch (InterruptedException e) {
             interrupted = true;
             return false;
@@ -283,8 +358,17 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
         }
     }
 
+    /** Frees the name. A listener that returns after that must touch nothing, since the name may be another subscriber's. */
     private void end() {
-        engine.subscriptions().detach(interest.name(), this);
-        onEnd.accept(this);
+        if (detached.getAndSet(true)) {
+            return;
+        }
+        try {
+            Optional.ofNullable(current).ifPresent(Batch::abandon);
+            Optional.ofNullable(engine.cluster()).ifPresent(cluster -> cluster.stopDelivering(interest.name()));
+        } finally {
+            engine.subscriptions().detach(interest.name(), this);
+            onEnd.accept(this);
+        }
     }
 }

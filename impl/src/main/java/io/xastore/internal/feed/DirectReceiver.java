@@ -1,7 +1,6 @@
 package io.xastore.internal.feed;
 
 import io.xastore.ChangeListener;
-import io.xastore.StoreException;
 import io.xastore.internal.jvm.Mutex;
 import org.jspecify.annotations.Nullable;
 
@@ -13,15 +12,13 @@ public final class DirectReceiver implements Receiver {
     /** Guarded by the mutex. */
     private @Nullable Thread listening;
 
-    private volatile @Nullable Batch current;
-
     public DirectReceiver(ChangeListener listener) {
         this.listener = listener;
     }
 
     @Override
     public void receive(Batch batch) throws Exception {
-        current = batch;
+
         setListening(Thread.currentThread());
         try {
             batch.passTo(listener);
@@ -29,7 +26,7 @@ public final class DirectReceiver implements Receiver {
             setListening(null);
             // An interrupt was meant for the listener, and must not fail the move.
             Thread.interrupted();
-            current = null;
+
             batch.move();
         }
     }
@@ -50,14 +47,7 @@ public final class DirectReceiver implements Receiver {
     }
 
     @Override
-    public void keepProgress() {
-        Batch batch = current;
-        try {
-            if (batch != null) {
-                batch.move();
-            }
-        } catch (StoreException | Batch.RepositionedException e) {
-            // As after a crash, the commits come again.
-        }
+    public boolean isTransacted() {
+        return false;
     }
 }

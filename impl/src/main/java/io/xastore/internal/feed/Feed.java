@@ -5,6 +5,7 @@ import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Participant;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
@@ -48,7 +49,6 @@ public final class Feed implements AutoCloseable {
         try (var ignored = mutex.hold()) {
             closed = true;
         }
-        running.values().forEach(Delivery::stop);
-        running.values().forEach(Delivery::close);
+        Delivery.closeAll(List.copyOf(running.values()));
     }
 }

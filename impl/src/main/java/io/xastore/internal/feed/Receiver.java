@@ -8,6 +8,6 @@ public interface Receiver {
     /** Cuts short a delivery that is holding up a stop. Called from another thread. */
     void abort();
 
-    /** Notes what a listener has finished with, when a stop cannot wait for the rest of its batch. */
-    default void keepProgress() {}
+    /** Returns whether the position moves in the listener's own transaction, rather than after the listener has returned. */
+    boolean isTransacted();
 }

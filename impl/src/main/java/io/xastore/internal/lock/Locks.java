@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * All locks of a store. Safe for use by many threads.
@@ -31,6 +32,8 @@ public final class Locks {
     public enum Refused implements Outcome {
         DEADLOCK,
         INTERRUPTED,
+        /** The holder has called the code that now asks, and cannot go on before that returns. */
+        OWN_CALLER,
         /** The owner was retired or released. */
         OWNER_ENDED
     }
@@ -41,6 +44,7 @@ public final class Locks {
     private final Map<String, TableLocks> tables = new HashMap<>();
     private final AtomicLong waits = new AtomicLong();
     private final AtomicLong deadlocks = new AtomicLong();
+    private volatile @Nullable Error failure;
 
     /** Takes a lock, waiting for it up to a timeout. It is held until {@link #release}. */
     public Outcome acquire(Owner owner, Lock lock, long timeoutMillis) {
@@ -56,6 +60,9 @@ public final class Locks {
                 return grant(table, owner, lock);
             }
             return await(new Request(owner, lock, table, mutex.newCondition()), timeoutMillis);
+        } catch (Error e) {
+            failure = e;
+            throw e;
         }
     }
 
@@ -89,6 +96,9 @@ public final class Locks {
         request.table.queue.add(request);
         request.owner.requests.add(request);
         grantIfFree(request);
+        if (request.outcome == null && request.holdersInTheWay().stream().anyMatch(Owner::isWaitingForThisThread)) {
+            refuse(request, Refused.OWN_CALLER);
+        }
         if (request.outcome == null && isDeadlocked(request) && timeoutMillis > 0) {
             sacrifice(request);
         }
@@ -206,6 +216,9 @@ public final class Locks {
                 holding.table.release(holding);
                 serveQueue(holding.table);
             }
+        } catch (Error e) {
+            failure = e;
+            throw e;
         }
     }
 
@@ -225,6 +238,11 @@ public final class Locks {
                     .distinct()
                     .toList();
         }
+    }
+
+    /** Returns the Error that struck in the middle of a change, if one did. Nothing here can be trusted afterwards. */
+    public @Nullable Error failure() {
+        return failure;
     }
 
     public long waits() {

@@ -13,11 +13,18 @@ public final class Owner {
 
     boolean retired;
 
+    /** The thread on which its transaction has called an application's function, while that runs. */
+    public volatile @Nullable Thread callingBack;
+
     private final Object holder;
 
     /** @param holder whose text is what messages call the owner */
     public Owner(Object holder) {
         this.holder = holder;
+    }
+
+    boolean isWaitingForThisThread() {
+        return callingBack == Thread.currentThread();
     }
 
     public Object holder() {

@@ -88,7 +88,8 @@ final class CodedTable<K, V> implements Table<K, V> {
         KeyRange encoded = KeyRange.of(ErrorCode.required(range, "A range"), GuardedCodec.unwrap(keys));
         ScanSpliterator<Map.Entry<K, V>> source = connection.read(rows -> new ScanSpliterator<>(
                 connection, connection.engine(), rows.scan(table, encoded, range.isDescending()), this::entryOf));
-        return StreamSupport.stream(source, false).onClose(source::close);
+        Stream<Map.Entry<K, V>> stream = StreamSupport.stream(source, false).onClose(source::close);
+        return source.needsClosing() ? ClosingStream.of(stream, source::close) : stream;
     }
 
     private Key keyOf(K key) {

@@ -7,6 +7,7 @@ import io.xastore.StoreConnection;
 import io.xastore.StoreException;
 import io.xastore.Table;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Headroom;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
@@ -135,6 +136,7 @@ public abstract class Connection implements StoreConnection {
 
     /** Every call from the application passes through here. */
     private <T> T call(Supplier<T> work) {
+        Headroom.check();
         checkOpen();
         try {
             return work.get();
@@ -180,6 +182,7 @@ public abstract class Connection implements StoreConnection {
 
     @Override
     public final void close() {
+        Headroom.checkForClosing();
         if (invalidate()) {
             closed();
         }

@@ -1,6 +1,7 @@
 package io.xastore.internal.session;
 
 import io.xastore.Session;
+import io.xastore.internal.jvm.Headroom;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Participant;
 import javax.transaction.xa.XAResource;
@@ -43,16 +44,19 @@ public final class DirectSession extends Connection implements Session {
 
     @Override
     public void begin() {
+        Headroom.check();
         participant.begin();
     }
 
     @Override
     public void commit() {
+        Headroom.check();
         participant.commit();
     }
 
     @Override
     public void rollback() {
+        Headroom.checkForClosing();
         participant.rollback();
     }
 }

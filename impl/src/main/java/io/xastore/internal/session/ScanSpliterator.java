@@ -1,6 +1,7 @@
 package io.xastore.internal.session;
 
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Headroom;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Scan;
@@ -11,11 +12,14 @@ import org.jspecify.annotations.Nullable;
 
 /** A scan as the source of a stream. It never splits, since that would read and lock ahead of its consumer. */
 final class ScanSpliterator<T> implements Spliterator<T> {
+    private static final int ROWS_FOR_A_CHECK = 8;
+
     private final Connection connection;
     private final Engine engine;
     private final Scan scan;
     private final Function<Row, T> decoder;
     private boolean closed;
+    private long rowsRead;
 
     ScanSpliterator(Connection connection, Engine engine, Scan scan, Function<Row, T> decoder) {
         this.connection = connection;
@@ -26,6 +30,10 @@ final class ScanSpliterator<T> implements Spliterator<T> {
 
     @Override
     public boolean tryAdvance(Consumer<? super T> action) {
+        // An iterator can be read ever deeper in a recursion. Checking at each row would take as long as reading it.
+        if (rowsRead++ % ROWS_FOR_A_CHECK == 0) {
+            Headroom.check();
+        }
         connection.checkOpen();
         engine.checkRunning();
         if (closed) {
@@ -38,7 +46,12 @@ final class ScanSpliterator<T> implements Spliterator<T> {
         return row != null;
     }
 
+    boolean needsClosing() {
+        return scan.needsClosing();
+    }
+
     void close() {
+        Headroom.checkForClosing();
         closed = true;
         scan.close();
     }

@@ -13,12 +13,13 @@ import static javax.transaction.xa.XAResource.XA_RDONLY;
 
 import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Headroom;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.transaction.Branch;
 import io.xastore.internal.transaction.BranchId;
-import io.xastore.internal.transaction.Branches;
 import io.xastore.internal.transaction.Event;
 import io.xastore.internal.transaction.Participant;
+import java.util.List;
 import java.util.function.Supplier;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.XAResource;
@@ -26,16 +27,31 @@ import javax.transaction.xa.Xid;
 
 /** The transaction managers' dialect of the branch state machine. Any thread may call it. */
 public final class StoreXaResource implements XAResource {
+    /** What a store does for a manager that is recovering. */
+    public interface Recovering {
+        /** Asks once, and lets any branch be rolled back. */
+        Recovering PLAINLY = Supplier::get;
+
+        /** Returns the branches in doubt, however long it takes to get them. */
+        List<BranchId> scan(Supplier<List<BranchId>> asking);
+
+        /** Throws if a branch that a scan has listed must not be rolled back on the manager's word. */
+        default void checkMayRollBack(BranchId xid) {}
+    }
+
     private final Object store;
     private final Participant participant;
     private final Runnable onStart;
+    private final Recovering recovering;
     private volatile int timeoutSeconds;
+    private volatile boolean hasScanned;
 
     /**
      * @param store what two resources of one resource manager have in common
      * @param onStart called on the starting thread, once the connection is working in a branch
      */
-    public StoreXaResource(Object store, Participant participant, Runnable onStart) {
+    public StoreXaResource(Object store, Participant participant, Runnable onStart, Recovering recovering) {
+        this.recovering = recovering;
         this.store = store;
         this.participant = participant;
         this.onStart = onStart;
@@ -85,7 +101,13 @@ public final class StoreXaResource implements XAResource {
 
     @Override
     public void rollback(Xid xid) throws XAException {
-        run(() -> participant.rollback(BranchId.of(xid)));
+        run(() -> {
+            BranchId id = BranchId.of(xid);
+            if (hasScanned) {
+                recovering.checkMayRollBack(id);
+            }
+            participant.rollback(id);
+        });
     }
 
     @Override
@@ -102,11 +124,15 @@ public final class StoreXaResource implements XAResource {
             if ((flags & ~(TMSTARTRSCAN | TMENDRSCAN)) != 0) {
                 throw badFlags(flags, "recover takes TMSTARTRSCAN, TMENDRSCAN, both or neither");
             }
-            Branches branches = participant.engine().branches();
-            return (flags & TMSTARTRSCAN) == 0
-                    ? new Xid[0]
-                    : branches.recover(participant.settings().isOn(Setting.CLUSTER_RECOVER_ALL))
-                            .toArray(Xid[]::new);
+            if ((flags & TMSTARTRSCAN) == 0) {
+                participant.engine();
+                return new Xid[0];
+            }
+            hasScanned = true;
+            boolean ofAllMembers = participant.settings().isOn(Setting.CLUSTER_RECOVER_ALL);
+            return recovering
+                    .scan(() -> participant.engine().branches().recover(ofAllMembers))
+                    .toArray(Xid[]::new);
         });
     }
 
@@ -149,6 +175,7 @@ public final class StoreXaResource implements XAResource {
     }
 
     private static <T> T answer(Supplier<T> call) throws XAException {
+        Headroom.check();
         try {
             return call.get();
         } catch (RuntimeException | OutOfMemoryError e) {

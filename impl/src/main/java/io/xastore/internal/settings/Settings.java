@@ -99,6 +99,16 @@ public final class Settings {
         return isOn(Setting.COORDINATOR_LOG) ? get(Setting.LOG_RING_SIZE) : 0;
     }
 
+    /** Returns after how much a checkpoint is due. A third of a ring leaves room for the writes that arrive while one runs. */
+    public long writeBufferSize() {
+        return Math.min(get(Setting.WRITE_BUFFER_SIZE), ringSize() == 0 ? Long.MAX_VALUE : ringSize() / 3);
+    }
+
+    /** Returns after how much writers wait for that checkpoint. */
+    public long fullWriteBufferSize() {
+        return writeBufferSize() + writeBufferSize() / 8;
+    }
+
     public List<PeerAddress> clusterPeers() {
         return PeerAddress.parseAll(text(Setting.CLUSTER_PEERS)).orElse(List.of());
     }

@@ -47,13 +47,13 @@ final class LogStatements {
             long last = next == null ? engine.state().sequence() : next.firstSequence() - 1;
             long skip = show.limit().offset();
             long left = show.limit().count();
-            try (LogCursor cursor = new LogCursor(segments, first.firstSequence())) {
+            try (LogCursor cursor = LogCursor.inPlace(segments, first.firstSequence())) {
                 for (long sequence = first.firstSequence(); sequence <= last && left > 0; sequence++) {
                     Frame frame = cursor.next();
                     if ((frame.offset() >= show.fromOffset()
                                     || !cursor.segment().equals(first))
                             && skip-- <= 0) {
-                        EventText event = new EventText(EventFormat.decode(cursor, frame));
+                        EventText event = new EventText(EventFormat.decodeInPlace(cursor, frame));
                         result.add(
                                 cursor.segment().name(),
                                 frame.offset(),
@@ -98,10 +98,7 @@ final class LogStatements {
         List<Segment> asked = segments.list().stream()
                 .filter(segment -> segment.number() < number)
                 .toList();
-        if (!asked.isEmpty()) {
-            engine.checkpoint();
-        }
-        String reason = engine.purgeBelow(number);
+        String reason = engine.housekeeping().purgeBelow(number);
         List<Segment> kept = segments.list();
         Rows.Builder result = new Rows.Builder(engine.settings(), "Log_name", "Outcome", "Reason");
         asked.forEach(segment -> result.add(

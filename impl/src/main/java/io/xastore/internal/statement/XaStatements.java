@@ -37,6 +37,7 @@ final class XaStatements {
             return recover((Statement.Recover) statement);
         }
         ControlStatements.checkUnmanaged(caller);
+        participant.adoptThread();
         if (binding.branch() == null) {
             participant.checkNotWorkingInBranch();
         }
@@ -127,7 +128,14 @@ final class XaStatements {
             throw Binding.wrongState(branch);
         }
         switch (verb) {
-            case COMMIT -> branch.commit(Event.Origin.STATEMENT);
+            // As in MySQL, a branch that has been rolled back answers with why, and ends.
+            case COMMIT -> {
+                if (branch.state() == BranchState.ROLLBACK_ONLY) {
+                    branch.commitOnePhase();
+                } else {
+                    branch.commit(Event.Origin.STATEMENT);
+                }
+            }
             case COMMIT_ONE_PHASE -> branch.commitOnePhase();
             case ROLLBACK -> branch.rollback(Event.Origin.STATEMENT);
             default -> branch.forget();

@@ -102,6 +102,25 @@ public final class Engines implements Closeable {
         return states;
     }
 
+    public boolean areUntidy() {
+        return open.values().stream().anyMatch(StorageEngine::isUntidy);
+    }
+
+    void tidy() throws IOException {
+        for (StorageEngine engine : open.values()) {
+            if (engine.isUntidy()) {
+                engine.tidy();
+            }
+        }
+    }
+
+    /** Returns the names in the directory on which some states depend. */
+    public List<String> filesOf(Map<String, byte[]> states) {
+        return states.entrySet().stream()
+                .flatMap(state -> provider(state.getKey()).filesOf(state.getValue()).stream())
+                .toList();
+    }
+
     public void reclaim() throws IOException {
         for (StorageEngine.Provider provider : providers.values()) {
             if (!open.containsKey(provider.name())) {
@@ -143,5 +162,6 @@ public final class Engines implements Closeable {
         for (StorageEngine engine : open.values()) {
             engine.close();
         }
+        open.clear();
     }
 }

@@ -49,6 +49,11 @@ public final class Snapshot implements AutoCloseable {
         }
     }
 
+    /** Says that its reader is still at work, on rows that it has read ahead. */
+    public void touch() {
+        views.touch(view);
+    }
+
     private Layers enter(TableDefinition table) {
         if (catalogue.getOrDefault(table.name(), table).id() != table.id()) {
             throw ErrorCode.SNAPSHOT_TOO_OLD.exception("Table " + Literals.text(table.name())
@@ -60,7 +65,7 @@ public final class Snapshot implements AutoCloseable {
                     + " since it was taken. Start again and read sooner, or raise " + Setting.WRITE_BUFFER_SIZE.key()
                     + " and " + Setting.SNAPSHOT_RETENTION_SIZE.key() + ".");
         }
-        view.lastUsedNanos = System.nanoTime();
+        touch();
         return layers;
     }
 

@@ -8,6 +8,7 @@ import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.Settings;
 import java.io.Closeable;
 import java.io.IOException;
+import java.util.List;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +32,9 @@ public interface StorageEngine extends Closeable {
 
         /** Opens at a state that {@link #flush} returned, or empty if the store has not used this engine yet. */
         StorageEngine open(Disk disk, byte @Nullable [] state, Settings settings) throws IOException;
+
+        /** Returns the names in the store's directory on which a state depends. */
+        List<String> filesOf(byte[] state);
 
         /** Reads and checks all files of a state, and changes nothing. */
         void verify(Disk disk, byte[] state, LongConsumer bytesRead) throws IOException;

@@ -5,7 +5,6 @@ import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.jvm.Mutex;
-import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -26,8 +25,6 @@ import org.jspecify.annotations.Nullable;
  * <p>Changes come in log order, one at a time. Reads take no lock.
  */
 public final class Tables {
-    private static final long KEY_OVERHEAD = 128;
-    private static final long VERSION_OVERHEAD = 48;
 
     private final Mutex mutex = new Mutex();
     private final Engines engines;
@@ -43,7 +40,7 @@ public final class Tables {
 
     /** What a checkpoint has to store. */
     public static final class Frozen {
-        private final WriteBuffer buffer;
+        private WriteBuffer buffer;
         private final List<TableDefinition> tables;
         private final List<TableDefinition> dropped;
 
@@ -64,9 +61,7 @@ public final class Tables {
         Map<String, TableDefinition> byName = new HashMap<>();
         tables.forEach(table -> byName.put(table.name(), table));
         this.catalogue = Collections.unmodifiableMap(byName);
-        this.views = new Views(
-                new Layers(new WriteBuffer(sequence), null, engines.snapshot()),
-                settings.get(Setting.SNAPSHOT_RETENTION_SIZE));
+        this.views = new Views(new Layers(new WriteBuffer(sequence), null, engines.snapshot()), settings);
     }
 
     /** Returns the tables by name. The map never changes. */
@@ -89,8 +84,7 @@ public final class Tables {
             WriteBuffer buffer = views.current().layers().active();
             long overhead = 0;
             for (TableWrites table : writes) {
-                overhead += KEY_OVERHEAD * buffer.put(table, eventSequence, newestSnapshot)
-                        + VERSION_OVERHEAD * table.rows().size();
+                overhead += buffer.put(table, eventSequence, newestSnapshot);
             }
             sequence = eventSequence;
             return overhead;
@@ -163,16 +157,20 @@ public final class Tables {
     }
 
     public void releaseSnapshots(Object holder) {
-        views.releaseAll(holder);
+        views.release(snapshot -> snapshot.holder == holder);
+    }
+
+    public void releaseAllSnapshots() {
+        views.release(snapshot -> true);
     }
 
     /** Begins a checkpoint. The one before must have been {@linkplain #store stored}. */
     public Frozen freeze() throws IOException {
         try (var ignored = mutex.hold()) {
+            Map<String, StorageEngine.Reader> readers = engines.snapshot();
             Frozen frozen = new Frozen(views.current().layers().active(), List.copyOf(catalogue.values()), dropped);
             dropped = new ArrayList<>();
-            views.publish(
-                    new Layers(new WriteBuffer(sequence), frozen.buffer, engines.snapshot()), engines.bytesWritten());
+            views.publish(new Layers(new WriteBuffer(sequence), frozen.buffer, readers), engines.bytesWritten());
             return frozen;
         }
     }
@@ -189,9 +187,29 @@ public final class Tables {
             }
         }
         readFromEngines();
+        // The rest of the checkpoint may need its memory.
+        frozen.buffer = new WriteBuffer(0);
+    }
+
+    /** Has the engines rewrite what wastes space. Tidying does more than a busy store should wait for. */
+    public void compact(boolean tidy) throws IOException {
         if (engines.compact()) {
             readFromEngines();
         }
+        if (tidy) {
+            engines.tidy();
+            readFromEngines();
+        }
+    }
+
+    /** Returns about how much heap the rows take that are not in the engines yet. */
+    public long bufferedBytes() {
+        return views.current().bufferedBytes();
+    }
+
+    /** Returns whether a snapshot from before the last checkpoint is still open. */
+    public boolean hasOldSnapshots() {
+        return views.hasOld();
     }
 
     private void readFromEngines() throws IOException {

@@ -13,14 +13,21 @@ final class View {
     final Set<Snapshot> snapshots = Collections.newSetFromMap(new WeakHashMap<>());
 
     final long bytesWrittenBefore;
-    volatile long lastUsedNanos = System.nanoTime();
+
+    /** How many views came before it. */
+    final long published;
+
+    /** How many views had been published when it was last read. */
+    volatile long lastUsed;
 
     /** One for each read in progress, and one until the view is given up. At zero it is gone for good. */
     private final AtomicInteger references = new AtomicInteger(1);
 
     private volatile @Nullable Layers layers;
 
-    View(Layers layers, long bytesWrittenBefore) {
+    View(Layers layers, long bytesWrittenBefore, long published) {
+        this.published = published;
+        this.lastUsed = published;
         this.layers = layers;
         this.bytesWrittenBefore = bytesWrittenBefore;
     }
@@ -34,6 +41,14 @@ final class View {
     /** Returns the layers of a view that is known not to be gone. */
     Layers layers() {
         return Objects.requireNonNull(layers);
+    }
+
+    long bufferedBytes() {
+        Layers now = layers;
+        return now == null
+                ? 0
+                : now.active().size.get()
+                        + (now.frozen() == null ? 0 : now.frozen().size.get());
     }
 
     void exit() {

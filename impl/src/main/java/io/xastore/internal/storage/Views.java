@@ -1,6 +1,8 @@
 package io.xastore.internal.storage;
 
 import io.xastore.internal.jvm.Mutex;
+import io.xastore.internal.settings.Setting;
+import io.xastore.internal.settings.Settings;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -21,13 +23,31 @@ final class Views {
 
     private final Mutex mutex = new Mutex();
     private final long retentionSize;
+    private final long maxOldBytes;
     private final List<View> old = new ArrayList<>();
     private volatile View current;
     private boolean closed;
 
-    Views(Layers first, long retentionSize) {
-        this.current = new View(first, 0);
-        this.retentionSize = retentionSize;
+    Views(Layers first, Settings settings) {
+        this.current = new View(first, 0, 0);
+        this.retentionSize = settings.get(Setting.SNAPSHOT_RETENTION_SIZE);
+        long buffer = settings.fullWriteBufferSize();
+        this.maxOldBytes = Math.max(MAX_OLD_BUFFERS * buffer, buffer + settings.get(Setting.MAX_TRANSACTION_SIZE));
+    }
+
+    /** Notes that a view's reader is still at work. */
+    void touch(View view) {
+        long now = current.published;
+        if (view.lastUsed != now) {
+            view.lastUsed = now;
+        }
+    }
+
+    boolean hasOld() {
+        try (var ignored = mutex.hold()) {
+            giveUp(view -> view.snapshots.isEmpty());
+            return !old.isEmpty();
+        }
     }
 
     View current() {
@@ -37,21 +57,27 @@ final class Views {
     void publish(Layers layers, long bytesWritten) {
         try (var ignored = mutex.hold()) {
             old.add(current);
-            current = new View(layers, bytesWritten);
+            current = new View(layers, bytesWritten, current.published + 1);
             giveUp(view -> view.snapshots.isEmpty() || bytesWritten - view.bytesWrittenBefore > retentionSize);
-            while (old.size() > MAX_OLD_VIEWS || countOldBuffers() > MAX_OLD_BUFFERS) {
-                View idlest = Collections.min(old, Comparator.comparingLong(view -> view.lastUsedNanos));
+            while (old.size() > MAX_OLD_VIEWS || hasTooManyBuffers()) {
+                // Of those that were last read at the same time, the newest has shown least that it is still wanted.
+                View idlest = Collections.min(
+                        old,
+                        Comparator.<View>comparingLong(view -> view.lastUsed)
+                                .thenComparingLong(view -> -view.published));
                 giveUp(view -> view == idlest);
             }
         }
     }
 
-    private long countOldBuffers() {
-        return old.stream()
+    private boolean hasTooManyBuffers() {
+        List<WriteBuffer> buffers = old.stream()
                 .flatMap(view -> view.layers().buffers())
                 .filter(buffer -> current.layers().buffers().noneMatch(buffer::equals))
                 .distinct()
-                .count();
+                .toList();
+        return buffers.size() > MAX_OLD_BUFFERS
+                || buffers.stream().mapToLong(buffer -> buffer.size.get()).sum() > maxOldBytes;
     }
 
     View hold(Snapshot snapshot) {
@@ -68,10 +94,9 @@ final class Views {
         }
     }
 
-    void releaseAll(Object holder) {
+    void release(Predicate<Snapshot> unwanted) {
         try (var ignored = mutex.hold()) {
-            Stream.concat(Stream.of(current), old.stream())
-                    .forEach(view -> view.snapshots.removeIf(snapshot -> snapshot.holder == holder));
+            Stream.concat(Stream.of(current), old.stream()).forEach(view -> view.snapshots.removeIf(unwanted));
             giveUp(view -> view.snapshots.isEmpty());
         }
     }

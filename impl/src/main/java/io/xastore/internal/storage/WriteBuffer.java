@@ -4,28 +4,37 @@ import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** The commits since a checkpoint began, in memory. One thread writes at a time; any number read meanwhile. */
 final class WriteBuffer {
+    private static final long KEY_OVERHEAD = 128;
+    private static final long VERSION_OVERHEAD = 48;
+
     /** Every version here is newer than this. */
     final long baseSequence;
 
     private final Map<Long, BufferedRows> tables = new ConcurrentHashMap<>();
+
+    /** About how much heap it takes, if no version were ever let go. */
+    final AtomicLong size = new AtomicLong();
 
     WriteBuffer(long baseSequence) {
         this.baseSequence = baseSequence;
     }
 
     /**
-     * Adds a commit's rows, and returns how many of their keys are new here.
+     * Adds a commit's rows, and returns about how much memory that took besides their bytes.
      *
      * @param newestSnapshot versions above this sequence are seen by no snapshot, and need not be kept
      */
-    int put(TableWrites writes, long sequence, long newestSnapshot) {
+    long put(TableWrites writes, long sequence, long newestSnapshot) {
         BufferedRows rows = tables.computeIfAbsent(writes.table().id(), unused -> new BufferedRows());
         int added = 0;
+        long bytes = 0;
         for (Row row : writes.rows()) {
+            bytes += row.size();
             BufferedRows.Slot slot = rows.get(row.key());
             if (slot == null) {
                 rows.add(row.key(), new Version(sequence, row.value(), null));
@@ -35,7 +44,9 @@ final class WriteBuffer {
                 slot.newest = new Version(sequence, row.value(), older);
             }
         }
-        return added;
+        long overhead = KEY_OVERHEAD * added + VERSION_OVERHEAD * writes.rows().size();
+        size.addAndGet(overhead + bytes);
+        return overhead;
     }
 
     @Nullable

@@ -4,16 +4,18 @@ import io.xastore.Session;
 import io.xastore.StoreException;
 import io.xastore.internal.admin.OperatorSocket;
 import io.xastore.internal.admin.StoreMonitor;
-import io.xastore.internal.disk.DirectoryLock;
+import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.disk.OwnedDisk;
+import io.xastore.internal.disk.OwnerMark;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.feed.Feed;
+import io.xastore.internal.jvm.Headroom;
 import io.xastore.internal.jvm.Log;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.session.DirectSession;
 import io.xastore.internal.session.StoreXaResource;
-import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.StorageEngine;
 import io.xastore.internal.storage.mvstore.MvStoreProvider;
@@ -22,125 +24,173 @@ import io.xastore.internal.transaction.Environment;
 import io.xastore.internal.transaction.Participant;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.ServiceLoader;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
-import java.util.function.Consumer;
+import java.util.function.Function;
 import javax.transaction.xa.XAResource;
-import org.jspecify.annotations.Nullable;
 
 /**
- * An open directory. It holds the directory's lock throughout, runs the background work, and replaces an engine that
- * has failed, so connections outlive a full or faulty disk. Safe for use by many threads.
+ * An open directory. It holds the directory throughout, runs the background work, and has an engine that fails replaced, so
+ * connections outlive a full or faulty disk. Safe for use by many threads.
  */
 public final class Store implements AutoCloseable {
-    private static final long TIMEOUT_CHECK_MILLIS = 100;
-    private static final long HOUSEKEEPING_MILLIS = 1000;
-    private static final long PURGE_MILLIS = 60_000;
-    private static final long FIRST_RETRY_MILLIS = 50;
-    private static final long LAST_RETRY_MILLIS = 2000;
+    private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+    private static final int TICKS_FOR_A_ROUND = 10;
+    private static final long UPKEEP_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
 
-    private final Mutex mutex = new Mutex();
+    /** How long a guest goes on once it is asked to leave, so that a short command can finish. */
+    private static final int TICKS_OF_GRACE = 20;
+
     private final String name;
     private final Environment environment;
     private final EngineOpener opener;
-    private final Closeable lock;
+    private final Tenancy tenancy;
     private final Background background;
-    private final Engine.Supervisor supervisor = new Supervisor();
+    private final Keeper keeper;
     private final InDoubtWarnings warnings;
+    private final HeldBranches held;
+    private final RecoveryScans scans;
     private final Feed feed = new Feed(() -> newParticipant(settings()));
-    private final List<Closeable> services = new CopyOnWriteArrayList<>();
-    private volatile Engine engine;
-    private volatile @Nullable Throwable reopeningFailure;
-    private volatile boolean closed;
+    private final Mutex closing = new Mutex();
+    private volatile Runnable unregistering = () -> {};
 
-    private Store(String name, Environment environment, EngineOpener opener, Closeable lock) throws IOException {
+    // For the timers' thread.
+    private long ticks;
+    private int ticksSinceAsked;
+
+    /** @param unowned the same directory, for notes that must be left even when it is somebody else's */
+    private Store(
+            String name, Environment environment, Disk unowned, EngineOpener opener, Function<Store, Tenancy> tenancy) {
         this.name = name;
         this.environment = environment;
         this.opener = opener;
-        this.lock = lock;
-        this.warnings = new InDoubtWarnings(name);
         this.background = new Background("xastore " + name);
-        // A cluster's threads can stop the engine at once, and reopening must then wait for this.
-        try {
-            try (var ignored = mutex.hold()) {
-                this.engine = opener.open(environment, supervisor);
-            }
-        } catch (IOException | RuntimeException | Error e) {
-            closed = true;
-            background.close();
-            opener.close();
-            throw e;
-        }
+        this.warnings = new InDoubtWarnings(name);
+        this.held = new HeldBranches(unowned);
+        this.scans = new RecoveryScans(held, this::isClosed, environment.clock());
+        this.tenancy = tenancy.apply(this);
+        this.keeper = new Keeper(name, environment, opener, this.tenancy);
     }
 
     /** Opens or creates the store in a directory. */
     public static Store open(Path directory, Settings settings) {
+        return Headroom.call(() -> open(directory, settings, false));
+    }
+
+    /** Opens a store that closes itself when anybody else, other than a guest, wants the directory. */
+    public static Store openAsGuest(Path directory, Settings settings) {
+        return open(directory, settings, true);
+    }
+
+    private static Store open(Path directory, Settings settings, boolean guest) {
         try {
             Path real = LocalDisk.createDirectory(directory);
-            Store store = open(
+            OwnerMark mark = new OwnerMark(real);
+            Store store = new Store(
                     real.toString(),
-                    environmentOf(real, settings),
+                    environmentOf(new OwnedDisk(real, mark), settings),
+                    new LocalDisk(real),
                     EngineOpener.of(real, settings),
-                    DirectoryLock.acquire(real));
-            store.services.add(StoreMonitor.register(store.name, () -> store.engine, store::failure)::run);
-            store.services.add(OperatorSocket.open(
-                    real, store::connect, settings, task -> store.background.newThread("operator", task)));
+                    opening -> new Directory(real, mark, guest, () -> opening.listenIn(real)));
+            store.start();
+            store.unregistering = StoreMonitor.register(store.name, store.keeper::latest, store.keeper::failure);
             return store;
-
         } catch (IOException e) {
             throw cannotOpen(directory, e);
         }
     }
 
+    /** Opens a store on any disk, and takes over its lock even if that fails. */
+    public static Store open(String name, Environment environment, Closeable lock) throws IOException {
+        Store store = new Store(name, environment, environment.disk(), Engine::open, opening -> lock::close);
+        store.start();
+        return store;
+    }
+
     /** Returns a real directory with all that is installed to work on it. */
     public static Environment environmentOf(Path directory, Settings settings) {
+        return environmentOf(new LocalDisk(directory), settings);
+    }
+
+    private static Environment environmentOf(Disk disk, Settings settings) {
         List<StorageEngine.Provider> engines = new ArrayList<>(List.of(new MvStoreProvider()));
         ServiceLoader.load(StorageEngine.Provider.class, Store.class.getClassLoader())
                 .forEach(engines::add);
-        return new Environment(new LocalDisk(directory), settings, StoreClock.SYSTEM, engines);
-    }
-
-    /** Opens a store on any disk, and takes over its lock even if that fails. */
-    public static Store open(String name, Environment environment, Closeable lock) throws IOException {
-        return open(name, environment, Engine::open, lock);
-    }
-
-    private static Store open(String name, Environment environment, EngineOpener opener, Closeable lock)
-            throws IOException {
-        Store store;
-        try {
-            store = new Store(name, environment, opener, lock);
-        } catch (IOException | RuntimeException | Error e) {
-            lock.close();
-            throw e;
-        }
-        store.every(TIMEOUT_CHECK_MILLIS, running -> running.transactions().expire());
-        store.every(HOUSEKEEPING_MILLIS, running -> running.branches().sweep());
-        store.every(HOUSEKEEPING_MILLIS, store.warnings::check);
-        store.every(PURGE_MILLIS, Engine::purge);
-        return store;
+        return new Environment(disk, settings, StoreClock.SYSTEM, engines);
     }
 
     static StoreException cannotOpen(Path directory, IOException cause) {
         return ErrorCode.DISK_FAILED.exception(
                 "Cannot open a store in " + directory + ". Check that it is a directory which this user may write, on"
-                        + " a disk with room. The cause: " + cause,
+                        + " a disk with room."
+                        + (cause instanceof AccessDeniedException
+                                ? " For several users of one group, run: chmod -R g+rwX DIR; find DIR -type d -exec chmod g+s {} +"
+                                : "")
+                        + " The cause: " + cause,
                 cause);
     }
 
-    private void every(long periodMillis, Consumer<Engine> task) {
-        background.repeat(periodMillis, () -> {
-            Engine current = engine;
-            if (current.isRunning()) {
-                task.accept(current);
+    private OperatorSocket listenIn(Path directory) {
+        return OperatorSocket.open(
+                directory, this::connect, settings(), task -> background.newThread("operator", task));
+    }
+
+    private void start() throws IOException {
+        try {
+            keeper.start(background, this::upkeep);
+            background.repeat("timers", this::tick);
+        } catch (IOException | RuntimeException | Error e) {
+            close();
+            throw e;
+        }
+    }
+
+    /** The work that is quick, and must be punctual. */
+    private long tick() {
+        Engine engine = keeper.latest();
+        engine.noticeFailure();
+        if (tenancy.isAskedToLeave() && ++ticksSinceAsked == TICKS_OF_GRACE) {
+            // On a thread that closing does not wait for, in case another thread is closing too.
+            new Thread(
+                            () -> close(
+                                    " A server has taken it over, and any open transaction was rolled back. Run the command again, to go through the server."))
+                    .start();
+        }
+        if (engine.isRunning()) {
+            engine.transactions().expire();
+            if (++ticks % TICKS_FOR_A_ROUND == 0) {
+                checkDirectory(engine);
+                engine.branches().sweep();
+                warnings.check(engine);
             }
-        });
+        }
+        return TICK_NANOS;
+    }
+
+    private void checkDirectory(Engine engine) {
+        try {
+            tenancy.renew();
+            engine.checkFiles();
+        } catch (StoreException lost) {
+            engine.fail(lost);
+        } catch (IOException e) {
+            // Such as a lack of descriptors. The next round will tell.
+        }
+    }
+
+    /** The work that may be slow. */
+    private long upkeep(Engine engine) {
+        engine.housekeeping().doWhatIsDue();
+        if (engine.log().obstacle() != null) {
+            engine.log().retry();
+        }
+        held.review(engine);
+        // A wake-up can get lost while this thread waits for a lock.
+        return engine.isRunning() && !engine.housekeeping().isCheckpointDue() ? UPKEEP_NANOS : 0;
     }
 
     public String name() {
@@ -156,58 +206,17 @@ public final class Store implements AutoCloseable {
     }
 
     public boolean isClosed() {
-        return closed;
+        return keeper.isClosed();
     }
 
     /** Returns the running engine, or says why there is none. */
     public Engine engine() {
-        if (engine.cluster() != null) {
-            awaitMember();
-        }
-        return runningEngine();
+        return keeper.running();
     }
 
-    /** A member replaces its engine in the ordinary course of joining and catching up, so calls wait for that. */
-    private void awaitMember() {
-        long deadline =
-                System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(settings().get(Setting.CLUSTER_TIMEOUT_MILLIS));
-        while (!isAdmitted(engine)
-                && !closed
-                && reopeningFailure == null
-                && deadline - System.nanoTime() > 0
-                && !Thread.currentThread().isInterrupted()) {
-            LockSupport.parkNanos(this, TimeUnit.MILLISECONDS.toNanos(10));
-        }
-    }
-
-    private static boolean isAdmitted(Engine member) {
-        return Objects.requireNonNull(member.cluster()).isAdmitted() && member.isRunning();
-    }
-
-    private Engine runningEngine() {
-        Engine current = engine;
-        if (!current.isRunning()) {
-            Throwable failure = reopeningFailure;
-            if (closed) {
-                throw ErrorCode.STOPPED.exception("The store in " + name + " is closed.");
-            } else if (failure != null) {
-                throw ErrorCode.STOPPED.exception(
-                        "The store in " + name + " has stopped, and keeps trying to reopen. What prevents it: "
-                                + failure,
-                        failure);
-            }
-            current.checkRunning();
-        }
-        return current;
-    }
-
-    private String failure() {
-        try {
-            runningEngine();
-            return "";
-        } catch (StoreException e) {
-            return String.valueOf(e.getMessage());
-        }
+    /** Returns why the store takes no writes, or nothing if it does. */
+    public String failure() {
+        return keeper.failure();
     }
 
     /** Returns the state of a new connection, which takes from these settings those that it may have to itself. */
@@ -216,61 +225,39 @@ public final class Store implements AutoCloseable {
     }
 
     public XAResource xaResourceOf(Participant participant, Runnable onStart) {
-        return new StoreXaResource(this, participant, onStart);
+        return new StoreXaResource(this, participant, onStart, scans);
     }
 
     public Session connect() {
-        if (closed) {
+        if (isClosed()) {
             engine();
         }
         Participant participant = newParticipant(settings());
         return new DirectSession(participant, xaResourceOf(participant, () -> {}));
     }
 
-    private void reopen(long retryMillis) {
-        try (var ignored = mutex.hold()) {
-            if (closed) {
-                return;
-            }
-            closeEngine();
-            try {
-                engine = opener.open(environment, supervisor);
-                reopeningFailure = null;
-                Log.info("The store in " + name + " has reopened.");
-            } catch (IOException | RuntimeException | Error e) {
-                if (!String.valueOf(reopeningFailure).equals(e.toString())) {
-                    Log.error("The store in " + name + " cannot reopen yet, and will keep trying.", e);
-                }
-                reopeningFailure = e;
-                background.later(retryMillis, () -> reopen(Math.min(2 * retryMillis, LAST_RETRY_MILLIS)));
-            }
-        }
-    }
-
-    private void closeEngine() {
-        try {
-            engine.close();
-        } catch (IOException | RuntimeException e) {
-            Log.warn("The store in " + name + " did not close cleanly. It will recover from its log.", e);
-        }
-    }
-
-    /** Returns once no thread, file or lock is left. Can be repeated. */
+    /** Returns once no thread, file or lock is left, also if another thread is closing the store. Can be repeated. */
     @Override
     public void close() {
-        // First, so that what was delivered can still be noted.
+        close("");
+    }
+
+    private void close(String reason) {
+        // First, so that what was delivered can still be noted. Outside the mutex, since a listener may be closing the
+        // store too.
         feed.close();
-        try (var ignored = mutex.hold()) {
-            if (closed) {
-                return;
+        Headroom.call(() -> {
+            try (var ignored = closing.hold()) {
+                if (!isClosed()) {
+                    keeper.close(reason);
+                    unregistering.run();
+                    close(opener);
+                    close(tenancy);
+                    background.close();
+                }
+                return true;
             }
-            closed = true;
-            closeEngine();
-        }
-        services.forEach(this::close);
-        background.close();
-        close(opener);
-        close(lock);
+        });
     }
 
     private void close(Closeable part) {
@@ -278,31 +265,6 @@ public final class Store implements AutoCloseable {
             part.close();
         } catch (IOException e) {
             Log.warn("A part of the store in " + name + " did not close, and ends with this process.", e);
-        }
-    }
-
-    private final class Supervisor implements Engine.Supervisor {
-        @Override
-        public void checkpointDue(Engine due) {
-            background.later(0, due::checkpointIfDue);
-        }
-
-        @Override
-        public void relieve(Runnable leading) {
-            background.writeLog(leading);
-        }
-
-        @Override
-        public void retired(Engine stopped) {
-            background.later(FIRST_RETRY_MILLIS, () -> reopen(FIRST_RETRY_MILLIS));
-        }
-
-        @Override
-        public void failed(Engine stopped, Throwable cause) {
-            background.later(FIRST_RETRY_MILLIS, () -> {
-                Log.error("The store in " + name + " has stopped. Nothing acknowledged is lost.", cause);
-                reopen(FIRST_RETRY_MILLIS);
-            });
         }
     }
 }

@@ -26,7 +26,7 @@ public final class Branch {
 
     // Written under the mutex.
     private final List<Association> associations = new CopyOnWriteArrayList<>();
-    private Event.@Nullable Prepare prepare;
+    private Event.Origin origin = Event.Origin.MANAGER;
     private volatile long prepareSequence;
 
     /** Null until the branch is prepared or finished. Before that, its state follows from its parts. */
@@ -51,7 +51,7 @@ public final class Branch {
 
     void restore(InDoubt found) {
         try (var ignored = mutex.hold()) {
-            prepare = found.prepare();
+            origin = found.prepare().origin();
             prepareSequence = found.sequence();
             settled = found.state();
             if (settled != BranchState.PREPARED) {
@@ -243,7 +243,7 @@ public final class Branch {
                 }
                 Event.Prepare event = new Event.Prepare(xid, origin, writes, transaction.otherLocks());
                 prepareSequence = transaction.log(event);
-                prepare = event;
+                this.origin = origin;
                 settled = BranchState.PREPARED;
                 return true;
             } catch (StoreException e) {
@@ -274,12 +274,15 @@ public final class Branch {
             expect(Call.COMMIT);
             state().checkNotDecided(xid);
             boolean heuristic = isHeuristic(origin);
+            InDoubt logged = engine.state().inDoubt(xid);
             engine.append(
                     new Event.CommitPrepared(xid, heuristic, List.of()),
                     prepareSequence,
                     new Event.CommitPrepared(
-                            xid, heuristic, Objects.requireNonNull(prepare).writes()));
-            conclude(true, heuristic);
+                            xid,
+                            heuristic,
+                            logged == null ? List.of() : logged.prepare().writes()));
+            decided(true, heuristic);
         }
     }
 
@@ -293,7 +296,7 @@ public final class Branch {
             if (state == BranchState.PREPARED) {
                 boolean heuristic = isHeuristic(origin);
                 engine.append(new Event.RollbackPrepared(xid, heuristic));
-                conclude(false, heuristic);
+                decided(false, heuristic);
             } else {
 
                 transaction.rollback();
@@ -306,7 +309,7 @@ public final class Branch {
         try (var ignored = mutex.hold()) {
             expect(Call.FORGET);
             engine.append(new Event.Forget(xid));
-            finish(false);
+            decided(false, false);
         }
     }
 
@@ -359,14 +362,23 @@ public final class Branch {
     }
 
     private boolean isHeuristic(Event.Origin decider) {
-        return decider == Event.Origin.STATEMENT
-                && Objects.requireNonNull(prepare).origin() == Event.Origin.MANAGER;
+        return decider == Event.Origin.STATEMENT && origin == Event.Origin.MANAGER;
+    }
+
+    /** A branch that stayed prepared here after its decision was logged would log a second one. */
+    private void decided(boolean committed, boolean heuristic) {
+        try {
+            conclude(committed, heuristic);
+        } catch (Error e) {
+            engine.fail(e);
+            throw e;
+        }
     }
 
     private void conclude(boolean committed, boolean heuristic) {
         if (heuristic) {
             transaction.finish(committed);
-            prepare = null;
+
             settled = committed ? BranchState.HEURISTICALLY_COMMITTED : BranchState.HEURISTICALLY_ROLLED_BACK;
         } else {
             finish(committed);
@@ -376,7 +388,7 @@ public final class Branch {
     private void finish(boolean committed) {
         finishedByThread = Thread.currentThread().getId();
         transaction.finish(committed);
-        prepare = null;
+
         settled = BranchState.FINISHED;
         engine.branches().remove(this);
     }

@@ -1,31 +1,42 @@
 package io.xastore.internal.transaction;
 
+import io.xastore.StoreException;
 import io.xastore.internal.disk.Disk;
+import io.xastore.internal.disk.PostponedException;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.storage.Engines;
 import io.xastore.internal.storage.StorageEngine;
+import io.xastore.internal.storage.Tables;
 import java.io.Closeable;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Moves committed rows into the storage engines, so that memory is freed and old log files are no longer needed.
  *
  * <p>The order is the whole argument for its safety: the engines' new files are made durable, then the checkpoint file
- * is replaced, and only then is anything deleted. A crash at any point finds one checkpoint with all that it needs.
+ * is replaced, and only then is anything deleted. A crash at any point finds one checkpoint with all that it needs. So
+ * does a {@linkplain PostponedException postponement}, after which the next attempt first stores the rows that are left.
  */
 final class Checkpointer {
-    private final Mutex mutex = new Mutex();
+    /** The durable checkpoint: the last event that it covers, and the files that it depends on. */
+    record Durable(long sequence, List<String> files) {}
+
     private final Disk disk;
     private final UUID storeId;
     private final CommittedState state;
     private final Engines engines;
-    private volatile long sequence;
+    private final Mutex mutex = new Mutex();
+    private volatile Durable durable;
 
-    /** Guarded by the mutex. */
+    // Guarded by the mutex.
     private @Nullable UUID originalId;
+    private Tables.@Nullable Frozen unstored;
+    private volatile @Nullable PostponedException postponement;
 
     /** Guarded by the mutex. Set for good by a failure, since a flush is never tried again, and by closing. */
     private @Nullable Throwable refusal;
@@ -33,23 +44,64 @@ final class Checkpointer {
     Checkpointer(Disk disk, Checkpoint last, CommittedState state, Engines engines) {
         this.disk = disk;
         this.storeId = last.storeId();
-        this.sequence = last.sequence();
         this.originalId = last.originalId();
         this.state = state;
         this.engines = engines;
+        this.durable = describe(last);
     }
 
-    /** Returns the last event that the durable checkpoint covers. */
+    private Durable describe(Checkpoint checkpoint) {
+        List<String> files = new ArrayList<>(engines.filesOf(checkpoint.engines()));
+        files.add(Checkpoint.FILE);
+        return new Durable(checkpoint.sequence(), files);
+    }
+
+    Durable durable() {
+        return durable;
+    }
+
+    @SuppressWarnings("ReferenceEquality") // Comparing the files would be dear, and say no more.
+    boolean hasReplaced(Durable earlier) {
+        return durable != earlier;
+    }
+
     long sequence() {
-        return sequence;
+        return durable.sequence;
     }
 
-    /** Waits for any checkpoint in progress, then takes one if the backlog is at least this large. */
-    void checkpoint(long leastBacklog) throws IOException {
+    /** Returns why the last attempt left something undone, if it did. */
+    @Nullable
+    PostponedException postponement() {
+        return postponement;
+    }
+
+    /** Waits for any checkpoint in progress, then takes one if that is still due. Returns whether it did. */
+    boolean checkpointIf(BooleanSupplier due) throws IOException {
         try (var ignored = mutex.hold()) {
-            if (refusal != null || state.backlog() >= leastBacklog) {
-                take();
+            boolean taking = refusal != null || due.getAsBoolean();
+            if (taking) {
+                take(false);
             }
+            return taking;
+        }
+    }
+
+    /** Takes a checkpoint whose purpose is to give back space, if that is worth it. Returns whether it did. */
+    boolean tidy() throws IOException {
+        try (var ignored = mutex.hold()) {
+            boolean taking = refusal == null && isUntidy();
+            if (taking) {
+                take(true);
+            }
+            return taking;
+        }
+    }
+
+    private boolean isUntidy() throws PostponedException {
+        try {
+            return engines.areUntidy();
+        } catch (StoreException e) {
+            throw new PostponedException(e);
         }
     }
 
@@ -65,18 +117,21 @@ final class Checkpointer {
 
     Pinned checkpointAndPin() throws IOException {
         try (var ignored = mutex.hold()) {
-            return new Pinned(take(), engines.beginCopies());
+            return new Pinned(take(false), engines.beginCopies());
         }
     }
 
-    private Checkpoint take() throws IOException {
+    private Checkpoint take(boolean tidy) throws IOException {
         if (refusal != null) {
             throw new IOException(refusal.getMessage(), refusal);
         }
         try {
+            storeFrozenRows();
             CommittedState.Cut cut = state.cut();
-            state.tables().store(cut.rows());
-            originalId = cut.sequence() == sequence ? originalId : null;
+            unstored = cut.rows();
+            storeFrozenRows();
+            state.tables().compact(tidy);
+            originalId = cut.sequence() == sequence() ? originalId : null;
             Checkpoint checkpoint = new Checkpoint(
                     storeId,
                     originalId,
@@ -86,19 +141,40 @@ final class Checkpointer {
                     cut.branches(),
                     engines.flush(cut.sequence(), cut.rows().tables()));
             checkpoint.write(disk);
-            sequence = cut.sequence();
-            engines.reclaim();
+            durable = describe(checkpoint);
+            reclaim();
             return checkpoint;
+        } catch (PostponedException e) {
+            postponement = e;
+            throw e;
         } catch (IOException | RuntimeException | Error e) {
             refusal = e;
             throw e;
         }
     }
 
+    private void storeFrozenRows() throws IOException {
+        if (unstored != null) {
+            state.tables().store(unstored);
+            unstored = null;
+        }
+    }
+
+    /** Deletes what the durable checkpoint does not need. If the disk refuses, the next checkpoint tries again. */
+    void reclaim() throws IOException {
+        try {
+            engines.reclaim();
+            postponement = null;
+        } catch (PostponedException e) {
+            postponement = e;
+        }
+    }
+
     void close() throws IOException {
         try (var ignored = mutex.hold()) {
             refusal = new IOException("The store is closed");
-            state.tables().close();
+            unstored = null;
+            state.close();
             engines.close();
         }
     }

@@ -36,11 +36,17 @@ public record CommittedRows(Tables tables, @Nullable Snapshot snapshot, Object h
         return new Scan() {
             @Override
             public @Nullable Row next() {
+                source.touch();
                 Row row = pages.take(range);
                 if (row == null) {
                     close();
                 }
                 return row;
+            }
+
+            @Override
+            public boolean needsClosing() {
+                return snapshot == null;
             }
 
             @Override

@@ -142,4 +142,12 @@ public final class CommittedState {
             return cut;
         }
     }
+
+    /** Ends all reads, and lets go of the rows, whose memory the next engine needs. */
+    void close() {
+        try (var ignored = mutex.hold()) {
+            tables.close();
+            inDoubt.replaceAll((xid, branch) -> branch.decided(branch.state()));
+        }
+    }
 }

@@ -3,18 +3,19 @@ package io.xastore.internal.transaction;
 import io.xastore.StoreException;
 import io.xastore.internal.binlog.GroupCommit;
 import io.xastore.internal.binlog.Segments;
+import io.xastore.internal.disk.FileLostException;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.lock.Locks;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.Tables;
+import java.io.Closeable;
 import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
-import java.util.concurrent.Callable;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
@@ -29,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 public final class Engine {
     /** Who runs the background work. Its methods are called on committing threads, and must return at once. */
     public interface Supervisor {
-        /** Asks for a call of {@link #checkpointIfDue}. Without one, the next writer does the work. */
+        /** Asks for a call of {@link Housekeeping#doWhatIsDue}. Without one, the next writer does the work. */
         void checkpointDue(Engine engine);
 
         /** Runs the leading of a busy log on a thread that has nothing else to do, or else on the caller's. */
@@ -42,14 +43,24 @@ public final class Engine {
 
         /** As {@link #failed}, but nothing is wrong. */
         default void retired(Engine engine) {}
+
+        /** Returns the last event of the engine before, which the next must have too, or null if anything will do. */
+        default @Nullable Gtid acknowledged() {
+            return null;
+        }
     }
+
+    /** Commits above this size enter the write buffer one at a time, so that they cannot all find room at once. */
+    private static final int LARGE_COMMIT = 1 << 20;
 
     private final Environment environment;
     private final Supervisor supervisor;
     private final Recovery parts;
     private final GroupCommit log;
     private final long ringSize;
-    private final long writeBufferSize;
+    private final Housekeeping housekeeping;
+    private final FileWatch fileWatch;
+    private final Mutex largeCommits = new Mutex();
     private final Locks locks = new Locks();
     private final Transactions transactions;
     private final Branches branches;
@@ -57,10 +68,11 @@ public final class Engine {
     private final Retention retention;
     private final Subscriptions subscriptions = new Subscriptions(this);
     private final AtomicBoolean closed = new AtomicBoolean();
-    private final AtomicBoolean checkpointRequested = new AtomicBoolean();
+
     private final AtomicReference<@Nullable StoreException> stopReason = new AtomicReference<>();
 
     private volatile @Nullable Cluster cluster;
+    private volatile @Nullable Throwable failure;
 
     private Engine(Environment environment, Supervisor supervisor, Recovery parts) {
         this.environment = environment;
@@ -68,18 +80,19 @@ public final class Engine {
         this.parts = parts;
         this.log = new GroupCommit(parts.writer(), environment.clock(), new LogHost());
         this.ringSize = environment.settings().ringSize();
-        // A third of a ring leaves room for the writes that arrive while a checkpoint runs.
-        this.writeBufferSize = Math.min(
-                environment.settings().get(Setting.WRITE_BUFFER_SIZE), ringSize == 0 ? Long.MAX_VALUE : ringSize / 3);
+
         this.transactions = new Transactions(this, environment.settings());
         this.branches = new Branches(this);
         this.catalogue = new Catalogue(this, parts.engines());
-        this.retention = new Retention(parts.segments(), this::lastingNeeds);
+        this.retention =
+                new Retention(parts.segments(), this::lastingNeeds, environment.settings(), environment.clock());
+        this.housekeeping = new Housekeeping(this, parts.checkpointer(), retention, parts.state(), environment);
+        this.fileWatch = new FileWatch(environment, parts.segments(), parts.checkpointer());
     }
 
     /** Recovers the store on a disk, or creates one. The branches in doubt hold their locks when this returns. */
     public static Engine open(Environment environment, Supervisor supervisor) throws IOException {
-        Engine engine = new Engine(environment, supervisor, Recovery.run(environment));
+        Engine engine = new Engine(environment, supervisor, Recovery.run(environment, supervisor.acknowledged()));
         engine.state().inDoubt().forEach(engine.branches::restore);
         return engine;
     }
@@ -157,6 +170,10 @@ public final class Engine {
         return retention;
     }
 
+    public Housekeeping housekeeping() {
+        return housekeeping;
+    }
+
     public GroupCommit log() {
         return log;
     }
@@ -181,10 +198,6 @@ public final class Engine {
         if (member != null) {
             return member.submit(new Cluster.Proposal(event, List.of(), state().sequence(), null));
         }
-        // A decision never waits: its writes are in memory already, and it must not depend on the table files.
-        if (!event.writes().isEmpty()) {
-            awaitRoom();
-        }
 
         LoggedEvent entry = new LoggedEvent(state(), event, earlierSequence, fullerForm);
         if (ringSize > 0 && entry.size() > ringSize / 2) {
@@ -192,6 +205,20 @@ public final class Engine {
                     "The transaction was rolled back, because its writes and locks take more than half of "
                             + settings().describe(Setting.LOG_RING_SIZE) + ". Make it smaller, or raise the setting.");
         }
+        // A decision never waits: its writes are in memory already, and it must not depend on the table files.
+        if (event.writes().isEmpty()) {
+            return append(entry);
+        } else if (entry.size() < LARGE_COMMIT) {
+            housekeeping.awaitRoomInBuffer(0);
+            return append(entry);
+        }
+        try (var ignored = largeCommits.hold()) {
+            housekeeping.awaitRoomInBuffer(entry.size());
+            return append(entry);
+        }
+    }
+
+    private long append(LoggedEvent entry) {
         long sequence = log.append(entry);
         appended();
         return sequence;
@@ -200,49 +227,34 @@ public final class Engine {
     /** Logs what a cluster has accepted. */
     void appendAll(List<LoggedEvent> entries) {
         checkRunning();
-        awaitRoom();
+        // Other members' commits cannot be refused.
+        try {
+            housekeeping.awaitRoomInBuffer(0);
+            housekeeping.awaitMemory(() -> 0);
+        } catch (StoreException e) {
+            throw failed(e);
+        }
         log.appendAll(entries);
         appended();
     }
 
-    /** Waits for a checkpoint once the buffer is well over its size, which is what bounds memory. */
-    private void awaitRoom() {
-        if (state().backlog() >= writeBufferSize + writeBufferSize / 8) {
-            checkpointIfDue();
-        }
-    }
-
     private void appended() {
-        subscriptions.wakeAll();
-        if (state().backlog() >= writeBufferSize && !checkpointRequested.getAndSet(true)) {
-            try {
+        try {
+            subscriptions.wakeAll();
+            if (housekeeping.isBufferFull()) {
                 supervisor.checkpointDue(this);
-            } catch (RuntimeException | Error e) {
-                // The event is durable, and its caller must hear so. A later writer takes the checkpoint.
-                checkpointRequested.set(false);
             }
+        } catch (RuntimeException | Error e) {
+            // The event is durable, and its caller must hear so. Subscribers and housekeeping look again by themselves.
         }
-    }
-
-    public void checkpointIfDue() {
-        checkpointRequested.set(false);
-        checkpoint(writeBufferSize);
     }
 
     /** Takes a checkpoint of everything committed so far. */
     public void checkpoint() {
-        checkpoint(0);
+        housekeeping.checkpoint();
     }
 
-    private void checkpoint(long leastBacklog) {
-        orStop(() -> {
-            parts.checkpointer().checkpoint(leastBacklog);
-            return true;
-        });
-        purge();
-    }
-
-    public void rotateLog() {
+    public void rotateLog() throws IOException {
         checkRunning();
         segments().checkKeepsHistory("Flushing the log files");
         log.rotate();
@@ -251,15 +263,7 @@ public final class Engine {
 
     /** Deletes the log files that nobody needs and that the retention settings do not keep. */
     public void purge() {
-        long oldest = clock().millis() - TimeUnit.HOURS.toMillis(settings().get(Setting.LOG_RETENTION_HOURS));
-        long size = settings().get(Setting.LOG_RETENTION_SIZE);
-        orStop(() -> retention.purge(
-                (next, totalSize) -> ringSize > 0 || totalSize > size || next.createdMillis() < oldest));
-    }
-
-    /** Deletes the log files before one that nobody needs, and returns why any others were kept. */
-    public String purgeBelow(long fileNumber) {
-        return orStop(() -> retention.purge((next, totalSize) -> next.number() <= fileNumber));
+        housekeeping.purge();
     }
 
     private Stream<Retention.Need> lastingNeeds() {
@@ -270,28 +274,47 @@ public final class Engine {
 
     /** Takes a checkpoint whose files stay until they have been copied. */
     Checkpointer.Pinned checkpointAndPin() {
-        return orStop(parts.checkpointer()::checkpointAndPin);
+        return housekeeping.checkpointAndPin();
     }
 
-    /** Runs work on the store's own files, any failure of which stops the engine. */
-    private <T> T orStop(Callable<T> work) {
-        checkRunning();
-        try {
-            return work.call();
-        } catch (Exception | Error e) {
-            fail(e);
-            throw ErrorCode.again(Objects.requireNonNull(stopReason.get()));
+    /** Stops the engine if a thread has met an Error in shared state, and was unable to say so. */
+    public void noticeFailure() {
+        Throwable cause = failure != null ? failure : log.failure() != null ? log.failure() : locks.failure();
+        if (cause != null && stopReason.get() == null) {
+            fail(cause);
         }
     }
 
+    /** Stops the engine if one of its files is gone. */
+    public void checkFiles() {
+        try {
+            fileWatch.check();
+        } catch (FileLostException | RuntimeException e) {
+            fail(e);
+        } catch (IOException e) {
+            // Such as a lack of descriptors. The next look will tell.
+        }
+    }
+
+    /** Returns why a running engine takes no writes, if it does not. */
+    public @Nullable StoreException obstacle() {
+        Throwable inLog = log.obstacle();
+        return inLog != null ? GroupCommit.cannotWrite(inLog) : housekeeping.obstacle();
+    }
+
+    /** Returns what has stopped the engine, unless it is running or was stopped on purpose. */
+    public @Nullable Throwable failure() {
+        return failure;
+    }
+
     public boolean isRunning() {
-        return stopReason.get() == null;
+        return stopReason.get() == null && failure == null && locks.failure() == null;
     }
 
     public void checkRunning() {
-        StoreException reason = stopReason.get();
-        if (reason != null) {
-            throw ErrorCode.again(reason);
+        if (!isRunning()) {
+            noticeFailure();
+            throw ErrorCode.again(Objects.requireNonNull(stopReason.get()));
         }
     }
 
@@ -302,7 +325,17 @@ public final class Engine {
         }
     }
 
+    /** Stops the engine, and returns the error for the caller. */
+    StoreException failed(Throwable cause) {
+        fail(cause);
+        return ErrorCode.again(Objects.requireNonNull(stopReason.get()));
+    }
+
     public void fail(Throwable cause) {
+        // First, since all the rest takes stack and memory.
+        if (failure == null && stopReason.get() == null) {
+            failure = cause;
+        }
         String message = "The store has stopped after a failure. It reopens by itself once the disk works and has room."
                 + " The cause: " + cause;
         if (stop(ErrorCode.STOPPED.exception(message, cause))) {
@@ -321,21 +354,38 @@ public final class Engine {
 
     /** Rolls back unprepared work and closes the files. Unless the engine had failed, it leaves nothing to replay. */
     public void close() throws IOException {
+        noticeFailure();
         boolean clean = stop(ErrorCode.STOPPED.exception("The store is closed."));
         if (closed.getAndSet(true)) {
             return;
         }
+        try (Closeable tables = parts.checkpointer()::close;
+                Closeable files = segments()::close;
+                Closeable memory = transactions::forgetWrites) {
+            closeLog(clean);
+        }
+    }
+
+    private void closeLog(boolean clean) throws IOException {
         try {
-            if (cluster != null) {
-                cluster.close();
+            try {
+                // Again, in case the thread that stopped the engine could not finish that.
+                transactions.abortAll(Objects.requireNonNull(stopReason.get()));
+                if (cluster != null) {
+                    cluster.close();
+                }
+            } finally {
+                log.close(clean);
             }
-            log.close(clean);
+            if (failure instanceof FileLostException lost) {
+                throw lost;
+            }
+            fileWatch.check();
             if (clean) {
-                parts.checkpointer().checkpoint(1);
+                housekeeping.finish();
             }
-        } finally {
-            segments().close();
-            parts.checkpointer().close();
+        } catch (FileLostException e) {
+            fileWatch.rescue(e);
         }
     }
 
@@ -346,8 +396,8 @@ public final class Engine {
         }
 
         @Override
-        public void makeRoom() {
-            checkpoint();
+        public void makeRoom() throws IOException {
+            housekeeping.freeRing();
         }
 
         @Override

@@ -2,6 +2,7 @@ package io.xastore.internal.transaction;
 
 import io.xastore.internal.binlog.Frame;
 import io.xastore.internal.binlog.LogCursor;
+import io.xastore.internal.binlog.Payload;
 import io.xastore.internal.bytes.Decoder;
 import io.xastore.internal.bytes.Encoder;
 import io.xastore.internal.bytes.Key;
@@ -11,7 +12,8 @@ import io.xastore.internal.lock.Lock;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.TableWrites;
-import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.function.Function;
 
 /** Events as bytes. docs/formats.md has the layout. */
 public final class EventFormat {
@@ -28,18 +30,26 @@ public final class EventFormat {
     private static final int ROW_LOCK = 2;
     private static final int RANGE_LOCK = 3;
 
+    private static final int STREAMED_SIZE = 128 << 10;
+
     private EventFormat() {}
 
-    public static ByteBuffer encode(Event event) {
-        Encoder out = new Encoder(expectedSize(event));
+    static Payload payloadOf(Event event) {
+        long size = expectedSize(event);
+        if (size > STREAMED_SIZE) {
+            return Payload.streamed(out -> encode(event, out));
+        }
+        Encoder out = new Encoder((int) size);
         encode(event, out);
-        return out.toBuffer();
+        return Payload.of(out.toBuffer());
     }
 
-    /** A good guess spares a large transaction's bytes from being copied as the array grows. */
-    private static int expectedSize(Event event) {
-
-        int size = 128;
+    /** A good guess spares the bytes from being copied as the array grows. */
+    private static long expectedSize(Event event) {
+        long size = 128
+                + (event instanceof Event.Prepare prepare
+                        ? 16L * prepare.otherLocks().size()
+                        : 0);
         for (TableWrites table : event.writes()) {
             size += 96;
             for (Row row : table.rows()) {
@@ -80,25 +90,43 @@ public final class EventFormat {
 
     /** Decodes the frame that a cursor has just read. Bytes that are not exactly one event are damage. */
     public static Event decode(LogCursor cursor, Frame frame) {
+        return decode(cursor, frame, in -> in.end(decode(in)));
+    }
+
+    /** As {@link #decode(LogCursor, Frame)}, but the rows stay in the frame as {@link LoggedRows}, and a prepare's locks are left out. */
+    public static Event decodeInPlace(LogCursor cursor, Frame frame) {
+        return decode(
+                cursor,
+                frame,
+                in -> decode(
+                        in,
+                        from -> new TableWrites(TableDefinition.decode(from), new LoggedRows(from)),
+                        from -> List.of()));
+    }
+
+    private static Event decode(LogCursor cursor, Frame frame, Function<Decoder, Event> decoding) {
         try {
-            Decoder in = new Decoder(frame.payload().duplicate());
-            return in.end(decode(in));
+            return decoding.apply(new Decoder(frame.payload().duplicate()));
         } catch (MalformedException e) {
             throw cursor.damaged(frame, e);
         }
     }
 
     public static Event decode(Decoder in) {
+        return decode(in, EventFormat::decodeWrites, from -> from.list(EventFormat::decodeLock));
+    }
+
+    private static Event decode(
+            Decoder in, Function<Decoder, TableWrites> writes, Function<Decoder, List<Lock>> locks) {
         return switch (in.number(Byte.MAX_VALUE)) {
-            case COMMIT -> new Event.Commit(in.flag() ? BranchId.decode(in) : null, in.list(EventFormat::decodeWrites));
+            case COMMIT -> new Event.Commit(in.flag() ? BranchId.decode(in) : null, in.list(writes));
             case PREPARE ->
                 new Event.Prepare(
                         BranchId.decode(in),
                         in.flag() ? Event.Origin.STATEMENT : Event.Origin.MANAGER,
-                        in.list(EventFormat::decodeWrites),
-                        in.list(EventFormat::decodeLock));
-            case COMMIT_PREPARED ->
-                new Event.CommitPrepared(BranchId.decode(in), in.flag(), in.list(EventFormat::decodeWrites));
+                        in.list(writes),
+                        locks.apply(in));
+            case COMMIT_PREPARED -> new Event.CommitPrepared(BranchId.decode(in), in.flag(), in.list(writes));
             case ROLLBACK_PREPARED -> new Event.RollbackPrepared(BranchId.decode(in), in.flag());
             case FORGET -> new Event.Forget(BranchId.decode(in));
             case CREATE_TABLE -> new Event.CreateTable(TableDefinition.decode(in));

@@ -119,6 +119,10 @@ final class Limits {
                         + ". Commit in smaller parts, wait for others to end, or raise the setting.");
     }
 
+    long memory() {
+        return memory.get();
+    }
+
     void charge(long bytes) {
         memory.addAndGet(bytes);
     }

@@ -21,6 +21,10 @@ final class LockFailures {
             return ErrorCode.LOCK_WAIT_TIMEOUT.exception("Lock wait timeout exceeded: " + target + " is locked by "
                     + timedOut.blocker() + ". Only this call failed. Try again once that has ended, or raise "
                     + Setting.LOCK_WAIT_TIMEOUT_MILLIS.key() + " (" + access.lockWaitTimeoutMillis() + ").");
+        } else if (outcome == Locks.Refused.OWN_CALLER) {
+            return ErrorCode.LOCK_WAIT_TIMEOUT.exception(
+                    "The function of a merge needs " + target + ", which that merge's own transaction has locked."
+                            + " Only this call failed. Let the function return the new value, and write other rows after the merge.");
         } else if (outcome == Locks.Refused.DEADLOCK) {
             return ErrorCode.DEADLOCK.exception("Deadlock found while waiting for " + target
                     + ". The transaction was rolled back; run it again. To avoid this, lock keys in one order, and"

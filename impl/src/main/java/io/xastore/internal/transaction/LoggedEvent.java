@@ -1,7 +1,7 @@
 package io.xastore.internal.transaction;
 
 import io.xastore.internal.binlog.GroupCommit;
-import java.nio.ByteBuffer;
+import io.xastore.internal.binlog.Payload;
 
 /** An event on its way through the log. It is encoded by its own thread, to keep that work off the group's leader. */
 class LoggedEvent extends GroupCommit.Entry {
@@ -9,30 +9,30 @@ class LoggedEvent extends GroupCommit.Entry {
     private final Event event;
     private final long earlierSequence;
     private final Event fullerForm;
-    private ByteBuffer payload;
+    private Payload payload;
 
     LoggedEvent(CommittedState state, Event event, long earlierSequence, Event fullerForm) {
         this.state = state;
         this.event = event;
         this.earlierSequence = earlierSequence;
         this.fullerForm = fullerForm;
-        this.payload = EventFormat.encode(event);
+        this.payload = EventFormat.payloadOf(event);
     }
 
     @Override
-    protected ByteBuffer payload(long firstSequenceOfSegment) {
+    protected Payload payload(long firstSequenceOfSegment) {
         if (earlierSequence != 0 && earlierSequence < firstSequenceOfSegment) {
-            payload = EventFormat.encode(fullerForm);
+            payload = EventFormat.payloadOf(fullerForm);
         }
         return payload;
     }
 
     @Override
     protected void apply(long sequence, long timeMillis) {
-        state.apply(sequence, timeMillis, event, payload.limit());
+        state.apply(sequence, timeMillis, event, payload.length());
     }
 
     int size() {
-        return payload.limit();
+        return payload.length();
     }
 }

@@ -137,6 +137,14 @@ public final class Participant {
         }
     }
 
+    /** Notes that the application, and no reaper, is calling on this thread. */
+    public void adoptThread() {
+        try (var ignored = mutex.hold()) {
+            association();
+            workerThread = Thread.currentThread().getId();
+        }
+    }
+
     boolean isWorkerThread() {
         return workerThread == Thread.currentThread().getId();
     }

@@ -7,6 +7,8 @@ import io.xastore.internal.binlog.LogWriter;
 import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.bytes.MalformedException;
 import io.xastore.internal.disk.Disk;
+import io.xastore.internal.disk.PostponedException;
+import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.Engines;
@@ -14,6 +16,7 @@ import io.xastore.internal.storage.Tables;
 import java.io.IOException;
 import java.time.InstantSource;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A directory brought back to the state that its checkpoint and log amount to. Opening after a clean close is the same
@@ -26,17 +29,25 @@ record Recovery(
         CommittedState state,
         Checkpointer checkpointer,
         LogWriter writer) {
-    static Recovery run(Environment environment) throws IOException {
+    /** @param acknowledged the last event that this process has had from the directory, if any */
+    static Recovery run(Environment environment, @Nullable Gtid acknowledged) throws IOException {
         Disk disk = environment.disk();
         Settings settings = environment.settings();
         boolean fresh = !Checkpoint.existsOn(disk) && Segments.isUnused(disk);
-        if (fresh) {
+        if (fresh && acknowledged == null) {
             create(disk, environment.clock());
         }
         Checkpoint checkpoint = Checkpoint.read(disk);
         Segments segments = Segments.read(disk, checkpoint.storeId());
         LogTail tail = LogTail.find(segments, checkpoint.sequence());
         segments.checkWholeFrom(checkpoint.sequence() + 1);
+        if (acknowledged != null
+                && (!acknowledged.storeId().equals(checkpoint.storeId())
+                        || acknowledged.sequence() >= tail.nextSequence())) {
+            throw ErrorCode.DAMAGED.exception(disk.pathOf("") + " now holds "
+                    + new Gtid(checkpoint.storeId(), tail.nextSequence() - 1) + ", but the store had reached "
+                    + acknowledged + ". Put its files back, or restart the process to go on from these.");
+        }
         Engines engines = new Engines(disk, settings, environment.engines());
         try {
             checkpoint.tables().forEach(table -> engines.checkUsable(table.engine()));
@@ -47,7 +58,7 @@ record Recovery(
             CommittedState state = new CommittedState(tables, checkpoint, environment.clock());
             Checkpointer checkpointer = new Checkpointer(disk, checkpoint, state, engines);
             // After a failure this frees the room that an unfinished checkpoint took, which the log may need.
-            engines.reclaim();
+            checkpointer.reclaim();
             replay(segments, tail, state, checkpointer, settings);
             tables.catalogue().values().forEach(table -> engines.checkUsable(table.engine()));
             if (settings.ringSize() > 0 && !Subscriptions.positionsIn(tables).isEmpty()) {
@@ -69,21 +80,31 @@ record Recovery(
         Settings settings = environment.settings();
         boolean ring = settings.ringSize() > 0 || segments.list().stream().anyMatch(segment -> segment.ring() != null);
         if (ring) {
-            checkpointer.checkpoint(1);
+            checkpointer.checkpointIf(() -> tail.nextSequence() > checkpointer.sequence() + 1);
             segments.purge(checkpointer.sequence() + 1, (next, totalSize) -> true);
         }
         LogWriter writer = new LogWriter(
                 segments, tail, settings.get(Setting.LOG_FILE_SIZE), settings.ringSize(), environment.clock());
         try {
-            if (ring || !fresh) {
+            if (ring) {
                 writer.rotate();
+                segments.purge(checkpointer.sequence() + 1, (next, totalSize) -> true);
+                deleteUnusedRings(segments);
+            } else if (!fresh) {
+                writer.resume();
             }
-            segments.purge(checkpointer.sequence() + 1, (next, totalSize) -> ring);
-            segments.deleteUnusedRings();
             return writer;
         } catch (IOException | RuntimeException e) {
             writer.close();
             throw e;
+        }
+    }
+
+    private static void deleteUnusedRings(Segments segments) throws IOException {
+        try {
+            segments.deleteUnusedRings();
+        } catch (PostponedException e) {
+            // Windows refuses until the mapping has been collected. Housekeeping tries again.
         }
     }
 
@@ -105,12 +126,16 @@ record Recovery(
     private static void replay(
             Segments segments, LogTail tail, CommittedState state, Checkpointer checkpointer, Settings settings)
             throws IOException {
-        // A crash leaves two overfull buffers at most, so a checkpoint delays this only if the setting was lowered
-        // since.
+        // Unless checkpoints had been failing, or the setting was lowered, a crash leaves less than this to replay.
         long mostBacklog = 3 * settings.get(Setting.WRITE_BUFFER_SIZE);
         try (LogCursor cursor = new LogCursor(segments, state.sequence() + 1)) {
             while (state.sequence() + 1 < tail.nextSequence()) {
-                checkpointer.checkpoint(mostBacklog);
+                try {
+                    checkpointer.checkpointIf(
+                            () -> state.backlog() >= mostBacklog && checkpointer.postponement() == null);
+                } catch (PostponedException e) {
+                    // The rows stay in memory, as they did before the store stopped.
+                }
                 Frame frame = cursor.next();
                 try {
                     Event event = EventFormat.decode(cursor, frame);

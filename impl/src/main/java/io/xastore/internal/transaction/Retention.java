@@ -1,14 +1,24 @@
 package io.xastore.internal.transaction;
 
+import io.xastore.StoreException;
+import io.xastore.internal.binlog.Segment;
 import io.xastore.internal.binlog.Segments;
+import io.xastore.internal.disk.PostponedException;
+import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.jvm.Mutex;
+import io.xastore.internal.jvm.StoreClock;
+import io.xastore.internal.settings.Setting;
+import io.xastore.internal.settings.Settings;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.NavigableMap;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -37,10 +47,20 @@ public final class Retention {
 
     private final Mutex mutex = new Mutex();
     private final Segments segments;
+    private final Settings settings;
+    private final StoreClock clock;
     private final Supplier<Stream<Need>> lastingNeeds;
     private final Set<Hold> holds = ConcurrentHashMap.newKeySet();
 
-    Retention(Segments segments, Supplier<Stream<Need>> lastingNeeds) {
+    /** When each file was created, on the monotonic clock. Guarded by the mutex. */
+    private final NavigableMap<Long, Long> createdNanos = new TreeMap<>();
+
+    private boolean hadRings = true;
+
+    Retention(Segments segments, Supplier<Stream<Need>> lastingNeeds, Settings settings, StoreClock clock) {
+        this.settings = settings;
+        this.clock = clock;
+        segments.list().forEach(this::ageSeconds);
         this.segments = segments;
         this.lastingNeeds = lastingNeeds;
     }
@@ -54,13 +74,48 @@ public final class Retention {
         }
     }
 
+    private long ageSeconds(Segment segment) {
+        return clock.secondsSince(
+                createdNanos.computeIfAbsent(segment.number(), unused -> clock.nanosAt(segment.createdMillis())));
+    }
+
+    /** Deletes what the settings do not keep. A file's events are as old as the next file is. */
+    void expire() throws IOException {
+        try (var ignored = mutex.hold()) {
+            long seconds = TimeUnit.HOURS.toSeconds(settings.get(Setting.LOG_RETENTION_HOURS));
+            long size = settings.get(Setting.LOG_RETENTION_SIZE);
+            createdNanos.headMap(segments.first().number()).clear();
+            ageSeconds(segments.last());
+            if (segments.first().number() != segments.last().number()) {
+                purge((next, totalSize) -> settings.ringSize() > 0 || totalSize > size || ageSeconds(next) >= seconds);
+            }
+            if (hadRings) {
+                segments.deleteUnusedRings();
+                hadRings = false;
+            }
+        }
+    }
+
+    String purgeBelow(long fileNumber) throws IOException {
+        return purge((next, totalSize) -> next.number() <= fileNumber);
+    }
+
+    /** Returns whether the events from one on begin before a file. */
+    boolean isNeededBelow(long fileNumber, long sequence) {
+        return segments.containing(sequence).number() < fileNumber;
+    }
+
     /** Deletes the oldest files while they are unwanted and not needed, and returns the reason of the oldest need. */
-    String purge(Segments.Unwanted unwanted) throws IOException {
+    private String purge(Segments.Unwanted unwanted) throws IOException {
         try (var ignored = mutex.hold()) {
             // Holds first: one that ends meanwhile has by then become a lasting need, if it was to.
             List<Need> needs =
                     new ArrayList<>(holds.stream().map(hold -> hold.need).toList());
-            lastingNeeds.get().forEach(needs::add);
+            try {
+                lastingNeeds.get().forEach(needs::add);
+            } catch (StoreException e) {
+                throw ErrorCode.DISK_FAILED.matches(e) ? new PostponedException(e) : new IOException(e.getMessage(), e);
+            }
             Need oldest = Collections.min(needs, Comparator.comparingLong(Need::sequence));
             segments.purge(oldest.sequence, unwanted);
             return oldest.reason;

@@ -9,6 +9,11 @@ public interface Scan extends AutoCloseable {
     @Nullable
     Row next();
 
+    /** Returns whether it holds a snapshot until it is closed. A transaction's scans hold nothing of their own. */
+    default boolean needsClosing() {
+        return false;
+    }
+
     @Override
     default void close() {}
 }

@@ -234,6 +234,10 @@ public final class Subscriptions {
         return states;
     }
 
+    public int running() {
+        return running.size();
+    }
+
     public void attach(String name, Subscriber subscriber) {
         running.put(name, subscriber);
     }

@@ -233,6 +233,9 @@ public final class TemporaryTables {
             }
             byte[] before = read(table, key);
             byte[] after = update.apply(before);
+            if (read(table, key) != before) {
+                throw Transaction.mergeWroteItsKey();
+            }
             if (after != before) {
                 putAll(table, List.of(new Row(key, after)));
             }

@@ -14,6 +14,7 @@ import io.xastore.internal.storage.Snapshot;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.TableWrites;
 import io.xastore.internal.storage.Tables;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -39,6 +40,9 @@ public final class Transaction {
     }
 
     private final Mutex mutex = new Mutex();
+
+    private record Update(Thread thread, String table, Key key) {}
+
     private final Engine engine;
     private final Limits limits;
     private final long number;
@@ -54,6 +58,9 @@ public final class Transaction {
     private final AtomicInteger lockCount = new AtomicInteger();
     private @Nullable Snapshot snapshot;
     private long memory;
+
+    /** The keys for which an application's function is running, each on some thread. */
+    private final List<Update> updates = new ArrayList<>(0);
 
     // For a cluster.
     private volatile boolean caughtUp;
@@ -113,19 +120,64 @@ public final class Transaction {
         }
     }
 
+    /** Waits, before a write, while checkpoints are behind. */
+    void awaitMemory() {
+        engine.housekeeping().awaitMemory(limits::memory);
+    }
+
+    /** Calls the function of an update, which may use the store, but may not write the key whose value it is to return. */
+    byte @Nullable [] callBack(TableDefinition table, Key key, RowAccess.Update function, byte @Nullable [] value) {
+        Update update = new Update(Thread.currentThread(), table.name(), key);
+        try (var ignored = mutex.hold()) {
+            updates.add(update);
+        }
+        Thread outer = owner.callingBack;
+        owner.callingBack = update.thread;
+        try {
+            return function.apply(value);
+        } finally {
+            owner.callingBack = outer == update.thread ? outer : null;
+            try (var ignored = mutex.hold()) {
+                updates.remove(updates.size() == 1 ? 0 : indexOf(table, key));
+            }
+        }
+    }
+
+    static StoreException mergeWroteItsKey() {
+        return ErrorCode.UNSUPPORTED.exception(
+                "The function of a merge cannot write the key that it merges. Let it return the new value.");
+    }
+
+    private int indexOf(TableDefinition table, Key key) {
+        for (int index = 0; index < updates.size(); index++) {
+            Update update = updates.get(index);
+            if (update.thread == Thread.currentThread()
+                    && update.table.equals(table.name())
+                    && update.key.equals(key)) {
+                return index;
+            }
+        }
+        return -1;
+    }
+
     /** Throws if writing these rows would pass a limit, and otherwise returns how much memory it would take. */
     long checkRoom(TableDefinition table, Collection<Row> rows) {
         try (var ignored = mutex.hold()) {
             checkOpen();
             engine.checkWritable();
             long growth = 0;
+            boolean limited = !TableDefinition.isReserved(table.name());
             for (Row row : rows) {
-                if (row.value() != null) {
+                if (indexOf(table, row.key()) >= 0) {
+                    throw mergeWroteItsKey();
+                } else if (limited && row.value() != null) {
                     limits.checkRow(table, row.key(), row.value());
                 }
                 growth += writes.growth(table.name(), row);
             }
-            limits.checkWrites(writes.size(), growth);
+            if (limited) {
+                limits.checkWrites(writes.size(), growth);
+            }
             return growth;
         }
     }
@@ -171,7 +223,11 @@ public final class Transaction {
     void lock(Lock lock, Access access) {
         checkOpen();
         StoreException refusal = limits.refusalOf(lock, lockCount.get());
-        if (refusal != null && engine.locks().wouldAdd(owner, lock)) {
+        // The store's own rows are few and small, and it cannot do without them when applications have used up the
+        // limits.
+        if (refusal != null
+                && !TableDefinition.isReserved(lock.table())
+                && engine.locks().wouldAdd(owner, lock)) {
             throw refusal;
         }
         Locks.Outcome outcome = engine.locks().acquire(owner, lock, access.lockWaitTimeoutMillis());
@@ -364,6 +420,12 @@ public final class Transaction {
             writes.clear();
             charge(-memory);
             engine.transactions().finished(this, committed);
+        }
+    }
+
+    void forgetWrites() {
+        try (var ignored = mutex.hold()) {
+            writes.clear();
         }
     }
 

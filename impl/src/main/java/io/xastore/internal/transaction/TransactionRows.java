@@ -63,6 +63,7 @@ public record TransactionRows(Transaction transaction, Access access) implements
         TableDefinition definition = table.resolve(tables());
         // Checked before locking too, so that a refusal is quick and leaves no lock behind.
         transaction.checkRoom(definition, rows);
+        awaitMemory(table);
         for (Row row : rows) {
             definition = lockToWrite(table, row.key());
         }
@@ -72,15 +73,22 @@ public record TransactionRows(Transaction transaction, Access access) implements
     @Override
     @SuppressWarnings("ReferenceEquality") // Identity tells an unchanged value from an equal new one.
     public byte @Nullable [] update(TableRef table, Key key, Update update) {
+        awaitMemory(table);
         TableDefinition definition = lockToWrite(table, key);
         while (true) {
             Row own = transaction.ownWrite(definition, key);
             byte[] before = own != null ? own.value() : read(definition, key, null);
-            byte[] after = update.apply(before);
+            byte[] after = transaction.callBack(definition, key, update, before);
             // Only another connection in the same branch can have got in between.
             if (after == before || transaction.writeIfUnchanged(definition, own, new Row(key, after))) {
                 return before;
             }
+        }
+    }
+
+    private void awaitMemory(TableRef table) {
+        if (!TableDefinition.isReserved(table.name())) {
+            transaction.awaitMemory();
         }
     }
 

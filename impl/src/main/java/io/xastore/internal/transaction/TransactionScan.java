@@ -31,6 +31,9 @@ final class TransactionScan implements Scan {
 
     @Override
     public @Nullable Row next() {
+        if (access.readsSnapshot()) {
+            transaction.snapshot().touch();
+        }
         return transaction.guarded(this::advance).orElse(null);
     }
 

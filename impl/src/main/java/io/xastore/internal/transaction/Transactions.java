@@ -103,6 +103,11 @@ public final class Transactions {
         unfinished.forEach(transaction -> transaction.abort(reason));
     }
 
+    /** Connections may keep a closed engine's transactions for long, and the next engine needs their memory. */
+    void forgetWrites() {
+        unfinished.forEach(Transaction::forgetWrites);
+    }
+
     public long commits() {
         return commits.sum();
     }

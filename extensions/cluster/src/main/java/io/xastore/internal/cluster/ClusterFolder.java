@@ -1,5 +1,7 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.disk.Permissions;
+
 import io.xastore.StoreException;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.LocalDisk;
@@ -143,7 +145,7 @@ final class ClusterFolder {
                 if (Files.isDirectory(path)) {
                     LocalDisk.createDirectory(target);
                 } else if (!path.toString().endsWith(".md5")) {
-                    LocalDisk.restrictToOwner(Files.copy(path, target));
+                    Permissions.adopt(Files.copy(path, target));
                 }
             }
             Trees.flush(store.resolve(name));

@@ -1,5 +1,7 @@
 package io.xastore.internal.rocksdb;
 
+import java.util.List;
+
 import io.xastore.StoreException;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.error.ErrorCode;
@@ -44,6 +46,11 @@ public final class RocksDbProvider implements StorageEngine.Provider {
     }
 
     @Override
+public List<String> filesOf(byte[] state) {
+return List.of(FOLDER);
+}
+
+@Override
     public void verify(Disk disk, byte[] state, LongConsumer bytesRead) throws IOException {
         checkUsable(disk);
         inspect(disk, Position.decode(state), database -> {

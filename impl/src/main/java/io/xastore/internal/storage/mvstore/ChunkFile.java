@@ -9,6 +9,7 @@ import io.xastore.internal.disk.FileSeries;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.zip.CRC32C;
 
 /**
@@ -23,7 +24,7 @@ record ChunkFile(long number, long address, int length, long salt) {
 
     private static final int BLOCK = 1024;
     private static final int STORED_BLOCK = BLOCK + Integer.BYTES;
-    private static final int BLOCKS_PER_WRITE = 256;
+    private static final int BLOCKS_AT_ONCE = 256;
     private static final int HEADER_SIZE = FileFormat.OVERHEAD + Long.BYTES;
 
     String name() {
@@ -36,21 +37,38 @@ record ChunkFile(long number, long address, int length, long salt) {
 
     /** Writes and flushes the file, but not its directory. */
     void write(Disk disk, ByteBuffer chunk) throws IOException {
+        write(disk, chunk::slice);
+    }
+
+    /** Copies the file through its checksums, a part at a time. */
+    void copy(Disk disk, Disk target) throws IOException {
+        check(disk);
+        try (DiskFile file = disk.open(name(), Disk.Access.READ)) {
+            write(target, (offset, count) -> read(disk, file, offset, count));
+        }
+    }
+
+    private interface Source {
+        ByteBuffer read(int offset, int count) throws IOException;
+    }
+
+    private void write(Disk disk, Source source) throws IOException {
         try (DiskFile file = disk.create(name())) {
             int blocks = length / BLOCK;
-            ByteBuffer buffer = ByteBuffer.allocate(HEADER_SIZE + Math.min(blocks, BLOCKS_PER_WRITE) * STORED_BLOCK);
+            ByteBuffer buffer = ByteBuffer.allocate(HEADER_SIZE + Math.min(blocks, BLOCKS_AT_ONCE) * STORED_BLOCK);
             FileFormat.TABLES.write(
                     out -> out.raw(ByteBuffer.allocate(Long.BYTES).putLong(salt).array()), buffer::put);
             long position = 0;
-            for (int block = 0; block < blocks; block++) {
-                int start = buffer.position();
-                chunk.get(buffer.array(), start, BLOCK);
-                buffer.position(start + BLOCK).putInt(checksum(buffer.array(), start, block));
-                if (buffer.remaining() < STORED_BLOCK || block == blocks - 1) {
-                    file.write(position, buffer.array(), 0, buffer.position());
-                    position += buffer.position();
-                    buffer.clear();
+            for (int first = 0; first < blocks; first += BLOCKS_AT_ONCE) {
+                ByteBuffer part = source.read(first * BLOCK, Math.min(blocks - first, BLOCKS_AT_ONCE) * BLOCK);
+                for (int block = first; part.hasRemaining(); block++) {
+                    int start = buffer.position();
+                    part.get(buffer.array(), start, BLOCK);
+                    buffer.position(start + BLOCK).putInt(checksum(buffer.array(), start, block));
                 }
+                file.write(position, buffer.array(), 0, buffer.position());
+                position += buffer.position();
+                buffer.clear();
             }
             file.flush();
         }
@@ -105,18 +123,19 @@ record ChunkFile(long number, long address, int length, long salt) {
     }
 
     static void deleteAllBut(Disk disk, Set<Long> kept) throws IOException {
-        for (long number : FILES.numbers(disk)) {
-            if (!kept.contains(number)) {
-                disk.delete(FILES.name(number));
-            }
-        }
+        disk.deleteAll(FILES.numbers(disk).stream()
+                .filter(number -> !kept.contains(number))
+                .map(FILES::name)
+                .toList());
     }
 
     /** Reads the whole chunk, checking every block. */
-    ByteBuffer readAll(Disk disk) throws IOException {
+    void readAll(Disk disk, Consumer<ByteBuffer> parts) throws IOException {
         check(disk);
         try (DiskFile file = disk.open(name(), Disk.Access.READ)) {
-            return read(disk, file, 0, length);
+            for (int offset = 0; offset < length; offset += BLOCKS_AT_ONCE * BLOCK) {
+                parts.accept(read(disk, file, offset, Math.min(length - offset, BLOCKS_AT_ONCE * BLOCK)));
+            }
         }
     }
 }

@@ -4,23 +4,28 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.xastore.StoreException;
 import io.xastore.internal.disk.Disk;
+import io.xastore.internal.disk.PostponedException;
 import io.xastore.internal.error.ErrorCode;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListMap;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
 import java.util.zip.ZipOutputStream;
 import org.h2.mvstore.FileStore;
 import org.h2.mvstore.RandomAccessStore;
 import org.h2.mvstore.SFChunk;
+import org.h2.mvstore.WriteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,7 +37,12 @@ import org.jspecify.annotations.Nullable;
  * whatever it wrote afterwards, every byte is checked, and dead chunks give their space back to the file system.
  */
 final class ChunkStore extends RandomAccessStore {
-    private static final int HEADER_BLOCK = 4096;
+    static final int BLOCK = 4096;
+
+    /** A chunk that is no fuller than this is rewritten, so the files take at most twice the space of their rows. */
+    private static final int SPARSE_PERCENT = 50;
+
+    private static final int POOLED_BUFFER_BYTES = 4 << 20;
 
     private final Disk disk;
     private final OpenFiles reader;
@@ -41,8 +51,15 @@ final class ChunkStore extends RandomAccessStore {
     /** Chunks that MVStore has let go, but that the last checkpoint may still name. */
     private final List<ChunkFile> freed = new ArrayList<>();
 
+    /** Chunks that the disk has refused. MVStore would close for good at a failed write, so it is not told. */
+    private final Map<ChunkFile, ByteBuffer> unwritten = new ConcurrentHashMap<>();
+
+    private final Map<Integer, Occupancy> occupancies = new HashMap<>();
+    private List<SFChunk> toRewrite = List.of();
+    private @Nullable PostponedException refusal;
     private String header;
     private long lastNumber;
+    private int expectedBytes;
     private long bytesWritten;
     private volatile @Nullable RuntimeException readFailure;
 
@@ -52,7 +69,7 @@ final class ChunkStore extends RandomAccessStore {
         this.reader = new OpenFiles(disk);
         this.header = manifest.header();
         init(ChunkFile.FILES.prefix(), false);
-        setSize(header.isEmpty() ? 0 : 2L * HEADER_BLOCK);
+        setSize(header.isEmpty() ? 0 : 2L * BLOCK);
         for (ChunkFile file : manifest.files()) {
             file.check(disk);
             lastNumber = Math.max(lastNumber, file.number());
@@ -82,6 +99,7 @@ final class ChunkStore extends RandomAccessStore {
 
     /** Makes the names of new files durable, and describes the last committed version. */
     Manifest flush() throws IOException {
+        checkWritten();
         writeCleanShutdown();
         disk.flushDirectory();
         return new Manifest(lastChunkVersion(), header, List.copyOf(byAddress.values()));
@@ -97,13 +115,91 @@ final class ChunkStore extends RandomAccessStore {
                 disk, byAddress.values().stream().map(ChunkFile::number).collect(Collectors.toSet()));
     }
 
-    /** Marks live pages of sparse chunks for writing again, up to a size, and returns whether there were any. */
-    boolean rewriteSparseChunks(int maxFillPercent, int maxBytes) {
-        AtomicBoolean any = new AtomicBoolean();
-        getMvStore()
-                .executeFilestoreOperation(
-                        () -> any.set(hasPersistentData() && rewriteChunks(maxBytes, maxFillPercent)));
-        return any.get();
+    /** Throws if the disk has refused a chunk. */
+    void checkWritten() throws PostponedException {
+        if (!unwritten.isEmpty()) {
+            throw Objects.requireNonNull(refusal);
+        }
+    }
+
+    /** Writes the chunks that the disk has refused, each to a new file. */
+    void catchUp() throws PostponedException {
+        for (Map.Entry<ChunkFile, ByteBuffer> chunk : Map.copyOf(unwritten).entrySet()) {
+            write(chunk.getKey(), chunk.getValue());
+            unwritten.remove(chunk.getKey());
+        }
+    }
+
+    private void write(ChunkFile file, ByteBuffer bytes) throws PostponedException {
+        try {
+            file.write(disk, bytes);
+        } catch (IOException e) {
+            refusal = disk.discard(file.name(), e);
+            throw refusal;
+        }
+    }
+
+    /** Returns the chunks that are mostly or wholly dead. */
+    private List<Occupancy> sparseChunks() {
+        occupancies.keySet().retainAll(getChunks().keySet());
+        return getChunks().values().stream()
+                .filter(chunk -> chunk.maxLenLive < chunk.maxLen)
+                .map(chunk -> occupancies.computeIfAbsent(chunk.id, unused -> new Occupancy(chunk, this)))
+                .filter(chunk -> chunk.liveBytes() * 100 <= chunk.bytes() * SPARSE_PERCENT)
+                .toList();
+    }
+
+    /** Returns about how much rewriting the sparse chunks and deleting the dead ones would free. */
+    long waste() {
+        return sparseChunks().stream()
+                        .mapToLong(sparse -> (long)
+                                (sparse.chunk().len * (1 - (double) sparse.liveBytes() / sparse.bytes()) * BLOCK))
+                        .sum()
+                + freed.stream().mapToLong(ChunkFile::length).sum();
+    }
+
+    long fileBytes() {
+        return byAddress.values().stream().mapToLong(ChunkFile::length).sum();
+    }
+
+    /** Returns the sparse chunks that have live pages, in batches of about a size, those that have the fewest first. */
+    List<List<SFChunk>> batchesToRewrite(long batchBytes) {
+        List<List<SFChunk>> batches = new ArrayList<>();
+        long bytes = 0;
+        for (Occupancy sparse : sparseChunks().stream()
+                .filter(chunk -> chunk.chunk().maxLenLive > 0)
+                .sorted(Comparator.comparingLong(chunk -> chunk.chunk().maxLenLive))
+                .toList()) {
+            bytes += sparse.liveBytes();
+            if (batches.isEmpty() || bytes > batchBytes) {
+                batches.add(new ArrayList<>());
+                bytes = sparse.liveBytes();
+            }
+            batches.get(batches.size() - 1).add(sparse.chunk());
+        }
+        return batches;
+    }
+
+    /** Marks the live pages of some chunks for writing again. */
+    void rewrite(List<SFChunk> batch) {
+        toRewrite = batch;
+        getMvStore().executeFilestoreOperation(() -> rewriteChunks(Integer.MAX_VALUE, 100));
+    }
+
+    @Override
+    public Collection<SFChunk> getRewriteCandidates() {
+        return toRewrite;
+    }
+
+    /** Sized in advance, since growing copies it, which for large values takes twice the heap that they do. */
+    @Override
+    public WriteBuffer getWriteBuffer() {
+        return expectedBytes > POOLED_BUFFER_BYTES ? new WriteBuffer(expectedBytes) : super.getWriteBuffer();
+    }
+
+    /** Says about how large the next chunk will be. */
+    void expect(int bytes) {
+        expectedBytes = bytes;
     }
 
     void dropDeadChunks() {
@@ -118,12 +214,16 @@ final class ChunkStore extends RandomAccessStore {
     public ByteBuffer readFully(@Nullable SFChunk chunk, long address, int length) {
         if (address == 0) {
             byte[] line = header.getBytes(ISO_8859_1);
-            return ByteBuffer.allocate(length).put(0, line).put(HEADER_BLOCK, line);
+            return ByteBuffer.allocate(length).put(0, line).put(BLOCK, line);
         }
         Map.Entry<Long, ChunkFile> entry = byAddress.floorEntry(address);
         if (entry == null
                 || address + length > entry.getKey() + entry.getValue().length()) {
             throw disk.damaged("checkpoint", 0, "it names no table file for address " + address);
+        }
+        ByteBuffer inMemory = unwritten.isEmpty() ? null : unwritten.get(entry.getValue());
+        if (inMemory != null) {
+            return inMemory.slice((int) (address - entry.getKey()), length);
         }
         try {
             return reader.read(entry.getValue(), (int) (address - entry.getKey()), length);
@@ -145,15 +245,15 @@ final class ChunkStore extends RandomAccessStore {
         if (address == 0) {
             String blocks = ISO_8859_1.decode(bytes).toString();
             header = blocks.substring(0, blocks.indexOf('\n') + 1);
-            setSize(Math.max(size(), 2L * HEADER_BLOCK));
+            setSize(Math.max(size(), 2L * BLOCK));
             return;
         }
         long salt = UUID.randomUUID().getLeastSignificantBits() & Long.MAX_VALUE;
         ChunkFile file = new ChunkFile(++lastNumber, address, bytes.remaining(), salt);
         try {
-            file.write(disk, bytes);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
+            write(file, bytes.slice());
+        } catch (PostponedException e) {
+            unwritten.put(file, ByteBuffer.allocate(file.length()).put(bytes).flip());
         }
         bytesWritten += file.length();
         add(file);
@@ -162,7 +262,9 @@ final class ChunkStore extends RandomAccessStore {
     @Override
     protected void free(long address, int length) {
         super.free(address, length);
-        freed.add(Objects.requireNonNull(byAddress.remove(address)));
+        ChunkFile file = Objects.requireNonNull(byAddress.remove(address));
+        unwritten.remove(file);
+        freed.add(file);
     }
 
     @Override
@@ -173,6 +275,7 @@ final class ChunkStore extends RandomAccessStore {
     @Override
     public void close() {
         super.close();
+        unwritten.clear();
         try {
             reader.close();
         } catch (IOException e) {

@@ -30,7 +30,7 @@ record Manifest(long version, String header, List<ChunkFile> files) {
     /** Copies the files through their checksums, so that damage never passes into a copy unnoticed. */
     void copy(Disk disk, Disk target) throws IOException {
         for (ChunkFile file : files) {
-            file.write(target, file.readAll(disk));
+            file.copy(disk, target);
         }
         target.flushDirectory();
     }

@@ -3,6 +3,8 @@ package io.xastore.internal.storage.mvstore;
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.disk.Disk;
+import io.xastore.internal.disk.PostponedException;
+import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.RowCursor;
@@ -11,11 +13,14 @@ import io.xastore.internal.storage.Version;
 import java.io.IOException;
 import java.io.Reader;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.h2.mvstore.MVMap;
 import org.h2.mvstore.MVStore;
 import org.h2.mvstore.MVStoreException;
+import org.h2.mvstore.SFChunk;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Tables as copy-on-write B-trees, one MVStore map each, named by the table's id.
@@ -25,8 +30,8 @@ import org.h2.mvstore.MVStoreException;
  */
 final class MvStoreEngine implements StorageEngine {
 
-    /** A chunk that is no fuller than this is rewritten, so the files take at most twice the space of their rows. */
-    private static final int SPARSE_PERCENT = 50;
+    /** Less waste than this, or than an eighth of the files, is not worth a checkpoint of its own. */
+    private static final long LEAST_WASTE = 256 << 10;
 
     private static final int MAX_UNSAVED_BYTES = 8 << 20;
 
@@ -37,6 +42,9 @@ final class MvStoreEngine implements StorageEngine {
 
     private final AtomicInteger copies = new AtomicInteger();
     private Manifest flushed;
+
+    /** Null until it is needed after a change. */
+    private @Nullable Boolean untidy;
 
     private MvStoreEngine(Disk disk, ChunkStore chunks, Manifest manifest) {
         this.disk = disk;
@@ -79,6 +87,7 @@ final class MvStoreEngine implements StorageEngine {
 
     @Override
     public void write(long tableId, RowCursor rows) throws IOException {
+        chunks.catchUp();
         change(() -> {
             MVMap<byte[], Version> map = map(tableId);
             for (Key key = rows.next(); key != null; key = rows.next()) {
@@ -86,38 +95,53 @@ final class MvStoreEngine implements StorageEngine {
                 if (version.value() == null) {
                     map.remove(key.bytes());
                 } else {
+                    // A large value gets a chunk of its own, with the neighbour whose page it splits.
+                    if (version.value().length > MAX_UNSAVED_BYTES - store.getUnsavedMemory()) {
+                        commit();
+                        chunks.checkWritten();
+                    }
                     map.put(key.bytes(), new Version(version.sequence(), version.value(), null));
                 }
                 if (store.getUnsavedMemory() > MAX_UNSAVED_BYTES) {
-                    store.commit();
+                    commit();
+                    chunks.checkWritten();
                 }
             }
         });
+    }
+
+    private void commit() {
+        chunks.expect(Math.min(store.getUnsavedMemory(), 2 * MAX_UNSAVED_BYTES));
+        store.commit();
     }
 
     @Override
     public void drop(long tableId) throws IOException {
         MVMap<byte[], Version> map = maps.remove(tableId);
         if (map != null) {
-            change(() -> store.removeMap(map));
+            try {
+                change(() -> store.removeMap(map));
+            } catch (PostponedException e) {
+                throw new IOException("A table was half dropped", e);
+            }
         }
     }
 
     @Override
     public Reader snapshot() throws IOException {
-        change(store::commit);
+        change(this::commit);
         return new MvStoreReader(store, maps);
     }
 
     @Override
     public boolean compact() throws IOException {
         long before = chunks.bytesWritten();
+        chunks.catchUp();
         change(() -> {
-            // Ends with the first round that finds little, since each commit leaves a little waste of its own.
-            boolean more = true;
-            while (more && chunks.rewriteSparseChunks(SPARSE_PERCENT, 2 * MAX_UNSAVED_BYTES)) {
-                more = store.getUnsavedMemory() > MAX_UNSAVED_BYTES / 2;
-                store.commit();
+            for (List<SFChunk> batch : chunks.batchesToRewrite(MAX_UNSAVED_BYTES)) {
+                chunks.rewrite(batch);
+                commit();
+                chunks.checkWritten();
             }
         });
         return chunks.bytesWritten() > before;
@@ -125,24 +149,30 @@ final class MvStoreEngine implements StorageEngine {
 
     @Override
     public byte[] flush(long sequence) throws IOException {
+        chunks.catchUp();
         change(() -> {
             chunks.dropDeadChunks();
-            store.commit();
+            commit();
         });
         flushed = chunks.flush();
         return flushed.encode();
     }
 
-    /** Runs a change, and digs a failure of ours out from under MVStore's wrapping. */
-    private void change(Runnable change) throws IOException {
+    private interface Change {
+        void run() throws IOException;
+    }
+
+    /** Runs a change, and digs a failure of ours out from under MVStore's wrapping. A page that cannot be read just now harms no tree. */
+    private void change(Change change) throws IOException {
+        untidy = null;
         try {
             change.run();
-        } catch (MVStoreException e) {
+        } catch (MVStoreException | StoreException e) {
             for (Throwable cause = e; cause != null; cause = cause.getCause()) {
-                if (cause instanceof StoreException ours) {
+                if (ErrorCode.DISK_FAILED.matches(cause) && !store.isClosed() && store.getPanicException() == null) {
+                    throw new PostponedException(cause);
+                } else if (cause instanceof StoreException ours) {
                     throw ours;
-                } else if (cause instanceof IOException disk) {
-                    throw disk;
                 }
             }
             throw new IOException("MVStore failed", e);
@@ -150,7 +180,27 @@ final class MvStoreEngine implements StorageEngine {
     }
 
     @Override
+    public boolean isUntidy() {
+        if (copies.get() > 0) {
+            return false;
+        } else if (untidy == null) {
+            untidy = chunks.waste() > Math.max(LEAST_WASTE, chunks.fileBytes() / 8);
+        }
+        return untidy;
+    }
+
+    /** A chunk is let go only once a later version exists. */
+    @Override
+    public void tidy() throws IOException {
+        change(() -> {
+            store.setStoreVersion(store.getStoreVersion() + 1);
+            commit();
+        });
+    }
+
+    @Override
     public void reclaim() throws IOException {
+        untidy = null;
         if (copies.get() == 0) {
             chunks.reclaim();
         }

@@ -4,6 +4,7 @@ import io.xastore.internal.disk.Disk;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.StorageEngine;
 import java.io.IOException;
+import java.util.List;
 import java.util.Set;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -23,9 +24,14 @@ public final class MvStoreProvider implements StorageEngine.Provider {
     }
 
     @Override
+    public List<String> filesOf(byte[] state) {
+        return Manifest.decode(state).files().stream().map(ChunkFile::name).toList();
+    }
+
+    @Override
     public void verify(Disk disk, byte[] state, LongConsumer bytesRead) throws IOException {
         for (ChunkFile file : Manifest.decode(state).files()) {
-            bytesRead.accept(file.readAll(disk).remaining());
+            file.readAll(disk, part -> bytesRead.accept(part.remaining()));
         }
     }
 

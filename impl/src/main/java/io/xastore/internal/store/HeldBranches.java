@@ -1,0 +1,141 @@
+package io.xastore.internal.store;
+
+import io.xastore.StoreException;
+import io.xastore.internal.disk.Disk;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Log;
+import io.xastore.internal.transaction.BranchId;
+import io.xastore.internal.transaction.BranchState;
+import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.InDoubt;
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The branches whose manager may have discarded its decision, because the store could not answer its only recovery scan. At its next
+ * start that manager rolls back what it does not know, although the database may have committed. The store refuses that, until an
+ * operator decides the branch.
+ *
+ * <p>All is kept in the names of empty files, which can be made on a full disk and without owning the directory. A missed scan leaves
+ * one. Once the store knows its branches, that gives way to one for each, which goes when its branch has been decided.
+ */
+final class HeldBranches {
+    /** "JTS": the format of Payara's and GlassFish's xids. Other managers count no failed scan as an answer. */
+    private static final int FORMAT_OF_THOSE_WHO_ASK_ONCE = 0x4A5453;
+
+    private static final String MISSED = "held.all.";
+    private static final String HELD = "held.branch.";
+    private static final long REVIEW_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+    private final Disk disk;
+    private volatile @Nullable String ownNote;
+
+    // For the thread that reviews.
+    private Set<String> announced = Set.of();
+    private long reviewedAt = System.nanoTime() - REVIEW_NANOS;
+
+    HeldBranches(Disk disk) {
+        this.disk = disk;
+    }
+
+    /** Returns whether the note is on the disk. If not, each review tries again. */
+    boolean noteMissedScan() {
+        String note = Objects.requireNonNullElse(ownNote, MISSED + UUID.randomUUID());
+        ownNote = note;
+        try {
+            create(note);
+            return true;
+        } catch (NoSuchFileException noDirectory) {
+            return true;
+        } catch (IOException e) {
+            return false;
+        }
+    }
+
+    private void create(String name) throws IOException {
+        if (!disk.list().contains(name)) {
+            disk.create(name).close();
+        }
+        disk.flushDirectory();
+    }
+
+    private static String fileOf(BranchId xid) {
+        return HELD + UUID.nameUUIDFromBytes(xid.name().bytes());
+    }
+
+    void checkMayRollBack(BranchId xid) {
+        if (xid.getFormatId() != FORMAT_OF_THOSE_WHO_ASK_ONCE) {
+            return;
+        }
+        try {
+            // A review makes its files before it deletes the note, and one listing could miss both.
+            if (ownNote == null
+                    && disk.list().stream().noneMatch(name -> name.startsWith(MISSED))
+                    && !disk.list().contains(fileOf(xid))) {
+                return;
+            }
+        } catch (IOException e) {
+            throw ErrorCode.DISK_FAILED.exception("Cannot tell whether branch " + xid + " is held. The cause: " + e, e);
+        }
+        Log.error(advice(xid), null);
+        throw ErrorCode.STOPPED.exception(advice(xid));
+    }
+
+    private String advice(BranchId xid) {
+        return "Branch " + xid + " in " + disk.pathOf("")
+                + " is held for an operator, and keeps its locks. The store could not answer when"
+                + " the server recovered, so the server has lost its decision. Find out what the database did with this transaction,"
+                + " and do the same with XA COMMIT or XA ROLLBACK in the xastore shell.";
+    }
+
+    /** Brings the files up to date with the branches, and names each held branch once. For one thread. */
+    void review(Engine engine) {
+        if (System.nanoTime() - reviewedAt < REVIEW_NANOS) {
+            return;
+        }
+        try {
+            String own = ownNote;
+            List<String> files = disk.list().stream()
+                    .filter(name -> name.startsWith(MISSED) || name.startsWith(HELD))
+                    .toList();
+            if (own != null || !files.isEmpty()) {
+                review(engine, files, own != null || files.stream().anyMatch(name -> name.startsWith(MISSED)));
+                ownNote = own == null ? ownNote : null;
+            }
+        } catch (IOException | StoreException e) {
+            // Until a later review succeeds, more branches stay held than need be.
+        }
+        reviewedAt = System.nanoTime();
+    }
+
+    private void review(Engine engine, List<String> files, boolean missed) throws IOException {
+        if (missed) {
+            engine.catchUp();
+        }
+        Set<String> wanted = new HashSet<>();
+        for (InDoubt branch : engine.state().inDoubt()) {
+            String file = fileOf(branch.xid());
+            if (branch.state() == BranchState.PREPARED
+                    && branch.xid().getFormatId() == FORMAT_OF_THOSE_WHO_ASK_ONCE
+                    && (missed || files.contains(file))) {
+                wanted.add(file);
+                if (!files.contains(file)) {
+                    create(file);
+                }
+                if (!announced.contains(file)) {
+                    Log.error(advice(branch.xid()), null);
+                }
+            }
+        }
+        announced = wanted;
+        engine.checkRunning();
+        disk.deleteAll(files.stream().filter(name -> !wanted.contains(name)).toList());
+    }
+}

@@ -17,4 +17,8 @@ final class Arguments {
     static StoreException incorrectValue(String message) {
         return new StoreException(message, 1366, "22007");
     }
+
+    static StoreException undecodable(String what) {
+        return incorrectValue("The bytes are not a valid " + what + ". Decode them with the codec that wrote them.");
+    }
 }

@@ -48,13 +48,15 @@ record PairCodec<A, B>(Codec<A> first, Codec<B> second) implements Codec<Pair<A,
         int index = 0;
         while (index + 1 < bytes.length) {
             byte next = bytes[index++];
-            if (next == 0 && bytes[index++] == SEPARATOR) {
+            if (next == 0 && bytes[index++] != ESCAPED_ZERO) {
+                if (bytes[index - 1] != SEPARATOR) {
+                    throw Arguments.undecodable(typeName());
+                }
                 byte[] rest = Arrays.copyOfRange(bytes, index, bytes.length);
                 return new Pair<>(first.decode(part.toByteArray()), second.decode(rest));
             }
             part.write(next);
         }
-        throw Arguments.incorrectValue(
-                "The bytes are not a " + typeName() + ". Decode them with the codec that wrote them.");
+        throw Arguments.undecodable(typeName());
     }
 }

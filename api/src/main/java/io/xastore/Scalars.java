@@ -4,12 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.ByteBuffer;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.UUID;
 import java.util.function.Function;
 
 /** The built-in codecs for single values. Signed numbers have their sign bit flipped, so that bytes sort by value. */
 final class Scalars {
     private static final int ANY_LENGTH = -1;
+    private static final char REPLACEMENT_CHARACTER = 0xFFFD;
 
     private Scalars() {}
 
@@ -31,7 +33,7 @@ final class Scalars {
     }
 
     static Codec<String> strings() {
-        return new Scalar<>("TEXT", ANY_LENGTH, Scalars::utf8, bytes -> new String(bytes, UTF_8));
+        return new Scalar<>("TEXT", ANY_LENGTH, Scalars::utf8, Scalars::text);
     }
 
     static Codec<byte[]> bytes() {
@@ -60,10 +62,29 @@ final class Scalars {
                         .putLong(value.getEpochSecond() ^ Long.MIN_VALUE)
                         .putInt(value.getNano())
                         .array(),
-                bytes -> {
-                    ByteBuffer buffer = ByteBuffer.wrap(bytes);
-                    return Instant.ofEpochSecond(buffer.getLong() ^ Long.MIN_VALUE, buffer.getInt());
-                });
+                Scalars::instant);
+    }
+
+    private static Instant instant(byte[] bytes) {
+        ByteBuffer buffer = ByteBuffer.wrap(bytes);
+        long seconds = buffer.getLong() ^ Long.MIN_VALUE;
+        int nanos = buffer.getInt();
+        if (seconds < Instant.MIN.getEpochSecond()
+                || seconds > Instant.MAX.getEpochSecond()
+                || nanos < 0
+                || nanos > Instant.MAX.getNano()) {
+            throw Arguments.undecodable("TIMESTAMP");
+        }
+        return Instant.ofEpochSecond(seconds, nanos);
+    }
+
+    /** Invalid UTF-8 is decoded as the replacement character, so only text with that character needs a second look. */
+    private static String text(byte[] bytes) {
+        String text = new String(bytes, UTF_8);
+        if (text.indexOf(REPLACEMENT_CHARACTER) >= 0 && !Arrays.equals(text.getBytes(UTF_8), bytes)) {
+            throw Arguments.undecodable("UTF-8 text");
+        }
+        return text;
     }
 
     /** {@link String#getBytes} alone would store an unpaired surrogate as a question mark. */

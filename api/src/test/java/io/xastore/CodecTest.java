@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
 import java.util.UUID;
@@ -87,6 +88,37 @@ class CodecTest {
         }
         assertThatThrownBy(() -> Codec.INT.encode(null)).isInstanceOf(StoreException.class);
         assertThatThrownBy(() -> Pair.of(1, null)).isInstanceOf(StoreException.class);
+    }
+
+    private static void assertUndecodable(Codec<?> codec, String... hexes) {
+        for (String hex : hexes) {
+            assertThatThrownBy(() -> codec.decode(HexFormat.of().parseHex(hex)), hex)
+                    .isInstanceOfSatisfying(
+                            StoreException.class, e -> assertThat(e.errorCode()).isEqualTo(1366));
+        }
+    }
+
+    @Test
+    void invalidUtf8IsRefusedButTheReplacementCharacterIsText() {
+        assertUndecodable(Codec.STRING, "FF", "61C3", "C080", "EDA080", "EFBFBDFF", "F09F98");
+        assertThat(Codec.STRING.decode(HexFormat.of().parseHex("EFBFBD")).codePoints())
+                .containsExactly(0xFFFD);
+    }
+
+    @Test
+    void anInstantOutOfRangeIsRefused() {
+        assertUndecodable(
+                Codec.INSTANT,
+                "FFFFFFFFFFFFFFFF00000000",
+                "000000000000000000000000",
+                "80000000000000003B9ACA00",
+                "8000000000000000FFFFFFFF");
+        assertThat(Codec.INSTANT.decode(Codec.INSTANT.encode(Instant.MAX))).isEqualTo(Instant.MAX);
+    }
+
+    @Test
+    void aMalformedEscapeInAPairIsRefused() {
+        assertUndecodable(Codec.pair(Codec.BYTES, Codec.BYTES), "6100020001", "00000001", "6100");
     }
 
     @Test

@@ -69,7 +69,7 @@ class CommandsTest {
             }
             List.of("INSERT u VALUES (7)", "FLUSH LOGS", "INSERT u VALUES (8)").forEach(open.connect()::execute);
             assertThat(following.get()).isZero();
-            assertThat(out.toString(UTF_8)).contains("VALUES (7);").endsWith("VALUES (8);\n");
+            assertThat(Run.textOf(out)).contains("VALUES (7);").endsWith("VALUES (8);\n");
         }
     }
 

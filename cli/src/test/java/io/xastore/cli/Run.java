@@ -20,7 +20,11 @@ record Run(int code, String out, String err) {
         int code = new Main(new ByteArrayInputStream(input), out, err, false)
                 .run(Stream.of(arguments).map(String::valueOf).toArray(String[]::new));
         assertThat(err.toString(UTF_8)).doesNotContain("\tat ");
-        return new Run(code, out.toString(UTF_8), err.toString(UTF_8));
+        return new Run(code, textOf(out), textOf(err));
+    }
+
+    static String textOf(ByteArrayOutputStream output) {
+        return output.toString(UTF_8).replace(System.lineSeparator(), "\n");
     }
 
     String succeeded() {

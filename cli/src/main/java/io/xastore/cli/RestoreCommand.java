@@ -4,9 +4,12 @@ import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.statement.Values;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.transaction.Copies;
-import io.xastore.internal.transaction.Gtid;
+import io.xastore.internal.transaction.Restoration;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -46,9 +49,9 @@ final class RestoreCommand extends Subcommand {
 
     @Override
     public Integer call() throws Exception {
-        Target.checkIsStore(directory);
+        checkIsDirectory(directory, Restoration.Input.BACKUP);
         if (logs != null) {
-            Target.checkIsStore(logs);
+            checkIsDirectory(logs, Restoration.Input.LOGS);
         } else if (toGtid != null || toTime != null) {
             throw new CommandException(
                     "Rolling forward needs the original's log files. Name their directory with --logs.");
@@ -56,17 +59,33 @@ final class RestoreCommand extends Subcommand {
         return Progress.during(main.err, () -> Progress.writtenTo(target), this::restore);
     }
 
+    private static void checkIsDirectory(Path path, Restoration.Input input) throws IOException {
+        try {
+            if (!Files.readAttributes(path, BasicFileAttributes.class).isDirectory()) {
+                throw input.wrongDirectory(path.toString(), "it is a file");
+            }
+        } catch (NoSuchFileException e) {
+            throw input.wrongDirectory(path.toString(), "it does not exist");
+        }
+    }
+
     private int restore() throws Exception {
-        Gtid reached = Copies.restore(
+        Restoration.Outcome outcome = Restoration.restore(
                 Store.environmentOf(directory, Settings.parse(Target.SETTINGS)),
                 logs == null ? null : new LocalDisk(logs),
-                new Copies.Goal(toGtid, toTime == null ? null : Values.instantOf(toTime, "--to-time")),
+                new Restoration.Goal(toGtid, toTime == null ? null : Values.instantOf(toTime, "--to-time")),
                 () -> new LocalDisk(LocalDisk.createEmptyDirectory(target)));
         // Opening replays the events now, rather than while a server starts.
         try (Target restored = Target.open(target)) {
             int inDoubt = restored.execute("XA RECOVER").rows().size();
-            main.out.println("Restored to " + reached + " in " + target.toAbsolutePath() + ". Branches in doubt: "
-                    + inDoubt + ".");
+            main.out.println("Restored to " + outcome.reached() + " in " + target.toAbsolutePath()
+                    + ". Branches in doubt: " + inDoubt + ".");
+        }
+        if (!outcome.complete()) {
+            throw new CommandException(outcome.remark());
+        } else if (!outcome.remark().isEmpty()) {
+            main.out.flush();
+            main.err.println(outcome.remark());
         }
         return 0;
     }

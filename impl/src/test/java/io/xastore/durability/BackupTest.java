@@ -14,11 +14,13 @@ import io.xastore.Table;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.transaction.Copies;
 import io.xastore.internal.transaction.Gtid;
+import io.xastore.internal.transaction.Restoration;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
@@ -41,8 +43,11 @@ class BackupTest {
 
     private BareStore restore(Disk logs, String gtid, Instant time) throws Exception {
         SimulatedDisk target = new SimulatedDisk();
-        Copies.restore(
-                TestStore.environment(backup, Map.of(), store.clock), logs, new Copies.Goal(gtid, time), () -> target);
+        Restoration.restore(
+                TestStore.environment(backup, Map.of(), store.clock),
+                logs,
+                new Restoration.Goal(gtid, time),
+                () -> target);
         return new BareStore(target.afterPowerCut(1), Map.of());
     }
 
@@ -130,12 +135,98 @@ class BackupTest {
         assertFails(
                 9006,
                 () -> restore(SimulatedDisk.of(Map.of("binlog.000001", finished)), null, store.clock.instant()),
-                "after binlog.000001 are missing");
+                "binlog.000002 is missing");
 
         finished[finished.length - 200] ^= 1;
         SimulatedDisk damaged = SimulatedDisk.of(Map.of("binlog.000001", finished));
         assertFails(1877, () -> restore(damaged, null, null), "binlog.000001");
         assertThat(numbers(restore(damaged, "4", null).session).scan(Range.all()))
                 .hasSize(3);
+    }
+
+    private Restoration.Outcome outcome(Disk logs, String gtid, Instant time) throws Exception {
+        return Restoration.restore(
+                TestStore.environment(backup, Map.of(), store.clock),
+                logs,
+                new Restoration.Goal(gtid, time),
+                SimulatedDisk::new);
+    }
+
+    /** Gives each key a file of its own, which ends ten seconds after the commit and ten before the next. */
+    private void putInFiles(int... keys) {
+        for (int key : keys) {
+            store.clock.advance(Duration.ofSeconds(10));
+            table.put(key, key);
+            store.clock.advance(Duration.ofSeconds(10));
+            session.execute("FLUSH BINARY LOGS");
+        }
+    }
+
+    private Disk archiveOf(int... numbers) {
+        Map<String, byte[]> files = new HashMap<>();
+        for (int number : numbers) {
+            String name = "binlog.00000" + number;
+            files.put(name, store.disk().files().get(name));
+        }
+        return SimulatedDisk.of(files);
+    }
+
+    @Test
+    void aGoalBeforeAGapIsReachedAndOneBeyondItIsRefused() throws Exception {
+        Copies.backUp(store.engine(), backup);
+        Instant start = store.clock.instant();
+        putInFiles(1, 2, 3, 4, 5, 6);
+        Disk logs = archiveOf(1, 2, 5, 7);
+
+        assertThat(numbers(restore(logs, "3", null).session).scan(Range.all())).hasSize(2);
+        assertThat(outcome(logs, "3", null).complete()).isTrue();
+        assertThat(outcome(logs, null, start.plusSeconds(39)).complete()).isTrue();
+        assertFails(9006, () -> outcome(logs, "4", null), "binlog.000003 to binlog.000004 are missing");
+        assertFails(9006, () -> outcome(logs, null, start.plusSeconds(40)), "up to 3");
+    }
+
+    @Test
+    void withoutAGoalRestoringGoesAsFarAsTheFirstGap() throws Exception {
+        Copies.backUp(store.engine(), backup);
+        putInFiles(1, 2, 3, 4, 5);
+        for (Disk logs : List.of(archiveOf(1, 2, 4, 6), archiveOf(1, 2))) {
+            Restoration.Outcome outcome = outcome(logs, null, null);
+            assertThat(outcome.complete()).isFalse();
+            assertThat(outcome.remark())
+                    .contains("binlog.000003 is missing", store.engine().gtid(3).toString());
+            assertThat(numbers(restore(logs, null, null).session).scan(Range.all()))
+                    .hasSize(2);
+        }
+    }
+
+    @Test
+    void aGapBeforeTheBackupOrWithoutEventsIsNoObstacle() throws Exception {
+        putInFiles(1, 2);
+        Copies.backUp(store.engine(), backup);
+        putInFiles(3);
+        session.execute("FLUSH BINARY LOGS");
+        putInFiles(4);
+        Disk logs = archiveOf(1, 3, 5, 6);
+        assertThat(outcome(logs, null, null).complete()).isTrue();
+        assertThat(rows(numbers(restore(logs, null, null).session).scan(Range.all())))
+                .isEqualTo(store.committed());
+    }
+
+    @Test
+    void aTimeAfterTheEndOfAnArchiveIsReachedOnlyIfAnEndMarkProvesIt() throws Exception {
+        Copies.backUp(store.engine(), backup);
+        putInFiles(1);
+        Instant marked = store.clock.instant();
+        String[] end = {
+            store.engine().gtid(2).toString(), marked.minusSeconds(10).toString(), "binlog.000002"
+        };
+
+        Restoration.Outcome proven = outcome(archiveOf(1, 2), null, marked.minusMillis(1));
+        Restoration.Outcome unproven = outcome(archiveOf(1, 2), null, marked);
+        Restoration.Outcome own = outcome(store.disk(), null, marked);
+        assertThat(List.of(proven, unproven, own))
+                .allSatisfy(outcome -> assertThat(outcome.remark()).contains(end))
+                .extracting(Restoration.Outcome::complete)
+                .containsExactly(true, false, true);
     }
 }

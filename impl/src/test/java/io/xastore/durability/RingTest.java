@@ -15,8 +15,8 @@ import io.xastore.XaStore;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.transaction.Copies;
 import io.xastore.internal.transaction.Environment;
+import io.xastore.internal.transaction.Restoration;
 import io.xastore.testing.Threads;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -88,7 +88,8 @@ class RingTest {
             Environment environment = Store.environmentOf(backup, Settings.parse(Map.of()));
             assertFails(
                     1381,
-                    () -> Copies.restore(environment, new LocalDisk(live), new Copies.Goal(null, null), () -> null));
+                    () -> Restoration.restore(
+                            environment, new LocalDisk(live), new Restoration.Goal(null, null), () -> null));
         }
         try (XaStore store = XaStore.open(backup)) {
             assertThat(numbers(store.connect()).get(1)).contains(1);

@@ -2,8 +2,12 @@ package io.xastore.internal.binlog;
 
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.MalformedException;
+import io.xastore.internal.disk.Disk;
+import io.xastore.internal.disk.DiskFile;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.NoSuchFileException;
 import org.jspecify.annotations.Nullable;
 
 /** Reads events in order, across segments. For one thread; the log may be written meanwhile. */
@@ -116,5 +120,27 @@ public final class LogCursor implements Closeable {
     @Override
     public void close() throws IOException {
         reader.close();
+    }
+
+    /** Returns this file's next event or else its end mark, or null if it has neither yet. Damage is thrown. */
+    public @Nullable Frame pollInFile() throws IOException {
+        Frame frame = reader.next();
+        if (frame == null && reader.endMark() == null && reader.examineTail() == SegmentReader.Tail.DAMAGED) {
+            // Reading on succeeds only if the store is open elsewhere, and has been writing meanwhile.
+            frame = reader.next();
+            if (frame == null && reader.endMark() == null) {
+                throw unreadable();
+            }
+        }
+        if (frame != null || reader.endMark() == null) {
+            return frame;
+        }
+        try (DiskFile file = segment().open(segments.disk(), Disk.Access.READ)) {
+            ByteBuffer mark = ByteBuffer.allocate(Frame.HEADER_SIZE);
+            file.read(reader.offset(), mark.array(), 0, Frame.HEADER_SIZE);
+            return Frame.of(mark, 0, reader.offset(), ByteBuffer.allocate(0));
+        } catch (NoSuchFileException purgedMeanwhile) {
+            return null;
+        }
     }
 }

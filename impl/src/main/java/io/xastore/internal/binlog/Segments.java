@@ -300,4 +300,15 @@ public final class Segments {
             closed = true;
         }
     }
+
+    /** Returns the oldest segment on a disk that belongs to another store than the given one, if there is any. */
+    public static @Nullable Segment firstForeign(Disk disk, UUID storeId) throws IOException {
+        for (String name : Segment.namesOn(disk).values()) {
+            Segment segment = Segment.read(disk, name);
+            if (!segment.storeId().equals(storeId)) {
+                return segment;
+            }
+        }
+        return null;
+    }
 }

@@ -15,9 +15,9 @@ import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.Column;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.transaction.Copies;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Environment;
+import io.xastore.internal.transaction.Restoration;
 import io.xastore.internal.transaction.Verification;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
@@ -109,10 +109,10 @@ class MixedEnginesTest {
             Threads.until("a delivery", () -> !changesPerCommit.isEmpty());
 
             Path restored = LocalDisk.createDirectory(directory.resolve("restored"));
-            Copies.restore(
+            Restoration.restore(
                     environmentOf(directory.resolve("backup0")),
                     new LocalDisk(live),
-                    new Copies.Goal(null, null),
+                    new Restoration.Goal(null, null),
                     () -> new LocalDisk(restored));
             try (XaStore copy = XaStore.open(restored)) {
                 assertThat(readBoth(copy.connect())).isEqualTo(readBoth(session));

@@ -1,15 +1,15 @@
 package io.xastore.cli;
 
 import io.xastore.internal.binlog.Frame;
-import io.xastore.internal.binlog.LogCursor;
+import io.xastore.internal.binlog.Segment;
 import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.statement.EventText;
 import io.xastore.internal.statement.Statements;
 import io.xastore.internal.statement.Values;
+import io.xastore.internal.transaction.ArchiveReader;
 import io.xastore.internal.transaction.BranchId;
 import io.xastore.internal.transaction.Event;
-import io.xastore.internal.transaction.EventFormat;
 import io.xastore.internal.transaction.Gtid;
 import java.io.IOException;
 import java.time.Instant;
@@ -61,15 +61,14 @@ final class BinlogCommand extends Subcommand {
     /** The branches on the chosen table whose decisions are still to come. */
     private final Set<BranchId> undecided = new HashSet<>();
 
-    private boolean caughtUp;
-
     @Override
     public Integer call() throws IOException, InterruptedException {
         Target.checkIsStore(directory);
-        Segments segments = Segments.read(new LocalDisk(directory));
+        LocalDisk disk = new LocalDisk(directory);
+        Segments segments = Segments.read(disk);
         segments.checkKeepsHistory("This command");
         UUID storeId = segments.last().storeId();
-        long oldest = segments.firstReadable().firstSequence();
+        long oldest = segments.first().firstSequence();
         long first = fromGtid == null
                 ? oldest
                 : Math.max(1, Gtid.parse(fromGtid, storeId).sequence());
@@ -82,32 +81,44 @@ final class BinlogCommand extends Subcommand {
             main.err.println("The events before " + new Gtid(storeId, oldest) + " have been purged.");
         }
         // From the start of a file, to meet the prepare of each decision.
-        try (LogCursor cursor = new LogCursor(
-                segments, segments.containing(Math.max(first, oldest)).firstSequence())) {
-            for (Frame frame = next(cursor);
-                    frame != null && frame.sequence() <= last;
-                    frame = frame.sequence() == last ? null : next(cursor)) {
-                Event event = EventFormat.decode(cursor, frame);
-                Instant time = Instant.ofEpochMilli(frame.timeMillis());
-                boolean inRange = frame.sequence() >= first && !time.isBefore(earliest) && !time.isAfter(latest);
-                if (isOnTable(event) && inRange && (branch == null || branch.equals(event.xid()))) {
-                    print(new Gtid(storeId, frame.sequence()) + " " + time, event);
+        try (ArchiveReader log = new ArchiveReader(disk, segments, Math.max(first, oldest))) {
+            while (log.nextSequence() <= last) {
+                Frame frame = log.poll();
+                if (frame != null) {
+                    Event event = log.decode(frame);
+                    Instant time = Instant.ofEpochMilli(frame.timeMillis());
+                    boolean inRange = frame.sequence() >= first && !time.isBefore(earliest) && !time.isAfter(latest);
+                    if (isOnTable(event) && inRange && (branch == null || branch.equals(event.xid()))) {
+                        print(new Gtid(storeId, frame.sequence()) + " " + time, event);
+                    }
+                } else if (!goOn(log, earliest, latest)) {
+                    break;
                 }
             }
         }
-
         return 0;
     }
 
-    private @Nullable Frame next(LogCursor cursor) throws IOException, InterruptedException {
-        Frame frame = caughtUp ? cursor.poll() : cursor.pollOrFindDamage();
-        caughtUp |= frame == null;
-        while (frame == null && follow && !main.out.checkError()) {
-            Thread.sleep(POLL_MILLIS);
-            frame = cursor.poll();
+    /** Where the events stop, passes a gap outside the chosen times or waits for more. Returns false at the end. */
+    private boolean goOn(ArchiveReader log, Instant earliest, Instant latest) throws IOException, InterruptedException {
+        ArchiveReader.Gap gap = log.gap();
+        if (gap == null) {
+            boolean waits = follow && !main.out.checkError();
+            if (waits) {
+                Thread.sleep(POLL_MILLIS);
+            }
+            return waits;
         }
-
-        return frame;
+        Segment after = gap.after();
+        if (log.mayLack(earliest, latest)) {
+            throw new CommandException(gap + ", so the log breaks off after " + log.lastGtid() + ". "
+                    + (after == null
+                            ? "No later file is here."
+                            : "To read on after the gap, use --from-gtid " + after.firstSequence() + "."));
+        } else if (after != null) {
+            log.moveTo(after.firstSequence());
+        }
+        return after != null;
     }
 
     private boolean isOnTable(Event event) {

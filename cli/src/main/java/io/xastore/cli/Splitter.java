@@ -2,95 +2,188 @@ package io.xastore.cli;
 
 import org.jspecify.annotations.Nullable;
 
-/** Finds where statements end, a character at a time: at semicolons outside quotes and comments. */
+/**
+ * Finds where statements end, a character at a time: at semicolons outside quotes and comments.
+ *
+ * <p>Comments and space before a statement are dropped. Within one they become blanks, so that a syntax error has its
+ * true position. Past an allowance each run of them shrinks to a blank and a line end, so that none can fill the heap.
+ */
 final class Splitter {
-    /** Above what any store takes. It keeps a quote that is never closed from reading a whole dump into memory. */
-    private static final int MAX_LENGTH = 130 << 20;
+    private static final int BLANKS_ALLOWANCE = 256 << 10;
 
     private enum State {
         CODE,
+        /** These three hold back characters that may turn out to begin a comment. */
+        DASH,
+        TWO_DASHES,
+        SLASH,
         QUOTED,
         ESCAPED,
         LINE_COMMENT,
-        BLOCK_COMMENT
+        BLOCK_COMMENT,
+        BLOCK_COMMENT_STAR
     }
 
     /** A statement, and the line on which it begins. */
     record Piece(String text, int line) {}
 
-    private final StringBuilder text = new StringBuilder();
+    private final StatementText text = new StatementText();
     private State state = State.CODE;
-    private char quote;
-    private int commentStart;
-
-    /** Where the first character outside comments and space is, or -1. */
-    private int codeStart = -1;
-
+    private int line;
     private int codeLine;
+    private int blanks;
+    private char lastKept;
+    private char quote;
+
+    /** Where the latest quote or block comment begins, in the text and in the script. */
+    private int openingOffset;
+
+    private int openingLine;
 
     /** Takes the next character, and returns the statement that it completes, if any. */
     @Nullable
     Piece add(char next, int line) {
-        if (state == State.CODE && next == ';') {
-            return finish();
-        } else if (text.length() == MAX_LENGTH) {
-            throw new CommandException(
-                    "The statement on line " + codeLine + " does not end. Look for a quote that is never closed.");
-        }
+        this.line = line;
         state = switch (state) {
-            case CODE -> afterCode(next, line);
-            case QUOTED -> next == quote ? State.CODE : next == '\\' && quote != '`' ? State.ESCAPED : state;
-            case ESCAPED -> State.QUOTED;
-            case LINE_COMMENT -> next == '\n' ? State.CODE : state;
-            case BLOCK_COMMENT -> next == '/' && text.length() > commentStart + 2 && endsWith("*") ? State.CODE : state;
+            case CODE -> afterCode(next);
+            case DASH -> next == '-' ? State.TWO_DASHES : afterHeld("-", next);
+            case TWO_DASHES -> afterTwoDashes(next);
+            case SLASH -> next == '*' ? openComment() : afterHeld("/", next);
+            case QUOTED ->
+                keep(next, next == quote ? State.CODE : next == '\\' && quote != '`' ? State.ESCAPED : state);
+            case ESCAPED -> keep(next, State.QUOTED);
+            case LINE_COMMENT -> blank(next, next == '\n' ? State.CODE : state);
+            case BLOCK_COMMENT, BLOCK_COMMENT_STAR -> blank(next, afterBlockComment(next));
         };
-        text.append(next);
-        return null;
+        return state == State.CODE && next == ';' ? finish() : null;
     }
 
-    private State afterCode(char next, int line) {
-        // A byte-order mark, or the end-of-file mark of old editors, counts as space.
-        boolean space =
-                Character.isWhitespace(next) || Character.isSpaceChar(next) || next == '\uFEFF' || next == '\032';
-        if (next == '#') {
-            return State.LINE_COMMENT;
-        } else if (space && endsWith("--")) {
-            beginComment(2);
-            return next == '\n' ? State.CODE : State.LINE_COMMENT;
-        } else if (next == '*' && endsWith("/") && !endsWith("*/")) {
-            beginComment(1);
-            return State.BLOCK_COMMENT;
-        } else if (!space && codeStart < 0) {
-            codeStart = text.length();
-            codeLine = line;
+    private State afterCode(char next) {
+        return switch (next) {
+            case ';' -> State.CODE;
+            case '-' -> State.DASH;
+            case '/' -> State.SLASH;
+            case '#' -> blank(next, State.LINE_COMMENT);
+            case '\'', '"', '`' -> {
+                quote = next;
+                noteOpening();
+                yield keep(next, State.QUOTED);
+            }
+            default -> isSpace(next) ? blank(next, State.CODE) : keep(next, State.CODE);
+        };
+    }
+
+    /** A byte-order mark, or the end-of-file mark of old editors, counts as space. */
+    private static boolean isSpace(char next) {
+        return Character.isWhitespace(next) || Character.isSpaceChar(next) || next == '\uFEFF' || next == '\032';
+    }
+
+    private State afterHeld(String held, char next) {
+        held.chars().forEach(each -> keep((char) each, State.CODE));
+        return afterCode(next);
+    }
+
+    private State afterTwoDashes(char next) {
+        if (isSpace(next)) {
+            return blank(next, next == '\n' ? State.CODE : State.LINE_COMMENT);
         }
-        quote = next;
-        return next == '\'' || next == '"' || next == '`' ? State.QUOTED : State.CODE;
+        return next == '-' ? keep('-', State.TWO_DASHES) : afterHeld("--", next);
     }
 
-    /** The last characters were taken for code, but begin a comment. */
-    private void beginComment(int length) {
-        commentStart = text.length() - length;
-        codeStart = codeStart == commentStart ? -1 : codeStart;
+    private State openComment() {
+        noteOpening();
+        blank('/', State.BLOCK_COMMENT);
+        return blank('*', State.BLOCK_COMMENT);
     }
 
-    private boolean endsWith(String ending) {
-        return text.length() >= ending.length() && text.indexOf(ending, text.length() - ending.length()) >= 0;
+    private State afterBlockComment(char next) {
+        if (next == '/' && state == State.BLOCK_COMMENT_STAR) {
+            return State.CODE;
+        }
+        return next == '*' ? State.BLOCK_COMMENT_STAR : State.BLOCK_COMMENT;
+    }
+
+    private void noteOpening() {
+        openingOffset = text.length();
+        openingLine = line;
+    }
+
+    private State keep(char next, State then) {
+        if (text.length() == 0) {
+            codeLine = line;
+        } else if (text.isFull()) {
+            throw tooLong();
+        }
+        text.append(next);
+        lastKept = next;
+        return then;
+    }
+
+    private State blank(char next, State then) {
+        if (text.length() == 0 || Character.isLowSurrogate(next)) {
+            return then;
+        }
+        char blank = next == '\n' ? '\n' : ' ';
+        if (blanks < BLANKS_ALLOWANCE) {
+            blanks++;
+        } else if (lastKept == blank || lastKept == '\n') {
+            return then;
+        }
+        return keep(blank, then);
+    }
+
+    /** Lets go of the statement that is being read, and returns its refusal. */
+    CommandException tooLong() {
+        int length = text.length();
+        String advice = isInQuote()
+                ? "The quote on line " + openingLine + " is still open there."
+                : "Look for a missing semicolon, or a quote that is never closed.";
+        discard();
+        return new CommandException("The statement on line " + codeLine + " does not end within " + length
+                + " characters, which is all that can be run. " + advice
+                + " If the statement is right, split it, or give Java a larger heap with JAVA_OPTS=-Xmx...");
+    }
+
+    private boolean isInQuote() {
+        return state == State.QUOTED || state == State.ESCAPED;
+    }
+
+    private boolean isInBlockComment() {
+        return state == State.BLOCK_COMMENT || state == State.BLOCK_COMMENT_STAR;
+    }
+
+    boolean isInLineComment() {
+        return state == State.LINE_COMMENT;
     }
 
     /** Returns whether a statement or a comment has begun and not ended. */
     boolean isUnfinished() {
-        return codeStart >= 0 || state == State.BLOCK_COMMENT;
+        return text.length() > 0 || isInBlockComment();
     }
 
-    /** Returns what is left at the end of the input. An open comment is left in, for the store to refuse. */
+    /**
+     * Returns what is left at the end of the input, which must be a line end. Of an open quote or comment the opening
+     * alone is left in, for the store to refuse.
+     */
     @Nullable
     Piece finish() {
-        int start = codeStart < 0 && state == State.BLOCK_COMMENT ? commentStart : codeStart;
-        Piece piece = start < 0 ? null : new Piece(text.substring(start).replaceFirst("\\x1A\\s*\\z", ""), codeLine);
-        text.setLength(0);
-        state = State.CODE;
-        codeStart = -1;
+        if (isInQuote()) {
+            text.truncate(openingOffset + 1);
+        } else if (isInBlockComment()) {
+            codeLine = openingOffset == 0 ? openingLine : codeLine;
+            text.truncate(openingOffset);
+            text.append('/');
+            text.append('*');
+        }
+        Piece piece = text.length() == 0 ? null : new Piece(text.take(), codeLine);
+        discard();
         return piece;
+    }
+
+    /** Forgets whatever has begun and not ended. */
+    void discard() {
+        text.clear();
+        state = State.CODE;
+        blanks = 0;
     }
 }

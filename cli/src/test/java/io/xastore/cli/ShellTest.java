@@ -75,6 +75,13 @@ class ShellTest {
     }
 
     @Test
+    void commentsLeaveASyntaxErrorItsPosition() {
+        assertThat(Run.of("shell", directory, "--create", "-e", "SELECT */* ;\n😀 */ FROM /**/ 'never closed;")
+                        .err())
+                .contains("line 2, position 16: the quote is never closed");
+    }
+
+    @Test
     void aMistypedDirectoryIsNotTurnedIntoAStore() {
         for (String command : List.of("shell", "status", "binlog", "verify", "dump")) {
             assertThat(Run.of(command, directory.resolve("typo")).err()).contains("no store", "--create");

@@ -37,6 +37,7 @@ final class DumpCommand extends Subcommand {
             main.err.println("A dump leaves out the branches in doubt, of which there are " + inDoubt
                     + ". A backup keeps them.");
         }
+        main.out.println(DumpCheck.HEADER);
         for (String table : tables.isEmpty()
                 ? target.execute("SHOW TABLES").rows().stream()
                         .map(row -> row.get(0).toString())
@@ -44,7 +45,10 @@ final class DumpCommand extends Subcommand {
                 : tables) {
             dump(target, Literals.name(table));
         }
-        main.out.println("-- The dump is complete.");
+        // A disk that was full for a moment has lost rows, and could still take this line.
+        if (!main.out.checkError()) {
+            main.out.println(DumpCheck.CLOSING_LINE);
+        }
         return 0;
     }
 

@@ -51,6 +51,11 @@ final class ScriptText {
         return line;
     }
 
+    /** After a failure to read, returns whether the input ends in the middle of a character. */
+    boolean hasEnded() {
+        return ended;
+    }
+
     /** Returns the next character, or -1 at the end. */
     int read() throws IOException {
         int next = decode();

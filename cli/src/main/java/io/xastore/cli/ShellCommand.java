@@ -83,18 +83,10 @@ final class ShellCommand extends Subcommand {
     }
 
     private void runScript(Target target, ScriptText text) throws IOException {
-        Splitter splitter = new Splitter();
-        int next = 0;
-        while (next >= 0 && (exitCode == 0 || force)) {
-            int line = text.line();
-            next = text.read();
-            if (next < 0) {
-                splitter.add('\n', line);
-            }
-            Splitter.Piece piece = next < 0 ? splitter.finish() : splitter.add((char) next, line);
-            if (piece != null) {
-                exitCode = Math.max(exitCode, run(target, piece.text(), " in the statement on line " + piece.line()));
-            }
+        if (exitCode == 0 || force) {
+            Script running = new Script(
+                    main, text, force, piece -> run(target, piece.text(), " in the statement on line " + piece.line()));
+            exitCode = Math.max(exitCode, running.run());
         }
     }
 

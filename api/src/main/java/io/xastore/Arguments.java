@@ -21,4 +21,12 @@ final class Arguments {
     static StoreException undecodable(String what) {
         return incorrectValue("The bytes are not a valid " + what + ". Decode them with the codec that wrote them.");
     }
+
+    static StoreException noJsonBinding(Throwable cause) {
+        return new StoreException(
+                "Codec.json needs JSON-B. Outside a server, put an implementation such as org.eclipse:yasson on the class path.",
+                9002,
+                "42804",
+                cause);
+    }
 }

@@ -30,16 +30,15 @@ public interface Codec<T> {
         return new PairCodec<>(Arguments.required(first, "A codec"), Arguments.required(second, "A codec"));
     }
 
-    /** Type {@code JSON}, through JSON-B, for values only. Cheap to call again for the same class. */
+    /**
+     * Type {@code JSON}, through JSON-B, for values only. A value that would not come back as it is cannot be written,
+     * and JSON that does not fit the class cannot be read. Cheap to call again for the same class.
+     */
     static <T> Codec<T> json(Class<T> type) {
         try {
             return new JsonCodec<>(Arguments.required(type, "The class of a JSON codec"));
         } catch (NoClassDefFoundError e) {
-            throw new StoreException(
-                    "Codec.json needs JSON-B. Outside a server, put an implementation such as org.eclipse:yasson on the class path.",
-                    9002,
-                    "42804",
-                    e);
+            throw Arguments.noJsonBinding(e);
         }
     }
 

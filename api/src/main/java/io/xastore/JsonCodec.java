@@ -1,23 +1,14 @@
 package io.xastore;
 
-import jakarta.json.bind.Jsonb;
-import jakarta.json.bind.JsonbBuilder;
 import jakarta.json.bind.JsonbException;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
-/** Values as JSON text. JSON-B's own exceptions quote the data, so they are named here but never chained. */
+/**
+ * Values as JSON text. JSON-B drops and converts what does not fit without a word, so each write is read back and
+ * compared ({@link RoundTrip}), and each read is first held against the class ({@link JsonFit}). Judging the class alone
+ * would be cheaper, but what is lost depends on the value: on its subclasses, its nulls and what is in an Object field.
+ */
 record JsonCodec<T>(Class<T> type) implements Codec<T> {
-    // A Jsonb is dear to build and remembers the classes it has seen. So that no cache outlives a redeployment, each is
-    // held by the shorter-lived side: by the application's class, or by this class for the JDK's.
-    private static final Map<Class<?>, Jsonb> FOR_JDK_CLASSES = new ConcurrentHashMap<>();
-    private static final ClassValue<Jsonb> FOR_APPLICATION_CLASSES = new ClassValue<>() {
-        @Override
-        protected Jsonb computeValue(Class<?> type) {
-            return JsonbBuilder.create();
-        }
-    };
-
     @Override
     public String typeName() {
         return "JSON";
@@ -25,30 +16,47 @@ record JsonCodec<T>(Class<T> type) implements Codec<T> {
 
     @Override
     public byte[] encode(T value) {
-        Jsonb jsonb = jsonb();
+        Arguments.required(value, "A value");
         try {
-            return Codec.STRING.encode(jsonb.toJson(Arguments.required(value, "A value")));
+            return Codec.STRING.encode(write(value));
+        } catch (Misfit misfit) {
+            throw misfit.refusal("This " + type.getName() + " cannot be stored as JSON");
         } catch (JsonbException e) {
-            throw Arguments.incorrectValue("JSON-B cannot write this " + type.getName()
-                    + ". Check that it has public accessors, no cycles and only finite numbers.");
+            throw Arguments.noJsonBinding(e);
         }
     }
 
     @Override
     public T decode(byte[] bytes) {
-        Jsonb jsonb = jsonb();
         try {
-            return Arguments.required(jsonb.fromJson(Codec.STRING.decode(bytes), type), "A JSON value");
+            return Arguments.required(read(Codec.STRING.decode(bytes)), "A JSON value");
+        } catch (Misfit misfit) {
+            throw misfit.refusal("The stored JSON does not fit " + type.getName());
         } catch (JsonbException e) {
-            throw Arguments.incorrectValue("JSON-B cannot read the stored value as " + type.getName()
-                    + ". Check that the class is public, is a record or has a constructor without arguments,"
-                    + " and fits what was stored.");
+            throw Arguments.noJsonBinding(e);
         }
     }
 
-    private Jsonb jsonb() {
-        return type.getClassLoader() == null
-                ? FOR_JDK_CLASSES.computeIfAbsent(type, unused -> JsonbBuilder.create())
-                : FOR_APPLICATION_CLASSES.get(type);
+    private String write(T value) {
+        try {
+            return writeAndCompare(value, JsonBinding.omittingNulls(type));
+        } catch (Misfit misfit) {
+            if (!misfit.mayBeAnOmittedNull()) {
+                throw misfit;
+            }
+            return writeAndCompare(value, JsonBinding.writingNulls(type));
+        }
+    }
+
+    private String writeAndCompare(T value, JsonBinding binding) {
+        String json = binding.write(value);
+        new RoundTrip(binding).compare(value, read(json), DeclaredType.of(type));
+        return json;
+    }
+
+    private @Nullable T read(String json) {
+        JsonBinding binding = JsonBinding.omittingNulls(type);
+        JsonFit.check(binding.parse(json), DeclaredType.of(type));
+        return binding.read(json, type);
     }
 }

@@ -72,6 +72,23 @@ final class Database implements AutoCloseable {
         guard.readLock().unlock();
     }
 
+    /** Returns the size of the rows that are only in memory. */
+    static long unflushedBytes(RocksDB rocks) throws RocksDBException {
+        return rocks.getLongProperty("rocksdb.cur-size-all-mem-tables");
+    }
+
+    /** Undoes one {@link RocksDB#disableFileDeletions}, unless closing already has. */
+    void allowDeletions() throws RocksDBException {
+        guard.readLock().lock();
+        try {
+            if (!closed) {
+                rocks.enableFileDeletions();
+            }
+        } finally {
+            exit();
+        }
+    }
+
     /** Returns the options with which to read the rows as they are now. */
     ReadOptions snapshot() {
         RocksDB open = enter();

@@ -3,39 +3,86 @@ package io.xastore.internal.rocksdb;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.DiskFile;
 import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.disk.PostponedException;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.function.Predicate;
 
 /** RocksDB's folders, which hold files and no other folders. */
 final class Folders {
     private Folders() {}
 
-    /** Copies durably, for the owner alone. */
+    /** Returns the folder of a store's database. */
+    static Path of(Disk disk) {
+        return Path.of(disk.pathOf(RocksDbProvider.FOLDER));
+    }
+
+    /** Copies durably. */
     static void copy(Path from, Path to) throws IOException {
         Disk source = new LocalDisk(from);
         Disk target = new LocalDisk(LocalDisk.createDirectory(to));
-        byte[] buffer = new byte[1 << 20];
         for (String name : source.list()) {
-            try (DiskFile in = source.open(name, Disk.Access.READ);
-                    DiskFile out = target.create(name)) {
-                for (long position = 0; position < in.size(); position += buffer.length) {
-                    out.write(position, buffer, 0, in.read(position, buffer, 0, buffer.length));
-                }
-                out.flush();
-            }
+            copyFile(source, name, Long.MAX_VALUE, target);
         }
         target.flushDirectory();
     }
 
-    /** Deletes every folder whose name begins so. */
-    static void deleteAll(Disk disk, String prefix) throws IOException {
-        for (String folder : disk.list()) {
-            if (folder.startsWith(prefix) && folder.matches("rocksdb(\\.copy\\.[0-9a-f-]{36}(\\.tmp)?)?")) {
-                Disk inside = new LocalDisk(Path.of(disk.pathOf(folder)));
-                for (String name : inside.list()) {
-                    inside.delete(name);
+    /** Copies a file, or as much of its start as a limit allows, and flushes the copy. */
+    static void copyFile(Disk source, String name, long limit, Disk target) throws IOException {
+        try (DiskFile in = source.open(name, Disk.Access.READ);
+                DiskFile out = target.create(name)) {
+            long size = Math.min(in.size(), limit);
+            byte[] buffer = new byte[1 << 18];
+            for (long position = 0; position < size; position += buffer.length) {
+                int length = (int) Math.min(buffer.length, size - position);
+                out.write(position, buffer, 0, in.read(position, buffer, 0, length));
+            }
+            out.flush();
+        }
+    }
+
+    /** Deletes the chosen folders of a store. One that is refused does not keep the others. */
+    static void deleteAll(Disk disk, Predicate<String> chosen) throws PostponedException {
+        IOException refusal = null;
+        try {
+            for (String name : disk.list().stream().filter(chosen).toList()) {
+                try {
+                    delete(Path.of(disk.pathOf(name)));
+                } catch (IOException e) {
+                    refusal = e;
                 }
-                disk.delete(folder);
+            }
+        } catch (IOException e) {
+            refusal = e;
+        }
+        if (refusal != null) {
+            throw new PostponedException(refusal);
+        }
+    }
+
+    static void delete(Path folder) throws IOException {
+        Disk inside = new LocalDisk(folder);
+        try {
+            for (String name : inside.list()) {
+                inside.delete(name);
+            }
+        } catch (NoSuchFileException e) {
+            // Another thread has deleted it.
+        }
+        Files.deleteIfExists(folder);
+    }
+
+    /**
+     * Deletes the files that opening would write to in place, since they may belong to another user. They hold nothing,
+     * and it is the lock on the store's directory that keeps other processes out.
+     */
+    static void deleteScratchFiles(Path folder) throws IOException {
+        Disk inside = new LocalDisk(folder);
+        for (String name : inside.list()) {
+            if (name.equals("LOCK") || name.endsWith(".dbtmp")) {
+                inside.delete(name);
             }
         }
     }

@@ -1,20 +1,16 @@
 package io.xastore.internal.rocksdb;
 
-import io.xastore.StoreException;
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.LocalDisk;
-import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.disk.PostponedException;
 import io.xastore.internal.storage.RowCursor;
 import io.xastore.internal.storage.StorageEngine;
+import io.xastore.internal.storage.Version;
 import java.io.IOException;
-import java.io.Reader;
 import java.nio.ByteBuffer;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
-import org.rocksdb.Checkpoint;
 import org.rocksdb.FlushOptions;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
@@ -29,44 +25,44 @@ import org.rocksdb.WriteOptions;
  * last {@link #flush}, and the store's log brings it up to date.
  */
 final class RocksDbEngine implements StorageEngine {
-    private static final String COPY_PREFIX = RocksDbProvider.FOLDER + ".copy.";
     private static final int BATCH_BYTES = 1 << 20;
 
     private final Disk disk;
+    private final Room room;
     private final Database database;
+    private final Pins pins;
     private final WriteOptions unlogged = new WriteOptions().setDisableWAL(true);
     private Position position;
     private long bytesWritten;
 
     private interface Change {
-        void apply(RocksDB rocks, WriteBatch batch) throws RocksDBException;
+        void apply(RocksDB rocks, WriteBatch batch) throws RocksDBException, PostponedException;
     }
 
-    RocksDbEngine(Disk disk, @Nullable Position recorded, long memorySize) throws IOException {
+    RocksDbEngine(Disk disk, @Nullable Position recorded, long memorySize, Room room)
+            throws IOException {
         this.disk = disk;
+        this.room = room;
         this.position = recorded == null ? new Position(UUID.randomUUID(), 0) : recorded;
-        String folder = disk.pathOf(RocksDbProvider.FOLDER);
         if (recorded == null) {
-            LocalDisk.createDirectory(Path.of(folder));
-        } else if (!Files.exists(Path.of(folder, "CURRENT"))) {
-            throw disk.damaged(RocksDbProvider.FOLDER + "/CURRENT", 0, "the file is missing");
+            room.require(0);
+            LocalDisk.createDirectory(Folders.of(disk));
         } else {
             // Read only, because opening to write deletes whatever a damaged manifest does not name.
             RocksDbProvider.inspect(disk, recorded, rocks -> {});
         }
-        Folders.deleteAll(disk, COPY_PREFIX);
         try {
-            database = new Database(folder, recorded == null, memorySize);
+            Folders.deleteScratchFiles(Folders.of(disk));
+            database = new Database(Folders.of(disk).toString(), recorded == null, memorySize);
+        } catch (IOException e) {
+            throw Faults.diskFailed(e.toString(), e);
         } catch (RocksDBException e) {
-            throw failure(disk, e);
+            if (recorded == null && Faults.isLackOfRoom(e)) {
+                throw new PostponedException(e);
+            }
+            throw Faults.of(disk, e);
         }
-    }
-
-    static StoreException failure(Disk disk, RocksDBException failure) {
-        return failure.getStatus() != null && failure.getStatus().getCode() == org.rocksdb.Status.Code.Corruption
-                ? RocksDbProvider.damaged(disk, failure)
-                : ErrorCode.DISK_FAILED.exception(
-                        "RocksDB failed. Check the disk. The cause: " + failure.getMessage(), failure);
+        pins = new Pins(disk, database);
     }
 
     static byte[] keyOf(long tableId, Key key) {
@@ -80,35 +76,41 @@ final class RocksDbEngine implements StorageEngine {
                 .array();
     }
 
-    private void change(Change change) {
+    private void change(Change change) throws PostponedException {
         RocksDB rocks = database.enter();
         try (WriteBatch batch = new WriteBatch()) {
             change.apply(rocks, batch);
             writeOut(rocks, batch);
         } catch (RocksDBException e) {
-            throw failure(disk, e);
+            // Something else may fill the disk after we have looked.
+            if (Faults.isLackOfRoom(e)) {
+                throw new PostponedException(e);
+            }
+            throw Faults.of(disk, e);
         } finally {
             database.exit();
         }
     }
 
-    private void writeOut(RocksDB rocks, WriteBatch batch) throws RocksDBException {
+    private void writeOut(RocksDB rocks, WriteBatch batch) throws RocksDBException, PostponedException {
         if (batch.count() > 0) {
-            bytesWritten += batch.getDataSize();
+            room.require(Database.unflushedBytes(rocks) + batch.getDataSize());
             rocks.write(unlogged, batch);
+            bytesWritten += batch.getDataSize();
             batch.clear();
         }
     }
 
     @Override
-    public void write(long tableId, RowCursor rows) {
+    public void write(long tableId, RowCursor rows) throws PostponedException {
         change((rocks, batch) -> {
             for (Key key = rows.next(); key != null; key = rows.next()) {
-                byte[] value = rows.version().value();
+                Version version = rows.version();
+                byte[] value = version.value();
                 if (value == null) {
                     batch.delete(keyOf(tableId, key));
                 } else {
-                    batch.put(keyOf(tableId, key), prefixed(rows.version().sequence(), value));
+                    batch.put(keyOf(tableId, key), prefixed(version.sequence(), value));
                 }
                 if (batch.getDataSize() >= BATCH_BYTES) {
                     writeOut(rocks, batch);
@@ -118,7 +120,7 @@ final class RocksDbEngine implements StorageEngine {
     }
 
     @Override
-    public void drop(long tableId) {
+    public void drop(long tableId) throws PostponedException {
         change((rocks, batch) -> batch.deleteRange(keyOf(tableId, Key.LOWEST), keyOf(tableId + 1, Key.LOWEST)));
     }
 
@@ -134,43 +136,27 @@ final class RocksDbEngine implements StorageEngine {
     }
 
     @Override
-    public byte[] flush(long sequence) {
-        position = new Position(position.databaseId(), sequence);
+    public byte[] flush(long sequence) throws PostponedException {
+        Position next = new Position(position.databaseId(), sequence);
         change((rocks, batch) -> {
-            batch.put(Position.key(), position.encode());
+            batch.put(Position.key(), next.encode());
             writeOut(rocks, batch);
             try (FlushOptions waiting = new FlushOptions().setWaitForFlush(true).setAllowWriteStall(true)) {
                 rocks.flush(waiting);
             }
         });
+        position = next;
         return position.encode();
     }
 
     @Override
-    public void reclaim() {}
+    public void reclaim() throws PostponedException {
+        pins.sweep();
+    }
 
-    /** Links the current files into a folder of their own, where compaction cannot take them away. */
     @Override
     public Copy beginCopy() {
-        String folder = COPY_PREFIX + UUID.randomUUID();
-        byte[] state = position.encode();
-        change((rocks, batch) -> {
-            try (Checkpoint links = Checkpoint.create(rocks)) {
-                links.createCheckpoint(disk.pathOf(folder));
-            }
-        });
-        return new Copy() {
-            @Override
-            public void writeTo(Disk target) throws IOException {
-                Folders.copy(Path.of(disk.pathOf(folder)), Path.of(target.pathOf(RocksDbProvider.FOLDER)));
-                new RocksDbProvider().verify(target, state, bytes -> {});
-            }
-
-            @Override
-            public void close() throws IOException {
-                Folders.deleteAll(disk, folder);
-            }
-        };
+        return pins.pin(position.encode());
     }
 
     @Override

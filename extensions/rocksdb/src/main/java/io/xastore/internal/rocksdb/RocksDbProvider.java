@@ -1,8 +1,5 @@
 package io.xastore.internal.rocksdb;
 
-import java.util.List;
-
-import io.xastore.StoreException;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.Setting;
@@ -42,7 +39,10 @@ public final class RocksDbProvider implements StorageEngine.Provider {
     public StorageEngine open(Disk disk, byte @Nullable [] state, Settings settings) throws IOException {
         checkUsable(disk);
         return new RocksDbEngine(
-                disk, state == null ? null : Position.decode(state), settings.get(Setting.ROCKS_DB_MEMORY_SIZE));
+                disk,
+                state == null ? null : Position.decode(state),
+                settings.get(Setting.ROCKS_DB_MEMORY_SIZE),
+                Room.in(Path.of(disk.pathOf(""))));
     }
 
     @Override
@@ -65,28 +65,26 @@ return List.of(FOLDER);
 
     /** Opens a database without changing it, checks that it has reached a position, and looks further if asked. */
     static void inspect(Disk disk, Position position, Inspection inspection) {
+        Faults.checkReadable(disk);
         try (Options options = new Options().setMaxOpenFiles(Database.MAX_OPEN_FILES);
                 RocksDB database = RocksDB.openReadOnly(options, disk.pathOf(FOLDER))) {
             position.checkReached(database, disk);
             inspection.of(database);
         } catch (RocksDBException e) {
-            throw damaged(disk, e);
+            throw Faults.ofInspection(disk, e);
         }
     }
 
     @Override
     public void copy(Disk disk, byte[] state, Disk target) throws IOException {
-        Folders.copy(Path.of(disk.pathOf(FOLDER)), Path.of(target.pathOf(FOLDER)));
+        checkUsable(target);
+        Faults.checkReadable(disk);
+        Folders.copy(Folders.of(disk), Folders.of(target));
         verify(target, state, bytes -> {});
     }
 
     @Override
     public void deleteFiles(Disk disk) throws IOException {
-        Folders.deleteAll(disk, FOLDER);
-    }
-
-    /** RocksDB's own message names the file inside the folder. */
-    static StoreException damaged(Disk disk, RocksDBException failure) {
-        return disk.damaged(FOLDER, 0, String.valueOf(failure.getMessage()));
+        Folders.deleteAll(disk, name -> name.equals(FOLDER) || Pins.isFolderOfLinks(name));
     }
 }

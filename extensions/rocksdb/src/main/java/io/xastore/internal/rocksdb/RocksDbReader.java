@@ -42,7 +42,7 @@ final class RocksDbReader implements StorageEngine.Reader {
             byte[] stored = rocks.get(reading, RocksDbEngine.keyOf(tableId, key));
             return stored == null ? Version.ABSENT : versionOf(stored);
         } catch (RocksDBException e) {
-            throw RocksDbEngine.failure(disk, e);
+            throw Faults.of(disk, e);
         } finally {
             database.exit();
         }
@@ -100,7 +100,7 @@ final class RocksDbReader implements StorageEngine.Reader {
                 rows.status();
                 return null;
             } catch (RocksDBException e) {
-                throw RocksDbEngine.failure(disk, e);
+                throw Faults.of(disk, e);
             }
         }
 

@@ -1,0 +1,29 @@
+package io.xastore.internal.rocksdb;
+
+import io.xastore.internal.disk.PostponedException;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.function.LongSupplier;
+
+/** The free space on a store's disk. RocksDB takes no writes for a while after a failed flush, so we look first. */
+record Room(LongSupplier freeBytes) {
+    /** For RocksDB's manifest and its other small files. */
+    private static final long RESERVE_BYTES = 1 << 20;
+
+    /** A file system that does not tell its size is taken to have room. */
+    static Room in(Path directory) {
+        File file = directory.toFile();
+        return new Room(() -> file.getTotalSpace() == 0 ? Long.MAX_VALUE : file.getUsableSpace());
+    }
+
+    /** Throws unless so many bytes of rows fit, with their index and filter, even if they do not compress. */
+    void require(long bytes) throws PostponedException {
+        long needed = bytes + bytes / 8 + RESERVE_BYTES;
+        long free = freeBytes.getAsLong();
+        if (free < needed) {
+            throw new PostponedException(new IOException(
+                    "No space left on device: RocksDB needs " + needed + " bytes, and " + free + " are free"));
+        }
+    }
+}

@@ -1,7 +1,6 @@
 package io.xastore.internal.rocksdb;
 
 import io.xastore.internal.disk.Disk;
-import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.StorageEngine;
@@ -24,15 +23,7 @@ public final class RocksDbProvider implements StorageEngine.Provider {
 
     @Override
     public void checkUsable(Disk disk) {
-        try {
-            RocksDB.loadLibrary();
-        } catch (RuntimeException | LinkageError e) {
-            throw ErrorCode.UNKNOWN_ENGINE.exception(
-                    "RocksDB's native library does not load. It needs a supported platform,"
-                            + " and a temporary directory from which code may run; ROCKSDB_SHAREDLIB_DIR names another. The cause: "
-                            + e,
-                    e);
-        }
+        NativeLibrary.load();
     }
 
     @Override

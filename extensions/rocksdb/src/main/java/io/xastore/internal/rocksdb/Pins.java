@@ -100,6 +100,7 @@ final class Pins {
 
         @Override
         public void writeTo(Disk target) throws IOException {
+            NativePaths.check(target);
             Disk from = new LocalDisk(linked ? Path.of(disk.pathOf(folder)) : Folders.of(disk));
             Disk to = new LocalDisk(LocalDisk.createDirectory(Folders.of(target)));
             for (String name : files) {

@@ -23,6 +23,7 @@ public final class RocksDbProvider implements StorageEngine.Provider {
 
     @Override
     public void checkUsable(Disk disk) {
+        NativePaths.check(disk);
         NativeLibrary.load();
     }
 

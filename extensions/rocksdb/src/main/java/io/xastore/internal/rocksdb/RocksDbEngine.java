@@ -31,6 +31,7 @@ final class RocksDbEngine implements StorageEngine {
     private final Room room;
     private final Database database;
     private final Pins pins;
+    private final Values values = new Values();
     private final WriteOptions unlogged = new WriteOptions().setDisableWAL(true);
     private Position position;
     private long bytesWritten;
@@ -66,13 +67,9 @@ final class RocksDbEngine implements StorageEngine {
     }
 
     static byte[] keyOf(long tableId, Key key) {
-        return prefixed(tableId, key.bytes());
-    }
-
-    private static byte[] prefixed(long number, byte[] bytes) {
-        return ByteBuffer.allocate(Long.BYTES + bytes.length)
-                .putLong(number)
-                .put(bytes)
+        return ByteBuffer.allocate(Long.BYTES + key.length())
+                .putLong(tableId)
+                .put(key.bytes())
                 .array();
     }
 
@@ -110,7 +107,7 @@ final class RocksDbEngine implements StorageEngine {
                 if (value == null) {
                     batch.delete(keyOf(tableId, key));
                 } else {
-                    batch.put(keyOf(tableId, key), prefixed(version.sequence(), value));
+                    values.put(batch, keyOf(tableId, key), version.sequence(), value);
                 }
                 if (batch.getDataSize() >= BATCH_BYTES) {
                     writeOut(rocks, batch);
@@ -126,7 +123,7 @@ final class RocksDbEngine implements StorageEngine {
 
     @Override
     public Reader snapshot() {
-        return new RocksDbReader(database, disk);
+        return new RocksDbReader(database, disk, values);
     }
 
     /** RocksDB compacts by itself, on its own threads. */

@@ -6,7 +6,6 @@ import io.xastore.internal.disk.Disk;
 import io.xastore.internal.storage.RowCursor;
 import io.xastore.internal.storage.StorageEngine;
 import io.xastore.internal.storage.Version;
-import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.ReadOptions;
@@ -19,28 +18,21 @@ import org.rocksdb.Slice;
 final class RocksDbReader implements StorageEngine.Reader {
     private final Database database;
     private final Disk disk;
+    private final Values values;
     private final ReadOptions reading;
 
-    RocksDbReader(Database database, Disk disk) {
+    RocksDbReader(Database database, Disk disk, Values values) {
         this.database = database;
         this.disk = disk;
+        this.values = values;
         this.reading = database.snapshot();
-    }
-
-    private static byte[] afterPrefix(byte[] bytes) {
-        return Arrays.copyOfRange(bytes, Long.BYTES, bytes.length);
-    }
-
-    private static Version versionOf(byte[] stored) {
-        return new Version(ByteBuffer.wrap(stored).getLong(), afterPrefix(stored), null);
     }
 
     @Override
     public Version get(long tableId, Key key) {
         RocksDB rocks = database.enter();
         try {
-            byte[] stored = rocks.get(reading, RocksDbEngine.keyOf(tableId, key));
-            return stored == null ? Version.ABSENT : versionOf(stored);
+            return values.get(rocks, reading, RocksDbEngine.keyOf(tableId, key));
         } catch (RocksDBException e) {
             throw Faults.of(disk, e);
         } finally {
@@ -69,6 +61,7 @@ final class RocksDbReader implements StorageEngine.Reader {
         private final RocksIterator rows;
         private final boolean descending;
         private boolean started;
+        private @Nullable Version version;
 
         Cursor(RocksDB rocks, byte[] from, byte[] to, boolean descending) {
             this.from = new Slice(from);
@@ -81,6 +74,7 @@ final class RocksDbReader implements StorageEngine.Reader {
 
         @Override
         public @Nullable Key next() {
+            version = null;
             if (!started) {
                 started = true;
                 if (descending) {
@@ -94,7 +88,8 @@ final class RocksDbReader implements StorageEngine.Reader {
                 rows.next();
             }
             if (rows.isValid()) {
-                return new Key(afterPrefix(rows.key()));
+                byte[] stored = rows.key();
+                return new Key(Arrays.copyOfRange(stored, Long.BYTES, stored.length));
             }
             try {
                 rows.status();
@@ -106,7 +101,10 @@ final class RocksDbReader implements StorageEngine.Reader {
 
         @Override
         public Version version() {
-            return versionOf(rows.value());
+            if (version == null) {
+                version = values.current(rows);
+            }
+            return version;
         }
 
         @Override

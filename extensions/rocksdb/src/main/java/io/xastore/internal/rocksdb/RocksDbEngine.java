@@ -9,6 +9,7 @@ import io.xastore.internal.storage.StorageEngine;
 import io.xastore.internal.storage.Version;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.FlushOptions;
@@ -31,6 +32,7 @@ final class RocksDbEngine implements StorageEngine {
     private final Room room;
     private final Database database;
     private final Pins pins;
+    private final Tidier tidier;
     private final Values values = new Values();
     private final WriteOptions unlogged = new WriteOptions().setDisableWAL(true);
     private Position position;
@@ -40,7 +42,7 @@ final class RocksDbEngine implements StorageEngine {
         void apply(RocksDB rocks, WriteBatch batch) throws RocksDBException, PostponedException;
     }
 
-    RocksDbEngine(Disk disk, @Nullable Position recorded, long memorySize, Room room)
+    RocksDbEngine(Disk disk, @Nullable Position recorded, long memorySize, Room room, Duration tidyingPatience)
             throws IOException {
         this.disk = disk;
         this.room = room;
@@ -64,6 +66,7 @@ final class RocksDbEngine implements StorageEngine {
             throw Faults.of(disk, e);
         }
         pins = new Pins(disk, database);
+        tidier = new Tidier(database, room, tidyingPatience);
     }
 
     static byte[] keyOf(long tableId, Key key) {
@@ -152,6 +155,16 @@ final class RocksDbEngine implements StorageEngine {
     }
 
     @Override
+    public boolean isUntidy() {
+        return tidier.isUntidy();
+    }
+
+    @Override
+    public void tidy() {
+        tidier.tidy();
+    }
+
+    @Override
     public Copy beginCopy() {
         return pins.pin(position.encode());
     }
@@ -163,6 +176,7 @@ final class RocksDbEngine implements StorageEngine {
 
     @Override
     public void close() {
+        tidier.close();
         database.close();
         unlogged.close();
     }

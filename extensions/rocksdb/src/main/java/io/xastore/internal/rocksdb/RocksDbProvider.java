@@ -6,6 +6,7 @@ import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.StorageEngine;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.Options;
@@ -15,6 +16,7 @@ import org.rocksdb.RocksDBException;
 /** Found through the service loader. It loads no native code until a table needs it. */
 public final class RocksDbProvider implements StorageEngine.Provider {
     static final String FOLDER = "rocksdb";
+    private static final Duration TIDYING_PATIENCE = Duration.ofSeconds(3);
 
     @Override
     public String name() {
@@ -34,7 +36,8 @@ public final class RocksDbProvider implements StorageEngine.Provider {
                 disk,
                 state == null ? null : Position.decode(state),
                 settings.get(Setting.ROCKS_DB_MEMORY_SIZE),
-                Room.in(Path.of(disk.pathOf(""))));
+                Room.in(Path.of(disk.pathOf(""))),
+                TIDYING_PATIENCE);
     }
 
     @Override

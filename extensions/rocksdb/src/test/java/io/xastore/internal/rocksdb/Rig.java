@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.PrimitiveIterator;
 import java.util.Random;
 import java.util.function.IntFunction;
@@ -28,15 +29,15 @@ final class Rig implements AutoCloseable {
     final StorageEngine engine;
 
     Rig(Path directory) throws IOException {
-        this(directory, Room.in(directory));
+        this(directory, Room.in(directory), Duration.ofMinutes(1));
     }
 
-    Rig(Path directory, Room room) throws IOException {
+    Rig(Path directory, Room room, Duration patience) throws IOException {
         this.directory = directory;
         this.disk = diskAt(directory);
         new RocksDbProvider().checkUsable(disk);
         Position recorded = Files.exists(directory.resolve("state")) ? Position.decode(stateIn(directory)) : null;
-        this.engine = new RocksDbEngine(disk, recorded, 128 << 20, room);
+        this.engine = new RocksDbEngine(disk, recorded, 128 << 20, room, patience);
     }
 
     static Disk diskAt(Path directory) throws IOException {

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.xastore.StoreException;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.storage.StorageEngine;
+import io.xastore.testing.Threads;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -139,9 +140,11 @@ class RocksDbAccessTest {
                 Files.write(backup.resolve("state"), Rig.stateIn(rig.directory));
                 try (StorageEngine.Copy copy = rig.engine.beginCopy()) {
                     rig.engine.drop(2);
+                    rig.engine.tidy();
                     rig.flush();
                     copy.writeTo(Rig.diskAt(backup));
                 }
+                Threads.until("the copied files to go", () -> rig.bytesOnDisk() < 100_000);
             }
             try (Rig copy = new Rig(backup)) {
                 assertThat(List.of(copy.count(1), copy.count(2))).containsExactly(100, 5000);

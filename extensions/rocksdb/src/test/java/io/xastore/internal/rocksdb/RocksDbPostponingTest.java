@@ -11,6 +11,7 @@ import io.xastore.testing.Threads;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicLong;
@@ -35,9 +36,9 @@ class RocksDbPostponingTest {
     void rowsWithoutRoomArePostponedAndCanBeWrittenAgain() throws IOException {
         AtomicLong free = new AtomicLong();
         Room room = new Room(free::get);
-        assertPostponed(() -> new Rig(directory, room));
+        assertPostponed(() -> new Rig(directory, room, Duration.ZERO));
         Rig.fill(directory);
-        try (Rig rig = new Rig(directory, room)) {
+        try (Rig rig = new Rig(directory, room, Duration.ZERO)) {
             assertPostponed(() -> rig.engine.drop(1));
             assertPostponed(rig::flush);
             free.set(5 << 20);
@@ -60,7 +61,7 @@ class RocksDbPostponingTest {
 
         private static void fillAndFree(Path store, Room room) throws IOException {
             Rig.fill(store);
-            try (Rig rig = new Rig(store, room)) {
+            try (Rig rig = new Rig(store, room, Duration.ZERO)) {
                 int size = (int) store.toFile().getUsableSpace() - (3 << 20);
                 Path filler = Files.write(store.resolve("filler"), new byte[size]);
                 assertPostponed(() -> checkpoint(rig));

@@ -77,4 +77,20 @@ class ArchitectureTest {
     private static String[] patterns(Stream<String> names) {
         return names.map(ArchitectureTest::pattern).toArray(String[]::new);
     }
+
+/** Before JDK 24, a virtual thread that waits in a monitor or for one keeps its carrier. Ratis's monitors are met only on its own threads. */
+@Test
+void nothingUsesAMonitorOrTheWallClockDirectly() throws IOException {
+for (String module : List.of("api", "impl", "extensions/rocksdb", "extensions/cluster")) {
+try (Stream<Path> files = Files.walk(Path.of("..", module, "src/main/java"))) {
+for (Path file : files.filter(Files::isRegularFile).toList()) {
+String code = Files.readString(file).replaceAll("(?m)^\\s*(/\\*|\\*|//).*$|synchronized \\((division|server)\\)", "");
+assertThat(code).as("%s", file).doesNotContain("synchronized");
+if (!file.endsWith("StoreClock.java")) {
+assertThat(code).as("%s", file).doesNotContain("currentTimeMillis", "Instant.now");
+}
+}
+}
+}
+}
 }

@@ -102,8 +102,11 @@ final class BinlogCommand extends Subcommand {
     /** Where the events stop, passes a gap outside the chosen times or waits for more. Returns false at the end. */
     private boolean goOn(ArchiveReader log, Instant earliest, Instant latest) throws IOException, InterruptedException {
         ArchiveReader.Gap gap = log.gap();
-        if (gap == null) {
-            boolean waits = follow && !main.out.checkError();
+        if (gap != null && gap.after() == null && !follow && Files.notExists(directory.resolve("checkpoint"))) {
+// An archive of finished files always ends so.
+main.err.println(gap + ", so the log ends with " + log.lastGtid() + ".");
+return false;
+} else if (gap == null || (gap.after() == null && follow)) { boolean waits = follow && !main.out.checkError();
             if (waits) {
                 Thread.sleep(POLL_MILLIS);
             }

@@ -18,7 +18,7 @@ import javax.transaction.xa.XAException;
  * Runs one seeded workload, and at each of its disk operations checks what a power cut just then would leave.
  *
  * <p>Each check recovers a copy of the disk, and cuts that recovery at all or some of its operations. Meanwhile the
- * workload itself meets failed operations, clean restarts and power cuts, and carries on from whatever it finds. Odd seeds start with the log in a ring, and some restarts switch.
+ * workload itself meets failed operations, clean restarts and power cuts, and carries on from whatever it finds. Odd seeds start with the log in a ring, and some restarts switch. The seeds take turns under the file rules of Linux, macOS and Windows.
  */
 final class PowerCuts {
     private static final int STEPS = 100;
@@ -47,6 +47,7 @@ final class PowerCuts {
         this.random = new Random(new SplittableRandom(seed).nextLong());
         this.settings = seed % 2 == 0 ? Workload.SETTINGS : Workload.RING_SETTINGS;
         this.leftOut = leftOut;
+disk.under(SimulatedDisk.Rules.values()[(int) (seed / 2 % 3)]);
         this.shareOfRecoveryCuts = shareOfRecoveryCuts;
     }
 
@@ -113,7 +114,8 @@ final class PowerCuts {
             store = new BareStore(disk, settings);
         } catch (IOException e) {
             assertThat(e).hasMessageContaining("Simulated");
-            open();
+disk.collectMappings();
+open();
             return;
         }
         allowed = List.of(store.assertIsOneOf(allowed));

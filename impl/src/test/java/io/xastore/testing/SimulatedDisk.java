@@ -35,7 +35,16 @@ public final class SimulatedDisk implements Disk {
         FLUSH_DIRECTORY
     }
 
-    public enum Fate {
+    /** Whose rules hold besides. */
+public enum Rules {
+LINUX,
+/** Flushing a mapped file reaches only the drive's cache. A plain flush of the same file empties that. */
+MACOS,
+/** An open or mapped file cannot be deleted, renamed or replaced, nor a mapped one shortened. A mapping outlasts its file's closing. */
+WINDOWS
+}
+
+public enum Fate {
         SUCCEED,
         FAIL,
         /** Report success, and do nothing. For flushes only. */
@@ -54,6 +63,9 @@ public final class SimulatedDisk implements Disk {
     private final AtomicInteger openFiles = new AtomicInteger();
     private volatile Observer observer = (operation, name) -> Fate.SUCCEED;
     private volatile long capacity = Long.MAX_VALUE;
+private volatile Rules rules = Rules.LINUX;
+private final List<SimulatedFile> inUse = new ArrayList<>();
+private final List<SimulatedFile> mapped = new ArrayList<>();
 
     public static SimulatedDisk of(Map<String, byte[]> files) {
         SimulatedDisk disk = new SimulatedDisk();
@@ -62,7 +74,28 @@ public final class SimulatedDisk implements Disk {
         return disk;
     }
 
-    public void observe(Observer newObserver) {
+    public SimulatedDisk under(Rules chosen) {
+rules = chosen;
+return this;
+}
+
+/** Ends the mappings of closed files, as a garbage collection does. */
+public synchronized void collectMappings() {
+mapped.retainAll(inUse);
+}
+
+private synchronized void checkNotInUse(String name) throws IOException {
+if (rules == Rules.WINDOWS && (inUse.contains(visible.get(name)) || mapped.contains(visible.get(name)))) {
+throw new FileSystemException(name, null, "Simulated: the file is being used by another process");
+}
+}
+
+@Override
+public boolean flushesMappingsFully() {
+return rules == Rules.LINUX;
+}
+
+public void observe(Observer newObserver) {
         observer = newObserver;
     }
 
@@ -102,7 +135,7 @@ public final class SimulatedDisk implements Disk {
         pending.stream().filter(change -> random.nextBoolean()).forEach(change -> change.accept(names));
         Map<String, byte[]> files = new TreeMap<>();
         names.forEach((name, file) -> files.put(name, file.afterPowerCut(random)));
-        return of(files);
+        return of(files).under(rules);
     }
 
     private void change(Operation operation, String name, Consumer<Map<String, SimulatedFile>> change)
@@ -111,7 +144,8 @@ public final class SimulatedDisk implements Disk {
             throw new IOException("Simulated failure of " + operation + " on " + name);
         }
         synchronized (this) {
-            change.accept(visible);
+checkNotInUse(name);
+change.accept(visible);
             pending.add(change);
         }
     }
@@ -143,6 +177,7 @@ public final class SimulatedDisk implements Disk {
     @Override
     public void rename(String from, String to) throws IOException {
         SimulatedFile file = existing(from);
+checkNotInUse(from);
         change(Operation.RENAME, to, names -> {
             names.remove(from, file);
             names.put(to, file);
@@ -184,6 +219,12 @@ public final class SimulatedDisk implements Disk {
             this.file = file;
             this.access = access;
             openFiles.incrementAndGet();
+synchronized (SimulatedDisk.this) {
+inUse.add(file);
+if (access == Access.MAPPED) {
+mapped.add(file);
+}
+}
         }
 
         private void checkOpen() throws IOException {
@@ -209,6 +250,14 @@ public final class SimulatedDisk implements Disk {
         }
 
         @Override
+public ByteBuffer view(long position, int length) throws IOException {
+synchronized (SimulatedDisk.this) {
+mapped.add(file);
+}
+return DiskFile.super.view(position, length);
+}
+
+@Override
         public void write(long position, byte[] bytes, int offset, int length) throws IOException {
             checkOpen();
             assertThat(access).isNotEqualTo(Access.READ);
@@ -234,7 +283,10 @@ public final class SimulatedDisk implements Disk {
                 throw new IOException("Simulated failure of truncating " + name);
             }
             synchronized (SimulatedDisk.this) {
-                file.truncate((int) size);
+                if (rules == Rules.WINDOWS && mapped.contains(file)) {
+throw new IOException("Simulated: the file has a mapped section open");
+}
+file.truncate((int) size);
             }
         }
 
@@ -247,8 +299,8 @@ public final class SimulatedDisk implements Disk {
                 if (fate == Fate.FAIL) {
                     file.failFlush(luck);
                     throw new IOException("Simulated failure of a flush of " + name);
-                } else if (fate == Fate.SUCCEED) {
-                    file.flush();
+                } else if (fate == Fate.SUCCEED && !(rules == Rules.MACOS && access == Access.MAPPED)) {
+file.flush();
                 }
             }
         }
@@ -257,6 +309,9 @@ public final class SimulatedDisk implements Disk {
         public void close() {
             if (!closed.getAndSet(true)) {
                 openFiles.decrementAndGet();
+synchronized (SimulatedDisk.this) {
+inUse.remove(file);
+}
             }
         }
     }

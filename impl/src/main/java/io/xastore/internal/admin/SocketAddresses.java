@@ -26,10 +26,14 @@ final class SocketAddresses {
     private SocketAddresses() {}
 
     static Path folderOf(Path store) {
+return folderOf(store, System.getProperty("java.io.tmpdir"));
+}
+
+static Path folderOf(Path store, String temporary) {
         Path folder = store.toAbsolutePath().resolve("operator");
         return Permissions.isPosix(store) || fits(folder.resolve(SOCKET))
                 ? folder
-                : store.getFileSystem().getPath(System.getProperty("java.io.tmpdir"), shortNameOf(store));
+                : store.getFileSystem().getPath(temporary, shortNameOf(store));
     }
 
     private static String shortNameOf(Path store) {

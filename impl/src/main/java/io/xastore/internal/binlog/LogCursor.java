@@ -59,39 +59,9 @@ public final class LogCursor implements Closeable {
         return frame;
     }
 
-    /** Returns the next event if there is one yet, in a log that another process may be writing. */
-    public @Nullable Frame poll() throws IOException {
-        while (true) {
-            Frame frame = nextInSegment();
-            if (frame == null) {
-                // Once there is a next segment, this one has all that it ever will.
-                if (segments.after(segment()) == null && !segments.discoverNext()) {
-                    return null;
-                }
-                frame = nextInSegment();
-            }
-            if (frame == null) {
-                openNextSegment();
-            } else if (frame.sequence() >= firstSequence) {
-                return frame;
-            }
-        }
-    }
+    
 
-    /** Polls, and gives nothing only at the true end of what the files hold. Finding that out reads all the rest. */
-    public @Nullable Frame pollOrFindDamage() throws IOException {
-        Frame frame = poll();
-        if (frame == null && reader.endMark() == null && reader.examineTail() == SegmentReader.Tail.DAMAGED) {
-            // Reading on succeeds only if the store is open elsewhere, and has been writing meanwhile.
-            return next();
-        }
-        return frame;
-    }
-
-    /** After a poll that gave nothing, returns whether the log goes on in a file that is not here. */
-    public boolean continuesElsewhere() {
-        return reader.endMark() == Frame.Kind.CONTINUED;
-    }
+    
 
     private StoreException unreadable() {
         return segment()
@@ -124,7 +94,10 @@ public final class LogCursor implements Closeable {
 
     /** Returns this file's next event or else its end mark, or null if it has neither yet. Damage is thrown. */
     public @Nullable Frame pollInFile() throws IOException {
-        Frame frame = reader.next();
+Frame frame = reader.next();
+if (frame != null && segments.beginsWith(segment().number() + 1, frame.sequence())) {
+return null;
+}
         if (frame == null && reader.endMark() == null && reader.examineTail() == SegmentReader.Tail.DAMAGED) {
             // Reading on succeeds only if the store is open elsewhere, and has been writing meanwhile.
             frame = reader.next();

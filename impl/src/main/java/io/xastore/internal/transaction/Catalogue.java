@@ -69,7 +69,11 @@ public final class Catalogue {
         }
     }
 
-    public Set<String> engineNames() {
+    void checkUsable(String engineName, Disk disk) {
+engines.provider(engineName).checkUsable(disk);
+}
+
+public Set<String> engineNames() {
         return engines.names();
     }
 

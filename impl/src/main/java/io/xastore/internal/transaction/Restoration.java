@@ -179,7 +179,7 @@ public final class Restoration {
                 return reached();
             }
         }
-        return stoppedShort(files, files.lastGtid().sequence() >= Math.max(ownEnd, last.sequence()));
+        return stoppedShort(files, ownEnd == Long.MAX_VALUE, files.lastGtid().sequence() >= Math.max(ownEnd, last.sequence()));
     }
 
     private Outcome reached() {
@@ -187,7 +187,7 @@ public final class Restoration {
     }
 
     /** Decides what it means that the files stop before an event has shown the goal to be reached. */
-    private Outcome stoppedShort(ArchiveReader files, boolean wholeOwnLog) {
+    private Outcome stoppedShort(ArchiveReader files, boolean archive, boolean wholeOwnLog) {
         ArchiveReader.Gap gap = files.gap();
         String end = (gap == null ? "The log ends at event " : gap + ", so the log ends at event ") + last + " of "
                 + lastTime + ", with " + files.file().name() + ". ";
@@ -197,11 +197,8 @@ public final class Restoration {
             throw refusal(end + "The goal lies beyond that. Choose a GTID up to " + last.sequence() + ", or add the "
                     + (gap == null ? "later" : "missing") + " log files.");
         } else if (gap != null) {
-            return new Outcome(
-                    last,
-                    false,
-                    end
-                            + "The new store has nothing later. For the rest, add the missing log files and restore again.");
+            // An archive of finished files always ends so.
+return new Outcome(last, gap.after() == null && archive, end + "The new store has nothing later. For the rest, add the missing log files and restore again.");
         } else if (goal.time() == null) {
             return reached();
         } else if (wholeOwnLog) {

@@ -4,6 +4,8 @@ import static io.xastore.testing.Failures.assertFails;
 import static io.xastore.testing.TestStore.numbers;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.jimfs.Configuration;
+import com.google.common.jimfs.Jimfs;
 import io.xastore.Session;
 import io.xastore.XaStore;
 import java.lang.management.ManagementFactory;
@@ -44,8 +46,10 @@ class AdminTest {
         Path deep = directory.resolve("deep/".repeat(40));
         try (XaStore store = XaStore.open(deep, Map.of("maxValueSize", "1KB"))) {
             numbers(store.connect()).put(1, -1);
-            assertThat(Files.getPosixFilePermissions(deep.resolve("operator")))
+            if (Permissions.isPosix(deep)) {
+assertThat(Files.getPosixFilePermissions(deep.resolve("operator")))
                     .isEqualTo(PosixFilePermissions.fromString("rwx------"));
+}
             try (OperatorClient client = new OperatorClient(deep)) {
                 assertFails(1153, () -> client.execute(" ".repeat(2 << 20)));
                 client.execute("BEGIN");
@@ -55,4 +59,15 @@ class AdminTest {
         }
         assertThat(deep.resolve("operator")).doesNotExist();
     }
+
+@Test
+void onWindowsTheSocketOfADeepDirectoryLiesElsewhereAndNeedsNoLink() throws Exception {
+try (FileSystem windows = Jimfs.newFileSystem(Configuration.windows())) {
+Path deep = windows.getPath("C:\\" + "deep\\".repeat(40));
+Path temporary = windows.getPath("C:\\Users\\someone\\AppData\\Local\\Temp");
+assertThat(SocketAddresses.folderOf(windows.getPath("C:\\store"), temporary.toString())).hasToString("C:\\store\\operator");
+assertThat(SocketAddresses.folderOf(deep, temporary.toString())).hasParentRaw(temporary).isNotEqualTo(SocketAddresses.folderOf(deep.getParent(), temporary.toString()));
+assertThat(SocketAddresses.folderOf(deep, temporary.toString()).toString()).hasSizeLessThan(90);
+}
+}
 }

@@ -48,7 +48,8 @@ class DirectoryTest {
     }
 
     @Test
-    void aMissingDirectoryAndAllFilesAreCreatedForTheirOwnerOnly() throws Exception {
+@DisabledOnOs(OS.WINDOWS)
+void aMissingDirectoryAndAllFilesAreCreatedForTheirOwnerOnly() throws Exception {
         Path nested = directory.resolve("a b/ü");
         try (XaStore store = XaStore.open(nested)) {
             numbers(store.connect()).put(1, 2);
@@ -62,6 +63,19 @@ class DirectoryTest {
     }
 
     @Test
+@EnabledOnOs(OS.LINUX)
+void inADirectoryThatAGroupSharesTheGroupMayUseAllThatIsCreated() throws Exception {
+Files.setAttribute(directory, "unix:mode", 02770);
+try (XaStore store = XaStore.open(directory.resolve("store"))) {
+numbers(store.connect()).put(1, 2);
+store.connect().execute("CHECKPOINT");
+try (Stream<Path> files = Files.walk(directory)) {
+assertThat(files).hasSizeGreaterThan(6).allSatisfy(file -> assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(file))).matches("rw.rw.---"));
+}
+}
+}
+
+@Test
     void aFileIsNotADirectory() throws Exception {
         Path file = Files.createFile(directory.resolve("file"));
         assertFails(1030, () -> XaStore.open(file), "is not a directory");
@@ -114,4 +128,73 @@ class DirectoryTest {
             assertThat(Thread.interrupted()).isTrue();
         }
     }
+
+@Test
+void aGuestGivesWayToAnyOtherOpenerButNotToAGuest() {
+try (Store guest = Store.openAsGuest(directory, Settings.parse(Map.of()))) {
+Session session = guest.connect();
+numbers(session).put(1, 1);
+session.begin();
+numbers(session).put(2, 2);
+assertFails(1015, () -> Store.openAsGuest(directory, Settings.parse(Map.of())));
+try (XaStore server = XaStore.open(directory)) {
+assertThat(numbers(server.connect()).scan(Range.all())).hasSize(1);
+assertFails(1053, () -> numbers(guest.connect()), "A server has taken it over");
+assertFails(1015, () -> Store.openAsGuest(directory, Settings.parse(Map.of())));
+}
+}
+}
+
+@Test
+void theDirectoryIsFreeWhenEitherOfTwoClosersReturns() throws Exception {
+for (int round = 0; round < 30; round++) {
+XaStore store = XaStore.open(directory);
+Threads.inParallel(2, thread -> () -> {
+store.close();
+assertThat(directory).isDirectoryNotContaining("glob:**/owner.*");
+});
+}
+}
+
+/** Uses up its descriptors under a store that must begin log files, and gives them back. */
+static final class Starved {
+public static void main(String[] arguments) throws Exception {
+try (XaStore store = XaStore.open(Path.of(arguments[0]), Map.of("logFileSize", "1KB", "writeBufferSize", "4KB"))) {
+Table<Integer, Integer> table = numbers(store.connect());
+List<FileInputStream> hoard = new ArrayList<>();
+int acknowledged = 0;
+for (int round = 0; round < 300; round++) {
+try {
+while (round >= 100 && round < 200) {
+hoard.add(new FileInputStream(arguments[0] + "/checkpoint"));
+}
+} catch (IOException e) {
+// One is free in some rounds, so that later steps of the store's meet the limit too.
+if (round % 20 >= 10) {
+hoard.remove(0).close();
+}
+}
+while (round == 200 && !hoard.isEmpty()) {
+hoard.remove(0).close();
+}
+for (int tries = 0; tries < (round < 200 ? 1 : 6000); tries++) {
+try {
+table.put(round, round);
+acknowledged++;
+break;
+} catch (StoreException e) {
+Thread.sleep(10);
+}
+}
+}
+System.out.println(table.scan(Range.all()).count() >= acknowledged && table.get(299).isPresent() ? "all there" : "lost");
+}
+}
+}
+
+@Test
+@DisabledOnOs(OS.WINDOWS)
+void aStoreOutlivesALackOfDescriptors() throws Exception {
+assertThat(Jvm.runWithDescriptors(128, Starved.class, directory)).contains("all there");
+}
 }

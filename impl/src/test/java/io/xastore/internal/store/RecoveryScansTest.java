@@ -1,0 +1,88 @@
+package io.xastore.internal.store;
+
+/** A manager that recovers gets an answer, waits for one, or has its branches held. */
+class RecoveryScansTest {
+    private static final Xid PAYARAS = new Branches.ForeignXid(0x4A5453, new byte[] {1}, new byte[] {2});
+
+    @RegisterExtension
+    final TestStore store = new TestStore();
+
+    private Xid others;
+
+    @BeforeEach
+    void leaveBranchesInDoubt() throws Exception {
+        Session session = store.connect();
+        others = prepared(session, "another manager's", () -> numbers(session).put(1, 1));
+        session.xaResource().start(PAYARAS, TMNOFLAGS);
+        numbers(session).put(2, 2);
+        session.xaResource().end(PAYARAS, TMSUCCESS);
+        session.xaResource().prepare(PAYARAS);
+    }
+
+    private void breakTheLog() {
+        store.disk().observe((operation, name) -> operation == SimulatedDisk.Operation.FLUSH ? SimulatedDisk.Fate.FAIL : SimulatedDisk.Fate.SUCCEED);
+        assertFails(1180, () -> numbers(store.connect()).put(3, 3));
+    }
+
+    private void mendTheLog() {
+        store.disk().observe((operation, name) -> SimulatedDisk.Fate.SUCCEED);
+    }
+
+    private void missAScan() throws Exception {
+        breakTheLog();
+        Threads.Running scan = Threads.blocked(() -> assertXaFails(XAException.XAER_RMFAIL, () -> store.connect().xaResource().recover(TMSTARTRSCAN)));
+        store.clock.advance(RecoveryScans.PATIENCE);
+        scan.join();
+    }
+
+    private XAResource recovering() throws XAException {
+        XAResource resource = store.connect().xaResource();
+        assertThat(resource.recover(TMSTARTRSCAN)).contains(BranchId.of(PAYARAS));
+        return resource;
+    }
+
+    @Test
+    void aScanWaitsForAStoreThatHasStopped() throws Exception {
+        breakTheLog();
+        Threads.Running scan = Threads.blocked(() -> recovering().rollback(PAYARAS));
+        mendTheLog();
+        scan.join();
+        assertThat(recovered(store.connect())).containsExactly("another manager's");
+    }
+
+    @Test
+    void aManagerThatAsksAgainIsNotKeptFromItsOtherResources() throws Exception {
+        missAScan();
+        assertXaFails(XAException.XAER_RMFAIL, () -> store.connect().xaResource().recover(TMSTARTRSCAN));
+        mendTheLog();
+        store.awaitReopening();
+        recovering().rollback(others);
+    }
+
+    @Test
+    void afterAMissedScanABranchOfPayarasIsHeldThroughRestartsUntilAnOperatorDecidesIt() throws Exception {
+        missAScan();
+        try (CapturedLog log = new CapturedLog()) {
+            for (int restart = 0; restart < 2; restart++) {
+                store.crash();
+                assertXaFails(XAException.XAER_RMFAIL, () -> recovering().rollback(PAYARAS));
+                Threads.until("a review", () -> store.disk().list().stream().noneMatch(name -> name.startsWith("held.all")));
+            }
+            assertThat(log.containing("is held for an operator")).isNotEmpty();
+        }
+        assertFails(1205, () -> numbers(store.impatient()).getForUpdate(2));
+
+        store.connect().execute("XA COMMIT " + BranchId.of(PAYARAS));
+        assertThat(store.committed()).containsKey(2);
+        Threads.until("the hold to end", () -> store.disk().list().stream().noneMatch(name -> name.startsWith("held.")));
+        assertXaFails(XAException.XA_HEURCOM, () -> recovering().rollback(PAYARAS));
+    }
+
+    @Test
+    void aHeldBranchCanStillBeCommitted() throws Exception {
+        missAScan();
+        store.crash();
+        recovering().commit(PAYARAS, false);
+        assertThat(store.committed()).containsKey(2);
+    }
+}

@@ -13,7 +13,6 @@ import jakarta.resource.spi.ActivationSpec;
 import jakarta.resource.spi.BootstrapContext;
 import jakarta.resource.spi.ResourceAdapter;
 import jakarta.resource.spi.endpoint.MessageEndpointFactory;
-import jakarta.resource.spi.work.Work;
 import jakarta.transaction.TransactionSynchronizationRegistry;
 import java.io.Serializable;
 import java.nio.file.Path;
@@ -21,6 +20,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.ReentrantLock;
 import javax.transaction.xa.XAResource;
 import org.jspecify.annotations.Nullable;
 
@@ -37,7 +37,10 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
 
     private final UUID id = UUID.randomUUID();
 
-    // Guarded by this.
+    /** Held while a store opens or closes, which waits for the disk. */
+    private final transient ReentrantLock lock = new ReentrantLock();
+
+    // Guarded by the lock.
     private final transient Map<Map.Entry<Path, Settings>, SharedStore> shares = new HashMap<>();
     private transient boolean stopped;
 
@@ -46,39 +49,55 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
     private transient volatile @Nullable BootstrapContext context;
 
     @Override
-    public synchronized void start(BootstrapContext context) {
-        this.context = context;
-        stopped = false;
-        RUNNING.put(id, this);
+    public void start(BootstrapContext context) {
+        lock.lock();
+        try {
+            this.context = context;
+            stopped = false;
+            RUNNING.put(id, this);
+        } finally {
+            lock.unlock();
+        }
     }
 
     @Override
     public void stop() {
-        // Outside the monitor, which a bean that is finishing its work may need for a connection.
+        // Outside the lock, which a bean that is finishing its work may need for a connection.
         deliveries.values().forEach(Delivery::stop);
         deliveries.values().forEach(Delivery::close);
         deliveries.clear();
         closeStores();
     }
 
-    private synchronized void closeStores() {
-        stopped = true;
-        RUNNING.remove(id);
-        shares.values().forEach(SharedStore::close);
-        shares.clear();
+    private void closeStores() {
+        lock.lock();
+        try {
+            stopped = true;
+            RUNNING.remove(id);
+            shares.values().forEach(SharedStore::close);
+            shares.clear();
+        } finally {
+            lock.unlock();
+        }
     }
 
     /** Returns a store, opening it if this is its first use. */
-    synchronized Store storeOf(StoreProperties properties) {
+    Store storeOf(StoreProperties properties) {
         Path directory = StoreDirectory.resolve(properties.getDirectory());
         Settings settings = properties.settings();
-        if (stopped) {
-            throw ErrorCode.STOPPED.exception("The xastore resource adapter has been stopped. Deploy it again, and"
-                    + " redeploy the application if the server does not.");
+        lock.lock();
+        try {
+            if (stopped) {
+                throw ErrorCode.STOPPED.exception("The xastore resource adapter has been stopped. Deploy it again, and"
+                        + " redeploy the application if the server does not.");
+            }
+            RUNNING.put(id, this);
+            return shares.computeIfAbsent(
+                            Map.entry(directory, settings), unused -> SharedStore.open(directory, settings))
+                    .store();
+        } finally {
+            lock.unlock();
         }
-        RUNNING.put(id, this);
-        return shares.computeIfAbsent(Map.entry(directory, settings), unused -> SharedStore.open(directory, settings))
-                .store();
     }
 
     /** Returns the server's view of the thread's transaction, or null outside a server. */
@@ -102,7 +121,7 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
             Delivery delivery = store.feed()
                     .open(interest, new EndpointReceiver(store, factory, RecoveryName.of(ours.factoryName(), started)));
             deliveries.put(Map.entry(factory, specification), delivery);
-            started.getWorkManager().scheduleWork(new DeliveryWork(delivery));
+            started.getWorkManager().scheduleWork(new DeliveryWork(delivery, interest.name()));
         } catch (StoreException | ResourceException | NoSuchMethodException e) {
             endpointDeactivation(factory, specification);
             throw new ResourceException(e.getMessage(), e);
@@ -114,18 +133,6 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
         Delivery delivery = deliveries.remove(Map.entry(factory, specification));
         if (delivery != null) {
             delivery.close();
-        }
-    }
-
-    private record DeliveryWork(Delivery delivery) implements Work {
-        @Override
-        public void run() {
-            delivery.run();
-        }
-
-        @Override
-        public void release() {
-            delivery.stop();
         }
     }
 

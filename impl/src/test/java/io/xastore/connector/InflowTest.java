@@ -18,6 +18,9 @@ import jakarta.resource.spi.BootstrapContext;
 import jakarta.resource.spi.UnavailableException;
 import jakarta.resource.spi.endpoint.MessageEndpoint;
 import jakarta.resource.spi.endpoint.MessageEndpointFactory;
+import jakarta.resource.spi.work.HintsContext;
+import jakarta.resource.spi.work.Work;
+import jakarta.resource.spi.work.WorkContextProvider;
 import jakarta.resource.spi.work.WorkManager;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
@@ -53,6 +56,7 @@ class InflowTest {
     private final AtomicInteger unavailable = new AtomicInteger();
     private final XaStoreActivationSpec specification = new XaStoreActivationSpec();
     private volatile ChangeListener bean = commit -> {};
+    private Work work;
     private XaStoreResourceAdapter adapter;
     private Table<Integer, Integer> table;
 
@@ -71,7 +75,11 @@ class InflowTest {
     private void startAdapter() throws ResourceException {
         System.setProperty(Context.INITIAL_CONTEXT_FACTORY, Naming.class.getName());
         WorkManager threads = fake(
-                (proxy, method, arguments) -> Threads.start(((Runnable) arguments[0])::run) == null ? 0 : null,
+                (proxy, method, arguments) -> {
+                    work = (Work) arguments[0];
+                    Threads.start(work::run);
+                    return null;
+                },
                 WorkManager.class);
         adapter = new XaStoreResourceAdapter();
         adapter.start(fake(
@@ -151,6 +159,16 @@ class InflowTest {
         startAdapter();
         table.put(2, 2);
         expect(1, 2);
+    }
+
+    @Test
+    void aDeliveryTellsTheServerThatItKeepsItsThread() throws Exception {
+        startAdapter();
+        assertThat(((WorkContextProvider) work).getWorkContexts())
+                .singleElement()
+                .isInstanceOfSatisfying(
+                        HintsContext.class,
+                        context -> assertThat(context.getHints()).containsEntry(HintsContext.LONGRUNNING_HINT, true));
     }
 
     @ParameterizedTest

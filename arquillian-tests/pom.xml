@@ -159,11 +159,17 @@
                   <version>6.2025.9</version>
                   <type>zip</type>
                 </artifactItem>
+                <artifactItem>
+                  <groupId>io.openliberty</groupId>
+                  <artifactId>openliberty-runtime</artifactId>
+                  <version>25.0.0.12</version>
+                  <type>zip</type>
+                </artifactItem>
               </artifactItems>
             </configuration>
           </execution>
           <execution>
-            <id>copy-payara-micro</id>
+            <id>copy-jars</id>
             <phase>pre-integration-test</phase>
             <goals>
               <goal>copy</goal>
@@ -176,6 +182,12 @@
                   <groupId>fish.payara.extras</groupId>
                   <artifactId>payara-micro</artifactId>
                   <version>6.2025.10</version>
+                </artifactItem>
+                <artifactItem>
+                  <!-- Open Liberty is the only one of the servers that brings no database. -->
+                  <groupId>com.h2database</groupId>
+                  <artifactId>h2</artifactId>
+                  <version>2.3.232</version>
                 </artifactItem>
               </artifactItems>
             </configuration>
@@ -192,6 +204,8 @@
             <wildfly.home>${wildfly.home}</wildfly.home>
             <payara.home>${servers}/payara6</payara.home>
             <payara.micro>${servers}/payara-micro.jar</payara.micro>
+            <liberty.home>${servers}/wlp</liberty.home>
+            <h2.jar>${servers}/h2.jar</h2.jar>
           </systemPropertyVariables>
         </configuration>
         <executions>
@@ -202,7 +216,7 @@
               <goal>verify</goal>
             </goals>
             <configuration>
-              <excludedGroups>payara</excludedGroups>
+              <excludedGroups>payara,liberty</excludedGroups>
               <reportsDirectory>${project.build.directory}/failsafe-reports/wildfly</reportsDirectory>
               <summaryFile>${project.build.directory}/failsafe-reports/wildfly/failsafe-summary.xml</summaryFile>
               <classpathDependencyExcludes>
@@ -220,7 +234,7 @@
               <goal>verify</goal>
             </goals>
             <configuration>
-              <excludedGroups>wildfly</excludedGroups>
+              <excludedGroups>wildfly,liberty</excludedGroups>
               <reportsDirectory>${project.build.directory}/failsafe-reports/payara</reportsDirectory>
               <summaryFile>${project.build.directory}/failsafe-reports/payara/failsafe-summary.xml</summaryFile>
               <classpathDependencyExcludes>
@@ -229,6 +243,18 @@
               <systemPropertyVariables>
                 <server>payara</server>
               </systemPropertyVariables>
+            </configuration>
+          </execution>
+          <execution>
+            <id>liberty</id>
+            <goals>
+              <goal>integration-test</goal>
+              <goal>verify</goal>
+            </goals>
+            <configuration>
+              <groups>liberty</groups>
+              <reportsDirectory>${project.build.directory}/failsafe-reports/liberty</reportsDirectory>
+              <summaryFile>${project.build.directory}/failsafe-reports/liberty/failsafe-summary.xml</summaryFile>
             </configuration>
           </execution>
         </executions>

@@ -16,7 +16,9 @@ import jakarta.resource.spi.endpoint.MessageEndpointFactory;
 import jakarta.transaction.TransactionSynchronizationRegistry;
 import java.io.Serializable;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
@@ -44,7 +46,7 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
     private final transient Map<Map.Entry<Path, Settings>, SharedStore> shares = new HashMap<>();
     private transient boolean stopped;
 
-    private final transient Map<Map.Entry<MessageEndpointFactory, ActivationSpec>, Delivery> deliveries =
+    private final transient Map<Map.Entry<MessageEndpointFactory, ActivationSpec>, Activation> activations =
             new ConcurrentHashMap<>();
     private transient volatile @Nullable BootstrapContext context;
 
@@ -63,9 +65,9 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
     @Override
     public void stop() {
         // Outside the lock, which a bean that is finishing its work may need for a connection.
-        deliveries.values().forEach(Delivery::stop);
-        deliveries.values().forEach(Delivery::close);
-        deliveries.clear();
+        activations.values().forEach(activation -> activation.delivery().stop());
+        activations.values().forEach(activation -> activation.delivery().close());
+        activations.clear();
         closeStores();
     }
 
@@ -117,10 +119,11 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
         }
         try {
             Interest interest = ours.interest();
-            Store store = storeOf(FactoryLookup.find(ours.factoryName()));
+            XaStoreManagedConnectionFactory source = FactoryLookup.find(ours.factoryName());
+            Store store = storeOf(source);
             Delivery delivery = store.feed()
                     .open(interest, new EndpointReceiver(store, factory, RecoveryName.of(ours.factoryName(), started)));
-            deliveries.put(Map.entry(factory, specification), delivery);
+            activations.put(Map.entry(factory, specification), new Activation(ours.factoryName(), source, delivery));
             started.getWorkManager().scheduleWork(new DeliveryWork(delivery, interest.name()));
         } catch (StoreException | ResourceException | NoSuchMethodException e) {
             endpointDeactivation(factory, specification);
@@ -130,16 +133,43 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
 
     @Override
     public void endpointDeactivation(MessageEndpointFactory factory, ActivationSpec specification) {
-        Delivery delivery = deliveries.remove(Map.entry(factory, specification));
-        if (delivery != null) {
-            delivery.close();
+        Activation activation = activations.remove(Map.entry(factory, specification));
+        if (activation != null) {
+            activation.delivery().close();
         }
     }
 
-    /** None: an interrupted delivery is recovered through the connection factory that its activation names. */
+    private record Activation(String factoryName, XaStoreManagedConnectionFactory factory, Delivery delivery) {}
+
+    /**
+     * Returns the store's resource for each activation, whether or not its bean has started. Open Liberty finishes no
+     * recovery at all without them. A store that cannot be reached is an exception and never a shorter answer, so that
+     * the server asks again.
+     */
     @Override
-    public XAResource[] getXAResources(ActivationSpec[] specifications) {
-        return new XAResource[0];
+    public XAResource[] getXAResources(ActivationSpec[] specifications) throws ResourceException {
+        List<XAResource> resources = new ArrayList<>();
+        try {
+            for (ActivationSpec specification : specifications) {
+                if (specification instanceof XaStoreActivationSpec ours) {
+                    XaStoreManagedConnectionFactory factory = factoryNamed(ours.factoryName());
+                    Store store = storeOf(factory);
+                    resources.add(store.xaResourceOf(store.newParticipant(factory.settings()), () -> {}));
+                }
+            }
+        } catch (StoreException e) {
+            throw new ResourceException(e.getMessage(), e);
+        }
+        return resources.toArray(XAResource[]::new);
+    }
+
+    /** WildFly asks at every scan, also while it is unbinding names, so a running bean's factory is not looked up. */
+    private XaStoreManagedConnectionFactory factoryNamed(String name) {
+        return activations.values().stream()
+                .filter(activation -> activation.factoryName().equals(name))
+                .map(Activation::factory)
+                .findAny()
+                .orElseGet(() -> FactoryLookup.find(name));
     }
 
     /** Each instance has a life of its own. The specification asks for this to be spelled out. */

@@ -3,6 +3,7 @@ package io.xastore.connector;
 import static io.xastore.testing.Branches.xid;
 import static io.xastore.testing.TestStore.numbers;
 import static javax.transaction.xa.XAResource.TMNOFLAGS;
+import static javax.transaction.xa.XAResource.TMSTARTRSCAN;
 import static javax.transaction.xa.XAResource.TMSUCCESS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -10,11 +11,14 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.xastore.ChangeListener;
 import io.xastore.Codec;
 import io.xastore.CommittedTransaction;
+import io.xastore.StoreConnection;
 import io.xastore.StoreConnectionFactory;
 import io.xastore.Table;
 import io.xastore.testing.Threads;
 import jakarta.resource.ResourceException;
+import jakarta.resource.spi.ActivationSpec;
 import jakarta.resource.spi.BootstrapContext;
+import jakarta.resource.spi.ManagedConnection;
 import jakarta.resource.spi.UnavailableException;
 import jakarta.resource.spi.endpoint.MessageEndpoint;
 import jakarta.resource.spi.endpoint.MessageEndpointFactory;
@@ -55,6 +59,13 @@ class InflowTest {
     private final BlockingQueue<Integer> committed = new LinkedBlockingQueue<>();
     private final AtomicInteger unavailable = new AtomicInteger();
     private final XaStoreActivationSpec specification = new XaStoreActivationSpec();
+    private final MessageEndpointFactory endpoints = fake(
+            (proxy, method, arguments) -> switch (method.getName()) {
+                case "createEndpoint" -> endpoint((XAResource) arguments[0]);
+                case "hashCode" -> 1;
+                default -> true;
+            },
+            MessageEndpointFactory.class);
     private volatile ChangeListener bean = commit -> {};
     private Work work;
     private XaStoreResourceAdapter adapter;
@@ -91,15 +102,7 @@ class InflowTest {
         boundFactory = factory.createConnectionFactory();
         table = numbers(((StoreConnectionFactory) boundFactory).getConnection());
         specification.setSubscription("s");
-        adapter.endpointActivation(
-                fake(
-                        (proxy, method, arguments) -> switch (method.getName()) {
-                            case "createEndpoint" -> endpoint((XAResource) arguments[0]);
-                            case "hashCode" -> 1;
-                            default -> true;
-                        },
-                        MessageEndpointFactory.class),
-                specification);
+        adapter.endpointActivation(endpoints, specification);
     }
 
     private MessageEndpoint endpoint(XAResource resource) throws UnavailableException {
@@ -169,6 +172,36 @@ class InflowTest {
                 .isInstanceOfSatisfying(
                         HintsContext.class,
                         context -> assertThat(context.getHints()).containsEntry(HintsContext.LONGRUNNING_HINT, true));
+    }
+
+    @Test
+    void recoveryGetsTheStoresResourceForABeanThatHasNotStarted() throws Exception {
+        startAdapter();
+        adapter.endpointDeactivation(endpoints, specification);
+        ManagedConnection connection =
+                ((XaStoreConnectionFactory) boundFactory).managedFactory().createManagedConnection(null, null);
+        connection.getXAResource().start(xid("x"), TMNOFLAGS);
+        numbers((StoreConnection) connection.getConnection(null, null)).put(1, 1);
+        connection.getXAResource().end(xid("x"), TMSUCCESS);
+        connection.getXAResource().prepare(xid("x"));
+
+        XAResource[] resources = adapter.getXAResources(new ActivationSpec[] {specification, specification});
+        assertThat(resources).hasSize(2);
+        resources[0].commit(resources[0].recover(TMSTARTRSCAN)[0], false);
+        assertThat(table.get(1)).contains(1);
+    }
+
+    @Test
+    void recoveryFailsWithoutTheFactoryUnlessTheBeanIsRunning() throws Exception {
+        startAdapter();
+        ActivationSpec[] specifications = {specification};
+        boundFactory = "something else";
+        assertThat(adapter.getXAResources(specifications)).hasSize(1);
+
+        adapter.endpointDeactivation(endpoints, specification);
+        assertThatThrownBy(() -> adapter.getXAResources(specifications))
+                .isInstanceOf(ResourceException.class)
+                .hasMessageContaining("eis/xastore");
     }
 
     @ParameterizedTest

@@ -21,7 +21,18 @@ import javax.transaction.xa.XAResource;
 
 /** Narayana on its own, with no sockets, and with recovery that runs when it is asked to. */
 final class Narayana {
+    private static TransactionManager shared;
+
     private Narayana() {}
+
+    /** Returns the manager of the tests that run in the build's own JVM, one after another. */
+    static TransactionManager shared() throws Exception {
+        if (shared == null) {
+            shared = start(
+                    Path.of("target", "narayana-" + ProcessHandle.current().pid()));
+        }
+        return shared;
+    }
 
     /** Once in a JVM, before anything else uses Narayana. */
     static TransactionManager start(Path directory) throws Exception {

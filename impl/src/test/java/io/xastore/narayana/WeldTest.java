@@ -32,9 +32,6 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** The embedded connection factory under CDI's transaction interceptors. */
 class WeldTest {
-    @TempDir
-    static Path transactionLog;
-
     private static TransactionManager manager;
     private static WeldContainer container;
 
@@ -66,7 +63,7 @@ class WeldTest {
 
     @BeforeAll
     static void startContainer() throws Exception {
-        manager = Narayana.start(transactionLog);
+        manager = Narayana.shared();
         container = new Weld().addBeanClass(Bean.class).initialize();
     }
 

@@ -56,6 +56,11 @@ public abstract class Connection implements StoreConnection {
     /** Returns whether the calling thread has a JTA transaction, in which case no call may commit by itself. */
     protected abstract boolean isInsideJtaTransaction();
 
+    /** Returns how the thread's JTA transaction has ended, if this participant was chosen because it has. */
+    protected Completion completionFor(Participant participant) {
+        return Completion.NONE;
+    }
+
     /** Returns the running engine, without enlisting anything. */
     protected abstract Engine engine();
 
@@ -121,6 +126,7 @@ public abstract class Connection implements StoreConnection {
     final <T> T change(Function<RowAccess, T> work) {
         return call(() -> {
             Participant participant = enlisted();
+            completionFor(participant).checkWritable();
             Transaction transaction = transactionOf(participant);
             return transaction != null
                     ? work.apply(
@@ -157,7 +163,7 @@ public abstract class Connection implements StoreConnection {
     private @Nullable Transaction transactionOf(Participant participant) {
         Transaction transaction = participant.transaction();
         checkOpen();
-        if (transaction == null && isInsideJtaTransaction()) {
+        if (transaction == null && completionFor(participant) == Completion.NONE && isInsideJtaTransaction()) {
             throw ErrorCode.NOT_ENLISTED.exception(
                     "The thread's JTA transaction ended during this call. Nothing was done. Begin a new one.");
         }
@@ -218,7 +224,9 @@ public abstract class Connection implements StoreConnection {
 
         @Override
         public boolean isManaged() {
-            return isInsideJtaTransaction();
+            Completion completion = completionFor(participant);
+            completion.checkWritable();
+            return completion == Completion.NONE && isInsideJtaTransaction();
         }
 
         @Override

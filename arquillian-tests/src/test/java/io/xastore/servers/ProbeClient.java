@@ -29,6 +29,11 @@ record ProbeClient(Http http) {
         return http.call("POST", path(scenario, key, commit));
     }
 
+    /** Runs a scenario that uses the store after its transaction, and returns the outcome of each such call. */
+    String afterCompletion(String scenario, String key, boolean commit) {
+        return http.call("POST", "completed/" + scenario + "?key=" + key + "&commit=" + commit);
+    }
+
     /** Starts a scenario that means to commit. */
     CompletableFuture<HttpResponse<String>> start(String scenario, String key) {
         return http.send("POST", path(scenario, key, true), "");

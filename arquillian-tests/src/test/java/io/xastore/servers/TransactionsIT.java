@@ -13,6 +13,7 @@ import org.jboss.arquillian.junit5.container.annotation.ArquillianTest;
 import org.jboss.arquillian.test.api.ArquillianResource;
 import org.jboss.shrinkwrap.api.spec.WebArchive;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -131,6 +132,36 @@ class TransactionsIT {
         assertThat(probe.run("timeout", key, true)).isEqualTo("rolled back");
         assertThat(probe.places(key)).isEqualTo(NOWHERE);
         assertThat(probe.places(key + "-late")).isEqualTo(NOWHERE);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"synchronization", "AFTER_SUCCESS", "AFTER_COMPLETION"})
+    void afterACommitReadsSeeItAndWritesCommitByThemselves(String callback) {
+        assertThat(probe.afterCompletion(callback, key, true)).isEqualTo("found, wrote, found, wrote");
+        assertThat(probe.places(key + "-new")).isEqualTo("store");
+        assertThat(probe.places(key + "-earlier")).isEqualTo("store");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"synchronization", "AFTER_FAILURE", "AFTER_COMPLETION"})
+    void afterARollbackReadsWorkAndWritesAreRefused(String callback) {
+        assertThat(probe.afterCompletion(callback, key, false)).isEqualTo("absent, 9001, absent, 9001");
+        assertThat(probe.places(key + "-new")).isEqualTo(NOWHERE);
+        assertThat(probe.places(key + "-earlier")).isEqualTo(NOWHERE);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void noWriteCommitsByItselfAfterATimeout(boolean joined) {
+        probe.afterCompletion("timeout/" + joined, key, false);
+        assertThat(probe.places(key + "-new")).isEqualTo(NOWHERE);
+        assertThat(probe.places(key + "-earlier")).isEqualTo(NOWHERE);
+    }
+
+    @Test
+    @Tag("wildfly")
+    void everyCallFailsOnceTheReaperHasRolledTheStoresWorkBack() {
+        assertThat(probe.afterCompletion("timeout/true", key, false)).isEqualTo("9001, 9001, retryable, retryable");
     }
 
     @Test

@@ -9,7 +9,10 @@ import jakarta.resource.spi.ManagedConnection;
 import jakarta.resource.spi.ManagedConnectionFactory;
 import org.jspecify.annotations.Nullable;
 
-/** The connection manager for use without a server: one managed connection for each handle, and no enlistment. */
+/**
+ * The connection manager for use without a server, or once the thread's transaction has completed: one managed
+ * connection for each handle, and no enlistment.
+ */
 final class UnpooledConnections implements ConnectionManager {
     private static final long serialVersionUID = 1L;
 

@@ -2,6 +2,7 @@ package io.xastore.connector;
 
 import io.xastore.Isolation;
 import io.xastore.StoreException;
+import io.xastore.internal.session.Completion;
 import io.xastore.internal.session.Connection;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.transaction.Engine;
@@ -40,6 +41,11 @@ public final class XaStoreConnection extends Connection {
     @Override
     protected boolean isInsideJtaTransaction() {
         return owner.threadTransaction() != null;
+    }
+
+    @Override
+    protected Completion completionFor(Participant participant) {
+        return owner.completionFor(participant);
     }
 
     @Override

@@ -5,6 +5,7 @@ import io.xastore.StoreConnection;
 import io.xastore.StoreConnectionFactory;
 import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.session.Completion;
 import jakarta.resource.Referenceable;
 import jakarta.resource.ResourceException;
 import jakarta.resource.spi.ConnectionManager;
@@ -41,8 +42,10 @@ public final class XaStoreConnectionFactory implements StoreConnectionFactory, R
 
     private StoreConnection connect(@Nullable Isolation isolation) {
         try {
-            XaStoreConnection handle = (XaStoreConnection) manager.allocateConnection(factory, null);
-            handle.handOut(manager, isolation);
+            // A pool would try to enlist in the finished transaction and fail, and GlassFish would lose the connection.
+            ConnectionManager source = isAfterCompletion() ? new UnpooledConnections() : manager;
+            XaStoreConnection handle = (XaStoreConnection) source.allocateConnection(factory, null);
+            handle.handOut(source, isolation);
             return handle;
         } catch (ResourceException e) {
             for (Throwable cause = e; cause != null; cause = cause.getCause()) {
@@ -55,6 +58,11 @@ public final class XaStoreConnectionFactory implements StoreConnectionFactory, R
                             + " the pool is large enough. The cause: " + e.getMessage(),
                     e);
         }
+    }
+
+    private boolean isAfterCompletion() {
+        return factory.getResourceAdapter() instanceof XaStoreResourceAdapter adapter
+                && adapter.completion() != Completion.NONE;
     }
 
     @Override

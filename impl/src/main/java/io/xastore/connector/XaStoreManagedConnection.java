@@ -2,6 +2,7 @@ package io.xastore.connector;
 
 import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.session.Completion;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.store.Store;
 import io.xastore.internal.transaction.Engine;
@@ -36,6 +37,10 @@ final class XaStoreManagedConnection implements ManagedConnection, LazyEnlistabl
     private final XaStoreManagedConnectionFactory factory;
     private final Store store;
     private final Participant participant;
+
+    /** Works for a thread whose transaction has completed, since the other one may be in a suspended transaction. */
+    private final Participant afterCompletion;
+
     private final XAResource xaResource;
     private final XaStoreResourceAdapter adapter;
     private final Set<XaStoreConnection> handles = ConcurrentHashMap.newKeySet();
@@ -43,8 +48,8 @@ final class XaStoreManagedConnection implements ManagedConnection, LazyEnlistabl
     private final AtomicBoolean errorReported = new AtomicBoolean();
     private volatile @Nullable PrintWriter logWriter;
 
-    /** The key of the JTA transaction in which this connection was last enlisted. */
-    private volatile @Nullable Object enlistedIn;
+    /** This connection's part in the JTA transaction in which it was last enlisted. */
+    private volatile @Nullable Enlistment enlistment;
 
     XaStoreManagedConnection(
             XaStoreManagedConnectionFactory factory, Store store, Settings settings, XaStoreResourceAdapter adapter) {
@@ -52,11 +57,30 @@ final class XaStoreManagedConnection implements ManagedConnection, LazyEnlistabl
         this.store = store;
         this.adapter = adapter;
         this.participant = store.newParticipant(settings);
+        this.afterCompletion = store.newParticipant(settings);
         this.xaResource = store.xaResourceOf(participant, this::noteEnlistment);
     }
 
     private void noteEnlistment() {
-        enlistedIn = threadTransaction();
+        TransactionSynchronizationRegistry registry = adapter.registry();
+        Object transaction = threadTransaction();
+        Enlistment last = enlistment;
+        if (last != null) {
+            last.supersede();
+        }
+        enlistment = null;
+        if (registry != null && transaction != null) {
+            Enlistment started = new Enlistment(transaction, participant);
+            enlistment = started;
+            registry.putResource(store, started);
+        }
+    }
+
+    private void releaseEnlistment() {
+        Enlistment last = enlistment;
+        if (last != null) {
+            last.release();
+        }
     }
 
     @Nullable
@@ -71,14 +95,22 @@ final class XaStoreManagedConnection implements ManagedConnection, LazyEnlistabl
     /** Sees to it that work inside a JTA transaction is part of that very transaction, or refused. */
     Participant enlisted(@Nullable ConnectionManager manager) {
         Object transaction = threadTransaction();
-        if (transaction == null && enlistedIn != null && !participant.isWorking()) {
-            enlistedIn = null;
-        } else if (transaction == null && enlistedIn != null) {
+        Completion completion = transaction == null ? Completion.NONE : adapter.completion();
+        if (completion == Completion.COMMITTED || (completion == Completion.NOT_COMMITTED && !wasLostByCaller())) {
+            return afterCompletion;
+        }
+        if (transaction == null && enlistment != null && !participant.isWorking()) {
+            releaseEnlistment();
+            enlistment = null;
+        } else if (transaction == null && enlistment != null) {
             throw ErrorCode.NOT_ENLISTED.exception(
                     "This connection is working in a transaction that the calling thread is not in. Nothing was done. Get another connection here.");
         }
         if (transaction == null || isEnlistedIn(transaction)) {
             return participant;
+        }
+        if (completion == Completion.NOT_COMMITTED) {
+            throw notEnlisted("it has timed out, or another thread has rolled it back", null);
         }
         if (participant.isWorking()) {
             throw notEnlisted("it is working in another one, which is suspended", null);
@@ -92,13 +124,31 @@ final class XaStoreManagedConnection implements ManagedConnection, LazyEnlistabl
         }
         if (!isEnlistedIn(transaction)) {
             throw notEnlisted(
-                    "the transaction has ended, or the pool's transaction support is not XATransaction", null);
+                    manager instanceof UnpooledConnections
+                            ? "it was opened after an earlier transaction had completed, or outside the server's pool"
+                            : "the transaction has ended, or the pool's transaction support is not XATransaction",
+                    null);
         }
         return participant;
     }
 
     private boolean isEnlistedIn(Object transaction) {
-        return transaction.equals(enlistedIn) && (participant.isInBranch() || participant.isInLocalTransaction());
+        Enlistment last = enlistment;
+        if (last == null || !last.isIn(transaction)) {
+            return false;
+        }
+        last.noteWorker();
+        return true;
+    }
+
+    /** Returns whether the thread had work in this store, through any connection, that was rolled back under it. */
+    private boolean wasLostByCaller() {
+        TransactionSynchronizationRegistry registry = adapter.registry();
+        return registry != null && registry.getResource(store) instanceof Enlistment last && last.wasLostByCaller();
+    }
+
+    Completion completionFor(Participant chosen) {
+        return chosen == afterCompletion ? adapter.completion() : Completion.NONE;
     }
 
     private static StoreException notEnlisted(String why, @Nullable Exception cause) {
@@ -164,14 +214,18 @@ final class XaStoreManagedConnection implements ManagedConnection, LazyEnlistabl
     public void cleanup() {
         handles.forEach(XaStoreConnection::invalidate);
         handles.clear();
+        releaseEnlistment();
         participant.reset();
-        enlistedIn = null;
+        afterCompletion.reset();
+        enlistment = null;
     }
 
     @Override
     public void destroy() {
-        // Closed first, so that a call which is already past its handle's check cannot commit by itself.
+        releaseEnlistment();
+        // Closed before the handles, so that a call which is already past its handle's check cannot commit by itself.
         participant.close();
+        afterCompletion.close();
         cleanup();
     }
 

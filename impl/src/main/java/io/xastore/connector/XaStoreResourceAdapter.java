@@ -4,6 +4,7 @@ import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.feed.Delivery;
 import io.xastore.internal.feed.Interest;
+import io.xastore.internal.session.Completion;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.store.SharedStore;
 import io.xastore.internal.store.Store;
@@ -107,6 +108,12 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
     TransactionSynchronizationRegistry registry() {
         BootstrapContext started = context;
         return started == null ? null : started.getTransactionSynchronizationRegistry();
+    }
+
+    /** Returns whether the thread's transaction is over, and how. */
+    Completion completion() {
+        TransactionSynchronizationRegistry registry = registry();
+        return registry == null ? Completion.NONE : Completion.of(registry.getTransactionStatus());
     }
 
     @Override

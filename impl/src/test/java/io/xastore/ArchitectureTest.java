@@ -1,10 +1,14 @@
 package io.xastore;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -78,19 +82,20 @@ class ArchitectureTest {
         return names.map(ArchitectureTest::pattern).toArray(String[]::new);
     }
 
-/** Before JDK 24, a virtual thread that waits in a monitor or for one keeps its carrier. Ratis's monitors are met only on its own threads. */
-@Test
-void nothingUsesAMonitorOrTheWallClockDirectly() throws IOException {
-for (String module : List.of("api", "impl", "extensions/rocksdb", "extensions/cluster")) {
-try (Stream<Path> files = Files.walk(Path.of("..", module, "src/main/java"))) {
-for (Path file : files.filter(Files::isRegularFile).toList()) {
-String code = Files.readString(file).replaceAll("(?m)^\\s*(/\\*|\\*|//).*$|synchronized \\((division|server)\\)", "");
-assertThat(code).as("%s", file).doesNotContain("synchronized");
-if (!file.endsWith("StoreClock.java")) {
-assertThat(code).as("%s", file).doesNotContain("currentTimeMillis", "Instant.now");
-}
-}
-}
-}
-}
+    /** Before JDK 24, a virtual thread that waits in a monitor or for one keeps its carrier. Ratis's monitors are met only on its own threads. */
+    @Test
+    void nothingUsesAMonitorOrTheWallClockDirectly() throws IOException {
+        for (String module : List.of("api", "impl", "extensions/rocksdb", "extensions/cluster")) {
+            try (Stream<Path> files = Files.walk(Path.of("..", module, "src/main/java"))) {
+                for (Path file : files.filter(Files::isRegularFile).toList()) {
+                    String code = Files.readString(file)
+                            .replaceAll("(?m)^\\s*(/\\*|\\*|//).*$|synchronized \\((division|server)\\)", "");
+                    assertThat(code).as("%s", file).doesNotContain("synchronized");
+                    if (!file.endsWith("StoreClock.java")) {
+                        assertThat(code).as("%s", file).doesNotContain("currentTimeMillis", "Instant.now");
+                    }
+                }
+            }
+        }
+    }
 }

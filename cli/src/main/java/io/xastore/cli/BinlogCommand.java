@@ -1,5 +1,7 @@
 package io.xastore.cli;
 
+import java.nio.file.Files;
+
 import io.xastore.internal.binlog.Frame;
 import io.xastore.internal.binlog.Segment;
 import io.xastore.internal.binlog.Segments;

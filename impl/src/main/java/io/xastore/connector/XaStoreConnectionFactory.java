@@ -41,6 +41,7 @@ public final class XaStoreConnectionFactory implements StoreConnectionFactory, R
     }
 
     private StoreConnection connect(@Nullable Isolation isolation) {
+        factory.openStore();
         try {
             // A pool would try to enlist in the finished transaction and fail, and GlassFish would lose the connection.
             ConnectionManager source = isAfterCompletion() ? new UnpooledConnections() : manager;

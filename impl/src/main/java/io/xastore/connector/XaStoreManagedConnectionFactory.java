@@ -1,6 +1,8 @@
 package io.xastore.connector;
 
 import io.xastore.StoreException;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.store.RecoveryScans;
 import jakarta.resource.ResourceException;
 import jakarta.resource.spi.ConnectionManager;
 import jakarta.resource.spi.ConnectionRequestInfo;
@@ -13,6 +15,7 @@ import jakarta.resource.spi.TransactionSupport;
 import jakarta.resource.spi.ValidatingManagedConnectionFactory;
 import java.io.PrintWriter;
 import java.util.HashSet;
+import java.util.Map;
 import java.util.Set;
 import javax.security.auth.Subject;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +30,8 @@ public final class XaStoreManagedConnectionFactory extends StoreProperties
 
     private volatile @Nullable XaStoreResourceAdapter adapter;
     private transient volatile @Nullable PrintWriter logWriter;
+    private transient volatile @Nullable RecoveryScans scansWhileUnopened;
+    private transient volatile boolean hasOpened;
 
     @Override
     public Object createConnectionFactory(ConnectionManager manager) throws ResourceException {
@@ -56,7 +61,41 @@ public final class XaStoreManagedConnectionFactory extends StoreProperties
         try {
             return new XaStoreManagedConnection(this, owner.storeOf(this), settings(), owner);
         } catch (StoreException e) {
-            throw new ResourceException(e.getMessage(), e);
+            if (owner.isStopped()) {
+                throw new ResourceException(e.getMessage(), e);
+            }
+            return unopened(owner, e);
+        }
+    }
+
+    private ManagedConnection unopened(XaStoreResourceAdapter owner, StoreException cause) throws ResourceException {
+        RecoveryScans scans = scansWhileUnopened;
+        try {
+            if (scans == null) {
+                scans = RecoveryScans.of(StoreDirectory.resolve(getDirectory()), owner::isStopped);
+                scansWhileUnopened = scans;
+            }
+        } catch (StoreException noDirectory) {
+            throw new ResourceException(cause.getMessage(), cause);
+        }
+        return new UnopenedConnection(cause, () -> owner.storeOf(this), settingsOrDefaults(), scans);
+    }
+
+    private Settings settingsOrDefaults() {
+        try {
+            return settings();
+        } catch (StoreException e) {
+            // Then the store does not open either.
+            return Settings.parse(Map.of());
+        }
+    }
+
+    /** Opens the store before an application's request reaches the pool, so that the application hears why it cannot. */
+    void openStore() {
+        XaStoreResourceAdapter owner = adapter;
+        if (!hasOpened && owner != null) {
+            owner.storeOf(this);
+            hasOpened = true;
         }
     }
 
@@ -81,6 +120,8 @@ public final class XaStoreManagedConnectionFactory extends StoreProperties
         Set<ManagedConnection> invalid = new HashSet<>();
         for (Object candidate : candidates) {
             if (candidate instanceof XaStoreManagedConnection connection && !connection.isUsable()) {
+                invalid.add(connection);
+            } else if (candidate instanceof UnopenedConnection connection && hasOpened) {
                 invalid.add(connection);
             }
         }

@@ -4,6 +4,7 @@ import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.feed.Delivery;
 import io.xastore.internal.feed.Interest;
+import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.session.Completion;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.store.SharedStore;
@@ -23,7 +24,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.locks.ReentrantLock;
 import javax.transaction.xa.XAResource;
 import org.jspecify.annotations.Nullable;
 
@@ -41,11 +41,11 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
     private final UUID id = UUID.randomUUID();
 
     /** Held while a store opens or closes, which waits for the disk. */
-    private final transient ReentrantLock lock = new ReentrantLock();
+    private final transient Mutex mutex = new Mutex();
 
-    // Guarded by the lock.
+    // Written under the mutex.
     private final transient Map<Map.Entry<Path, Settings>, SharedStore> shares = new HashMap<>();
-    private transient boolean stopped;
+    private transient volatile boolean stopped;
 
     private final transient Map<Map.Entry<MessageEndpointFactory, ActivationSpec>, Activation> activations =
             new ConcurrentHashMap<>();
@@ -53,43 +53,40 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
 
     @Override
     public void start(BootstrapContext context) {
-        lock.lock();
-        try {
+        try (var ignored = mutex.hold()) {
             this.context = context;
             stopped = false;
             RUNNING.put(id, this);
-        } finally {
-            lock.unlock();
         }
     }
 
     @Override
     public void stop() {
-        // Outside the lock, which a bean that is finishing its work may need for a connection.
-        activations.values().forEach(activation -> activation.delivery().stop());
-        activations.values().forEach(activation -> activation.delivery().close());
+        // Outside the mutex, which a bean that is finishing its work may need for a connection.
+        Delivery.closeAll(
+                activations.values().stream().map(Activation::delivery).toList());
         activations.clear();
         closeStores();
     }
 
     private void closeStores() {
-        lock.lock();
-        try {
+        try (var ignored = mutex.hold()) {
             stopped = true;
             RUNNING.remove(id);
             shares.values().forEach(SharedStore::close);
             shares.clear();
-        } finally {
-            lock.unlock();
         }
+    }
+
+    boolean isStopped() {
+        return stopped;
     }
 
     /** Returns a store, opening it if this is its first use. */
     Store storeOf(StoreProperties properties) {
         Path directory = StoreDirectory.resolve(properties.getDirectory());
         Settings settings = properties.settings();
-        lock.lock();
-        try {
+        try (var ignored = mutex.hold()) {
             if (stopped) {
                 throw ErrorCode.STOPPED.exception("The xastore resource adapter has been stopped. Deploy it again, and"
                         + " redeploy the application if the server does not.");
@@ -98,8 +95,6 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
             return shares.computeIfAbsent(
                             Map.entry(directory, settings), unused -> SharedStore.open(directory, settings))
                     .store();
-        } finally {
-            lock.unlock();
         }
     }
 

@@ -1,5 +1,6 @@
 package io.xastore.connector;
 
+import static io.xastore.testing.Branches.prepared;
 import static io.xastore.testing.Branches.xid;
 import static io.xastore.testing.Failures.assertFails;
 import static io.xastore.testing.TestStore.numbers;
@@ -10,6 +11,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.xastore.Isolation;
 import io.xastore.Range;
+import io.xastore.Session;
 import io.xastore.StoreConnection;
 import io.xastore.StoreConnectionFactory;
 import io.xastore.Table;
@@ -213,5 +215,24 @@ class ConnectorTest {
                 .isEqualTo(Path.of(System.getProperty("java.io.tmpdir"), "s"));
         assertThat(StoreDirectory.resolve("")).isEqualTo(Path.of("xastore").toAbsolutePath());
         assertFails(1231, () -> StoreDirectory.resolve("${no.such}/s"), "no.such");
+    }
+
+    @Test
+    void recoveryWaitsForAStoreThatCannotOpenWhileApplicationsHearWhy() throws Exception {
+        ManagedConnection forRecovery;
+        Threads.Running recovery;
+        try (XaStore other = XaStore.open(directory.resolve("s"))) {
+            Session session = other.connect();
+            prepared(session, "x", () -> numbers(session).put(1, 1));
+            assertFails(1015, ((StoreConnectionFactory) factory("s").createConnectionFactory())::getConnection);
+
+            forRecovery = connect("s");
+            assertThat(factory("s").matchManagedConnections(Set.of(forRecovery), null, null))
+                    .isNull();
+            XAResource resource = forRecovery.getXAResource();
+            recovery = Threads.blocked(() -> resource.commit(resource.recover(XAResource.TMSTARTRSCAN)[0], false));
+        }
+        recovery.join();
+        assertThat(numbers(handle(connect("s"))).get(1)).contains(1);
     }
 }

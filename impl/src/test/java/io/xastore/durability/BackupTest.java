@@ -190,10 +190,11 @@ class BackupTest {
         Copies.backUp(store.engine(), backup);
         putInFiles(1, 2, 3, 4, 5);
         Disk finishedFiles = archiveOf(1, 2);
-for (Disk logs : List.of(archiveOf(1, 2, 4, 6), finishedFiles)) {
+        for (Disk logs : List.of(archiveOf(1, 2, 4, 6), finishedFiles)) {
             Restoration.Outcome outcome = outcome(logs, null, null);
             assertThat(outcome.complete()).isEqualTo(logs.equals(finishedFiles));
-assertThat(outcome.remark()).contains("binlog.000003 is missing", store.engine().gtid(3).toString());
+            assertThat(outcome.remark())
+                    .contains("binlog.000003 is missing", store.engine().gtid(3).toString());
             assertThat(numbers(restore(logs, null, null).session).scan(Range.all()))
                     .hasSize(2);
         }

@@ -44,8 +44,9 @@ import javax.transaction.xa.XAException;
 import javax.transaction.xa.Xid;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Particular faults, each with the outcome that it must have. */
@@ -61,10 +62,10 @@ class FaultTest {
     private final Table<Integer, Integer> table = numbers(session);
 
     FaultTest(SimulatedDisk.Rules rules) {
-store.disk().under(rules);
-}
+        store.disk().under(rules);
+    }
 
-private static BareStore open(Map<String, byte[]> files) throws IOException {
+    private static BareStore open(Map<String, byte[]> files) throws IOException {
         return new BareStore(SimulatedDisk.of(files), Map.of());
     }
 
@@ -262,37 +263,37 @@ private static BareStore open(Map<String, byte[]> files) throws IOException {
         assertThat(numbers(own).get(1)).contains(20);
     }
 
-@Test
-void aFullDiskOpensToBeReadAskedAndPurged() throws Exception {
-Xid xid = prepared(session, "x", () -> table.put(-1, -1));
-IntStream.range(0, 300).forEach(key -> table.put(key, key));
-store.engine().checkpoint();
-table.put(300, 300);
-store.crash();
-store.disk().setCapacity(store.disk().used(""));
+    @Test
+    void aFullDiskOpensToBeReadAskedAndPurged() throws Exception {
+        Xid xid = prepared(session, "x", () -> table.put(-1, -1));
+        IntStream.range(0, 300).forEach(key -> table.put(key, key));
+        store.engine().checkpoint();
+        table.put(300, 300);
+        store.crash();
+        store.disk().setCapacity(store.disk().used(""));
 
-Session full = store.connect();
-assertThat(store.store().failure()).contains("No space left", "PURGE");
-assertThat(recovered(full)).containsExactly("x");
-assertThat(store.committed()).hasSize(301);
-assertFails(1053, () -> numbers(full).put(301, 301), "No space left");
-assertXaFails(XAException.XAER_RMFAIL, () -> full.xaResource().commit(xid, false));
+        Session full = store.connect();
+        assertThat(store.store().failure()).contains("No space left", "PURGE");
+        assertThat(recovered(full)).containsExactly("x");
+        assertThat(store.committed()).hasSize(301);
+        assertFails(1053, () -> numbers(full).put(301, 301), "No space left");
+        assertXaFails(XAException.XAER_RMFAIL, () -> full.xaResource().commit(xid, false));
 
-assertThat(full.execute("PURGE BINARY LOGS BEFORE NOW()").rows()).anyMatch(row -> row.contains("purged"));
-Threads.until("the store to take writes", () -> store.store().failure().isEmpty());
-full.xaResource().commit(xid, false);
-store.crash();
-assertThat(store.committed()).hasSize(302);
-}
+        assertThat(full.execute("PURGE BINARY LOGS BEFORE NOW()").rows()).anyMatch(row -> row.contains("purged"));
+        Threads.until("the store to take writes", () -> store.store().failure().isEmpty());
+        full.xaResource().commit(xid, false);
+        store.crash();
+        assertThat(store.committed()).hasSize(302);
+    }
 
-@Test
-void aLogFileThatCannotBeCreatedLetsTheLastOneGrow() {
-Engine engine = store.engine();
-store.disk().observe((operation, name) -> name.startsWith("draft.binlog") ? Fate.FAIL : Fate.SUCCEED);
-IntStream.range(0, 200).forEach(key -> table.put(key, key));
-assertFails(1030, () -> session.execute("FLUSH BINARY LOGS"), "Simulated");
-assertThat(store.engine()).isSameAs(engine);
-store.crash();
-assertThat(store.committed()).hasSize(200);
-}
+    @Test
+    void aLogFileThatCannotBeCreatedLetsTheLastOneGrow() {
+        Engine engine = store.engine();
+        store.disk().observe((operation, name) -> name.startsWith("draft.binlog") ? Fate.FAIL : Fate.SUCCEED);
+        IntStream.range(0, 200).forEach(key -> table.put(key, key));
+        assertFails(1030, () -> session.execute("FLUSH BINARY LOGS"), "Simulated");
+        assertThat(store.engine()).isSameAs(engine);
+        store.crash();
+        assertThat(store.committed()).hasSize(200);
+    }
 }

@@ -68,12 +68,12 @@ class PowerCutTest {
     }
 
     @ParameterizedTest
-@ValueSource(ints = {2, 3, 4, 5})
-void nothingIsLostUnderTheRulesOfMacOsAndWindows(int seed) throws IOException {
-assertThat(new PowerCuts(seed, operation -> false, 0).run()).isPositive();
-}
+    @ValueSource(ints = {2, 3, 4, 5})
+    void nothingIsLostUnderTheRulesOfMacOsAndWindows(int seed) throws IOException {
+        assertThat(new PowerCuts(seed, operation -> false, 0).run()).isPositive();
+    }
 
-private static boolean isCalledFrom(String method) {
+    private static boolean isCalledFrom(String method) {
         return StackWalker.getInstance()
                 .walk(frames -> frames.anyMatch(
                         frame -> (frame.getClassName() + "." + frame.getMethodName()).endsWith("." + method)));

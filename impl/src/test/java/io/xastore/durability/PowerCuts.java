@@ -47,7 +47,7 @@ final class PowerCuts {
         this.random = new Random(new SplittableRandom(seed).nextLong());
         this.settings = seed % 2 == 0 ? Workload.SETTINGS : Workload.RING_SETTINGS;
         this.leftOut = leftOut;
-disk.under(SimulatedDisk.Rules.values()[(int) (seed / 2 % 3)]);
+        disk.under(List.of(SimulatedDisk.Rules.values()).get((int) (seed / 2 % 3)));
         this.shareOfRecoveryCuts = shareOfRecoveryCuts;
     }
 
@@ -114,8 +114,8 @@ disk.under(SimulatedDisk.Rules.values()[(int) (seed / 2 % 3)]);
             store = new BareStore(disk, settings);
         } catch (IOException e) {
             assertThat(e).hasMessageContaining("Simulated");
-disk.collectMappings();
-open();
+            disk.collectMappings();
+            open();
             return;
         }
         allowed = List.of(store.assertIsOneOf(allowed));

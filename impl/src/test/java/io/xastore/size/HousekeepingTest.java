@@ -1,5 +1,30 @@
 package io.xastore.size;
 
+import static io.xastore.testing.Failures.assertFails;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import io.xastore.Codec;
+import io.xastore.Range;
+import io.xastore.Table;
+import io.xastore.internal.disk.Disk;
+import io.xastore.internal.disk.DiskFile;
+import io.xastore.internal.transaction.Engine;
+import io.xastore.testing.CapturedLog;
+import io.xastore.testing.SimulatedDisk;
+import io.xastore.testing.TestStore;
+import io.xastore.testing.Threads;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
 /** Housekeeping happens when it is due, and its failure stops nothing. */
 class HousekeepingTest {
     @RegisterExtension
@@ -97,9 +122,13 @@ class HousekeepingTest {
         try (DiskFile scanner = store.disk().open(name, Disk.Access.READ);
                 CapturedLog log = new CapturedLog()) {
             IntStream.range(0, 20).forEach(round -> fill(10, 4000));
-            Threads.until("a warning", () -> !log.containing("will be tried again").isEmpty());
+            Threads.until(
+                    "a warning", () -> !log.containing("will be tried again").isEmpty());
         }
-        whileTimePasses("the old files to go", () -> !store.disk().list().contains("binlog.000001") && !store.disk().list().contains("tables.000001"));
+        whileTimePasses(
+                "the old files to go",
+                () -> !store.disk().list().contains("binlog.000001")
+                        && !store.disk().list().contains("tables.000001"));
         assertThat(store.engine()).isSameAs(engine);
     }
 
@@ -120,12 +149,19 @@ class HousekeepingTest {
         store.with("writeBufferSize", "64KB").with("transactionMemorySize", "256KB");
         Engine engine = store.engine();
         Table<Integer, byte[]> blobs = blobs();
-        store.disk().observe((operation, name) -> operation == SimulatedDisk.Operation.WRITE && name.startsWith("tables.") ? SimulatedDisk.Fate.FAIL : SimulatedDisk.Fate.SUCCEED);
+        store.disk()
+                .observe((operation, name) -> operation == SimulatedDisk.Operation.WRITE && name.startsWith("tables.")
+                        ? SimulatedDisk.Fate.FAIL
+                        : SimulatedDisk.Fate.SUCCEED);
         AtomicInteger rows = new AtomicInteger();
-        assertFails(1030, () -> IntStream.range(0, 1000).forEach(key -> {
-            blobs.put(key, new byte[4000]);
-            rows.incrementAndGet();
-        }), "Nothing was written", "Simulated");
+        assertFails(
+                1030,
+                () -> IntStream.range(0, 1000).forEach(key -> {
+                    blobs.put(key, new byte[4000]);
+                    rows.incrementAndGet();
+                }),
+                "Nothing was written",
+                "Simulated");
         assertThat(blobs.scan(Range.all())).hasSize(rows.get());
         assertThat(store.disk().used("tables.")).isZero();
 

@@ -14,11 +14,12 @@ public final class Jvm {
     private Jvm() {}
 
     public static Process start(List<String> options, Class<?> main, Object... arguments) throws IOException {
-return start(List.of(), options, main, arguments);
-}
+        return start(List.of(), options, main, arguments);
+    }
 
-private static Process start(List<String> launcher, List<String> options, Class<?> main, Object... arguments) throws IOException {
-List<String> command = new ArrayList<>(launcher);
+    private static Process start(List<String> launcher, List<String> options, Class<?> main, Object... arguments)
+            throws IOException {
+        List<String> command = new ArrayList<>(launcher);
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         command.addAll(
                 List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-cp", System.getProperty("java.class.path")));
@@ -31,14 +32,15 @@ List<String> command = new ArrayList<>(launcher);
     /** Runs to the end, checks that it succeeded, and returns what it printed. */
     public static String run(List<String> options, Class<?> main, Object... arguments) throws Exception {
         return outputOf(start(options, main, arguments));
-}
+    }
 
-/** As {@link #run}, with a limit on open files. It needs a POSIX shell. */
-public static String runWithDescriptors(int limit, Class<?> main, Object... arguments) throws Exception {
-return outputOf(start(List.of("sh", "-c", "ulimit -n " + limit + " && exec \"$@\"", "sh"), List.of(), main, arguments));
-}
+    /** As {@link #run}, with a limit on open files. It needs a POSIX shell. */
+    public static String runWithDescriptors(int limit, Class<?> main, Object... arguments) throws Exception {
+        return outputOf(
+                start(List.of("sh", "-c", "ulimit -n " + limit + " && exec \"$@\"", "sh"), List.of(), main, arguments));
+    }
 
-private static String outputOf(Process process) throws Exception {
+    private static String outputOf(Process process) throws Exception {
         try {
             String output = new String(process.getInputStream().readAllBytes(), UTF_8);
             assertThat(process.waitFor()).as(output).isZero();

@@ -6,6 +6,8 @@ import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.DiskFile;
 import io.xastore.internal.transaction.Access;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
 import java.util.List;
@@ -36,15 +38,15 @@ public final class SimulatedDisk implements Disk {
     }
 
     /** Whose rules hold besides. */
-public enum Rules {
-LINUX,
-/** Flushing a mapped file reaches only the drive's cache. A plain flush of the same file empties that. */
-MACOS,
-/** An open or mapped file cannot be deleted, renamed or replaced, nor a mapped one shortened. A mapping outlasts its file's closing. */
-WINDOWS
-}
+    public enum Rules {
+        LINUX,
+        /** Flushing a mapped file reaches only the drive's cache. A plain flush of the same file empties that. */
+        MACOS,
+        /** An open or mapped file cannot be deleted, renamed or replaced, nor a mapped one shortened. A mapping outlasts its file's closing. */
+        WINDOWS
+    }
 
-public enum Fate {
+    public enum Fate {
         SUCCEED,
         FAIL,
         /** Report success, and do nothing. For flushes only. */
@@ -63,9 +65,9 @@ public enum Fate {
     private final AtomicInteger openFiles = new AtomicInteger();
     private volatile Observer observer = (operation, name) -> Fate.SUCCEED;
     private volatile long capacity = Long.MAX_VALUE;
-private volatile Rules rules = Rules.LINUX;
-private final List<SimulatedFile> inUse = new ArrayList<>();
-private final List<SimulatedFile> mapped = new ArrayList<>();
+    private volatile Rules rules = Rules.LINUX;
+    private final List<SimulatedFile> inUse = new ArrayList<>();
+    private final List<SimulatedFile> mapped = new ArrayList<>();
 
     public static SimulatedDisk of(Map<String, byte[]> files) {
         SimulatedDisk disk = new SimulatedDisk();
@@ -75,27 +77,27 @@ private final List<SimulatedFile> mapped = new ArrayList<>();
     }
 
     public SimulatedDisk under(Rules chosen) {
-rules = chosen;
-return this;
-}
+        rules = chosen;
+        return this;
+    }
 
-/** Ends the mappings of closed files, as a garbage collection does. */
-public synchronized void collectMappings() {
-mapped.retainAll(inUse);
-}
+    /** Ends the mappings of closed files, as a garbage collection does. */
+    public synchronized void collectMappings() {
+        mapped.retainAll(inUse);
+    }
 
-private synchronized void checkNotInUse(String name) throws IOException {
-if (rules == Rules.WINDOWS && (inUse.contains(visible.get(name)) || mapped.contains(visible.get(name)))) {
-throw new FileSystemException(name, null, "Simulated: the file is being used by another process");
-}
-}
+    private synchronized void checkNotInUse(String name) throws IOException {
+        if (rules == Rules.WINDOWS && (inUse.contains(visible.get(name)) || mapped.contains(visible.get(name)))) {
+            throw new FileSystemException(name, null, "Simulated: the file is being used by another process");
+        }
+    }
 
-@Override
-public boolean flushesMappingsFully() {
-return rules == Rules.LINUX;
-}
+    @Override
+    public boolean flushesMappingsFully() {
+        return rules == Rules.LINUX;
+    }
 
-public void observe(Observer newObserver) {
+    public void observe(Observer newObserver) {
         observer = newObserver;
     }
 
@@ -144,8 +146,8 @@ public void observe(Observer newObserver) {
             throw new IOException("Simulated failure of " + operation + " on " + name);
         }
         synchronized (this) {
-checkNotInUse(name);
-change.accept(visible);
+            checkNotInUse(name);
+            change.accept(visible);
             pending.add(change);
         }
     }
@@ -177,7 +179,7 @@ change.accept(visible);
     @Override
     public void rename(String from, String to) throws IOException {
         SimulatedFile file = existing(from);
-checkNotInUse(from);
+        checkNotInUse(from);
         change(Operation.RENAME, to, names -> {
             names.remove(from, file);
             names.put(to, file);
@@ -219,12 +221,12 @@ checkNotInUse(from);
             this.file = file;
             this.access = access;
             openFiles.incrementAndGet();
-synchronized (SimulatedDisk.this) {
-inUse.add(file);
-if (access == Access.MAPPED) {
-mapped.add(file);
-}
-}
+            synchronized (SimulatedDisk.this) {
+                inUse.add(file);
+                if (access == Access.MAPPED) {
+                    mapped.add(file);
+                }
+            }
         }
 
         private void checkOpen() throws IOException {
@@ -250,14 +252,14 @@ mapped.add(file);
         }
 
         @Override
-public ByteBuffer view(long position, int length) throws IOException {
-synchronized (SimulatedDisk.this) {
-mapped.add(file);
-}
-return DiskFile.super.view(position, length);
-}
+        public ByteBuffer view(long position, int length) throws IOException {
+            synchronized (SimulatedDisk.this) {
+                mapped.add(file);
+            }
+            return DiskFile.super.view(position, length);
+        }
 
-@Override
+        @Override
         public void write(long position, byte[] bytes, int offset, int length) throws IOException {
             checkOpen();
             assertThat(access).isNotEqualTo(Access.READ);
@@ -284,9 +286,9 @@ return DiskFile.super.view(position, length);
             }
             synchronized (SimulatedDisk.this) {
                 if (rules == Rules.WINDOWS && mapped.contains(file)) {
-throw new IOException("Simulated: the file has a mapped section open");
-}
-file.truncate((int) size);
+                    throw new IOException("Simulated: the file has a mapped section open");
+                }
+                file.truncate((int) size);
             }
         }
 
@@ -300,7 +302,7 @@ file.truncate((int) size);
                     file.failFlush(luck);
                     throw new IOException("Simulated failure of a flush of " + name);
                 } else if (fate == Fate.SUCCEED && !(rules == Rules.MACOS && access == Access.MAPPED)) {
-file.flush();
+                    file.flush();
                 }
             }
         }
@@ -309,9 +311,9 @@ file.flush();
         public void close() {
             if (!closed.getAndSet(true)) {
                 openFiles.decrementAndGet();
-synchronized (SimulatedDisk.this) {
-inUse.remove(file);
-}
+                synchronized (SimulatedDisk.this) {
+                    inUse.remove(file);
+                }
             }
         }
     }

@@ -26,10 +26,10 @@ final class SocketAddresses {
     private SocketAddresses() {}
 
     static Path folderOf(Path store) {
-return folderOf(store, System.getProperty("java.io.tmpdir"));
-}
+        return folderOf(store, System.getProperty("java.io.tmpdir"));
+    }
 
-static Path folderOf(Path store, String temporary) {
+    static Path folderOf(Path store, String temporary) {
         Path folder = store.toAbsolutePath().resolve("operator");
         return Permissions.isPosix(store) || fits(folder.resolve(SOCKET))
                 ? folder

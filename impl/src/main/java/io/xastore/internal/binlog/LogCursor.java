@@ -59,10 +59,6 @@ public final class LogCursor implements Closeable {
         return frame;
     }
 
-    
-
-    
-
     private StoreException unreadable() {
         return segment()
                 .damaged(segments.disk(), reader.offset(), "event " + reader.nextSequence() + " cannot be read");
@@ -94,10 +90,10 @@ public final class LogCursor implements Closeable {
 
     /** Returns this file's next event or else its end mark, or null if it has neither yet. Damage is thrown. */
     public @Nullable Frame pollInFile() throws IOException {
-Frame frame = reader.next();
-if (frame != null && segments.beginsWith(segment().number() + 1, frame.sequence())) {
-return null;
-}
+        Frame frame = reader.next();
+        if (frame != null && segments.beginsWith(segment().number() + 1, frame.sequence())) {
+            return null;
+        }
         if (frame == null && reader.endMark() == null && reader.examineTail() == SegmentReader.Tail.DAMAGED) {
             // Reading on succeeds only if the store is open elsewhere, and has been writing meanwhile.
             frame = reader.next();

@@ -177,12 +177,30 @@ public final class Segments {
         boolean ring = last().ring() != null;
         Segment fresh = add(sequence, nowMillis, null, 0);
         for (Segment old : byNumber.headMap(fresh.number()).values()) {
-            if (ring || sizeOnDisk(old) < Segment.HEADER_SIZE) {
-                disk.delete(old.name());
-            }
-        }
-        disk.flushDirectory();
-    }
+            if (ring) {
+disk.delete(old.name());
+} else if (!isReadable(old)) {
+setAside(old);
+}
+}
+disk.flushDirectory();
+}
+
+private boolean isReadable(Segment segment) throws IOException {
+try {
+return Segment.read(disk, segment.name()).salt() == segment.salt();
+} catch (StoreException damaged) {
+return false;
+}
+}
+
+private void setAside(Segment segment) throws IOException {
+try {
+disk.rename(segment.name(), "damaged." + segment.name());
+} catch (NoSuchFileException e) {
+// It is out of the way already.
+}
+}
 
     StoreException missing(long number) {
         return disk.damaged(

@@ -142,7 +142,7 @@ public final class Engines implements Closeable {
 
     /** Copies the files of a store that is not open. */
     public void copyClosed(Map<String, byte[]> states, Disk target) throws IOException {
-states.keySet().forEach(name -> provider(name).checkUsable(target));
+        states.keySet().forEach(name -> provider(name).checkUsable(target));
         for (Map.Entry<String, byte[]> state : states.entrySet()) {
             provider(state.getKey()).copy(disk, state.getValue(), target);
         }

@@ -2,6 +2,7 @@ package io.xastore.internal.transaction;
 
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.disk.Disk;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.lock.Lock;
@@ -70,10 +71,10 @@ public final class Catalogue {
     }
 
     void checkUsable(String engineName, Disk disk) {
-engines.provider(engineName).checkUsable(disk);
-}
+        engines.provider(engineName).checkUsable(disk);
+    }
 
-public Set<String> engineNames() {
+    public Set<String> engineNames() {
         return engines.names();
     }
 

@@ -110,12 +110,12 @@ final class Checkpointer {
         @Override
         public void close() throws IOException {
             for (StorageEngine.Copy copy : copies) {
-try {
-copy.close();
-} catch (PostponedException e) {
-// The next checkpoint deletes what is left.
-}
-}
+                try {
+                    copy.close();
+                } catch (PostponedException e) {
+                    // The next checkpoint deletes what is left.
+                }
+            }
         }
     }
 

@@ -60,7 +60,7 @@ public final class Copies {
     private static Gtid copy(Engine engine, Checkpointer.Pinned pinned, long firstSequence, UUID id, Disk target)
             throws IOException {
         Checkpoint checkpoint = pinned.checkpoint();
-checkpoint.engines().keySet().forEach(name -> engine.catalogue().checkUsable(name, target));
+        checkpoint.engines().keySet().forEach(name -> engine.catalogue().checkUsable(name, target));
 
         for (StorageEngine.Copy copy : pinned.copies()) {
             copy.writeTo(target);

@@ -179,7 +179,8 @@ public final class Restoration {
                 return reached();
             }
         }
-        return stoppedShort(files, ownEnd == Long.MAX_VALUE, files.lastGtid().sequence() >= Math.max(ownEnd, last.sequence()));
+        return stoppedShort(
+                files, ownEnd == Long.MAX_VALUE, files.lastGtid().sequence() >= Math.max(ownEnd, last.sequence()));
     }
 
     private Outcome reached() {
@@ -198,7 +199,11 @@ public final class Restoration {
                     + (gap == null ? "later" : "missing") + " log files.");
         } else if (gap != null) {
             // An archive of finished files always ends so.
-return new Outcome(last, gap.after() == null && archive, end + "The new store has nothing later. For the rest, add the missing log files and restore again.");
+            return new Outcome(
+                    last,
+                    gap.after() == null && archive,
+                    end
+                            + "The new store has nothing later. For the rest, add the missing log files and restore again.");
         } else if (goal.time() == null) {
             return reached();
         } else if (wholeOwnLog) {

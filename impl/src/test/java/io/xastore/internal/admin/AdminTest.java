@@ -8,7 +8,9 @@ import com.google.common.jimfs.Configuration;
 import com.google.common.jimfs.Jimfs;
 import io.xastore.Session;
 import io.xastore.XaStore;
+import io.xastore.internal.disk.Permissions;
 import java.lang.management.ManagementFactory;
+import java.nio.file.FileSystem;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -47,9 +49,9 @@ class AdminTest {
         try (XaStore store = XaStore.open(deep, Map.of("maxValueSize", "1KB"))) {
             numbers(store.connect()).put(1, -1);
             if (Permissions.isPosix(deep)) {
-assertThat(Files.getPosixFilePermissions(deep.resolve("operator")))
-                    .isEqualTo(PosixFilePermissions.fromString("rwx------"));
-}
+                assertThat(Files.getPosixFilePermissions(deep.resolve("operator")))
+                        .isEqualTo(PosixFilePermissions.fromString("rwx------"));
+            }
             try (OperatorClient client = new OperatorClient(deep)) {
                 assertFails(1153, () -> client.execute(" ".repeat(2 << 20)));
                 client.execute("BEGIN");
@@ -60,14 +62,18 @@ assertThat(Files.getPosixFilePermissions(deep.resolve("operator")))
         assertThat(deep.resolve("operator")).doesNotExist();
     }
 
-@Test
-void onWindowsTheSocketOfADeepDirectoryLiesElsewhereAndNeedsNoLink() throws Exception {
-try (FileSystem windows = Jimfs.newFileSystem(Configuration.windows())) {
-Path deep = windows.getPath("C:\\" + "deep\\".repeat(40));
-Path temporary = windows.getPath("C:\\Users\\someone\\AppData\\Local\\Temp");
-assertThat(SocketAddresses.folderOf(windows.getPath("C:\\store"), temporary.toString())).hasToString("C:\\store\\operator");
-assertThat(SocketAddresses.folderOf(deep, temporary.toString())).hasParentRaw(temporary).isNotEqualTo(SocketAddresses.folderOf(deep.getParent(), temporary.toString()));
-assertThat(SocketAddresses.folderOf(deep, temporary.toString()).toString()).hasSizeLessThan(90);
-}
-}
+    @Test
+    void onWindowsTheSocketOfADeepDirectoryLiesElsewhereAndNeedsNoLink() throws Exception {
+        try (FileSystem windows = Jimfs.newFileSystem(Configuration.windows())) {
+            Path deep = windows.getPath("C:\\" + "deep\\".repeat(40));
+            Path temporary = windows.getPath("C:\\Users\\someone\\AppData\\Local\\Temp");
+            assertThat(SocketAddresses.folderOf(windows.getPath("C:\\store"), temporary.toString()))
+                    .hasToString("C:\\store\\operator");
+            assertThat(SocketAddresses.folderOf(deep, temporary.toString()))
+                    .hasParentRaw(temporary)
+                    .isNotEqualTo(SocketAddresses.folderOf(deep.getParent(), temporary.toString()));
+            assertThat(SocketAddresses.folderOf(deep, temporary.toString()).toString())
+                    .hasSizeLessThan(90);
+        }
+    }
 }

@@ -4,6 +4,7 @@ import static io.xastore.testing.Branches.prepared;
 import static io.xastore.testing.Failures.assertFails;
 import static io.xastore.testing.TestStore.numbers;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.xastore.ChangeListener;
 import io.xastore.Codec;
@@ -11,6 +12,7 @@ import io.xastore.CommittedTransaction;
 import io.xastore.Session;
 import io.xastore.StoreException;
 import io.xastore.Subscription;
+import io.xastore.Table;
 import io.xastore.XaStore;
 import io.xastore.internal.embedded.EmbeddedStore;
 import io.xastore.internal.error.ErrorCode;
@@ -29,7 +31,9 @@ import java.util.Set;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import javax.transaction.xa.Xid;
@@ -268,68 +272,76 @@ class FeedTest {
         expect(3, 4);
     }
 
-@Test
-void aPositionMovesAlthoughOthersHaveUsedUpTheLimits() {
-store.with("transactionMemorySize", "64KB").close();
-session = store.connect();
-subscribe(commit -> {}).close();
-put(1, 2);
-Session hog = store.connect();
-hog.begin();
-assertFails(1197, () -> IntStream.range(10, 10_000).forEach(numbers(hog)::get));
-subscribe(received::add);
-expect(1, 2);
-assertThat(awaitState(3, 0L)).contains("RUNNING");
-assertThat(received).isEmpty();
-}
+    @Test
+    void aPositionMovesAlthoughOthersHaveUsedUpTheLimits() {
+        store.with("transactionMemorySize", "64KB").close();
+        session = store.connect();
+        subscribe(commit -> {}).close();
+        put(1, 2);
+        Session hog = store.connect();
+        hog.begin();
+        assertFails(1197, () -> IntStream.range(10, 10_000).forEach(numbers(hog)::get));
+        subscribe(received::add);
+        expect(1, 2);
+        assertThat(awaitState(3, 0L)).contains("RUNNING");
+        assertThat(received).isEmpty();
+    }
 
-@Test
-void aMoveOfThePositionThatFailsRepeatsNothing() {
-subscribe(commit -> {}).close();
-put(1);
-subscribe(commit -> {
-received.add(commit);
-if (commit.changes().get(0).key(Codec.INT) == 1) {
-store.engine().fail(new IOException("The disk is full"));
-}
-});
-expect(1);
-Threads.until("a write to succeed", () -> catchThrowable(() -> put(2)) == null);
-expect(2);
-}
+    @Test
+    void aMoveOfThePositionThatFailsRepeatsNothing() {
+        subscribe(commit -> {}).close();
+        put(1);
+        subscribe(commit -> {
+            received.add(commit);
+            if (commit.changes().get(0).key(Codec.INT) == 1) {
+                store.engine().fail(new IOException("The disk is full"));
+            }
+        });
+        expect(1);
+        Threads.until("a write to succeed", () -> catchThrowable(() -> put(2)) == null);
+        expect(2);
+    }
 
-@Test
-void aListenerThatReturnsAfterItsCloseDoesNotDisturbItsSuccessor() throws Exception {
-Semaphore late = new Semaphore(0);
-Semaphore successor = new Semaphore(0);
-AtomicReference<Thread> lateThread = new AtomicReference<>();
-subscribe(commit -> {}).close();
-put(1, 2);
-Subscription first = subscribe(commit -> {
-lateThread.set(Thread.currentThread());
-late.acquireUninterruptibly();
-});
-Threads.until("the listener", late::hasQueuedThreads);
-first.close();
-subscribe(commit -> {
-successor.acquire();
-received.add(commit);
-});
-Threads.until("its successor", successor::hasQueuedThreads);
-late.release();
-lateThread.get().join();
-successor.release(10);
-put(3);
-expect(1, 2, 3);
-}
+    @Test
+    void aListenerThatReturnsAfterItsCloseDoesNotDisturbItsSuccessor() throws Exception {
+        Semaphore late = new Semaphore(0);
+        Semaphore successor = new Semaphore(0);
+        AtomicReference<Thread> lateThread = new AtomicReference<>();
+        subscribe(commit -> {}).close();
+        put(1, 2);
+        Subscription first = subscribe(commit -> {
+            lateThread.set(Thread.currentThread());
+            late.acquireUninterruptibly();
+        });
+        Threads.until("the listener", late::hasQueuedThreads);
+        first.close();
+        subscribe(commit -> {
+            successor.acquire();
+            received.add(commit);
+        });
+        Threads.until("its successor", successor::hasQueuedThreads);
+        late.release();
+        lateThread.get().join();
+        successor.release(10);
+        put(3);
+        expect(1, 2, 3);
+    }
 
-@Test
-void aLargeCommitStaysReadableAfterItsDelivery() throws Exception {
-subscribe(received::add);
-Table<Integer, byte[]> blobs = session.table("blobs", Codec.INT, Codec.BYTES);
-session.xaResource().commit(prepared(session, "x", () -> IntStream.range(0, 100).forEach(key -> blobs.put(key, new byte[10_000 + key]))), false);
-CommittedTransaction commit = next();
-store.close();
-assertThat(commit.changes()).hasSize(100).allMatch(change -> change.value(Codec.BYTES).orElseThrow().length == 10_000 + change.key(Codec.INT));
-}
+    @Test
+    void aLargeCommitStaysReadableAfterItsDelivery() throws Exception {
+        subscribe(received::add);
+        Table<Integer, byte[]> blobs = session.table("blobs", Codec.INT, Codec.BYTES);
+        session.xaResource()
+                .commit(
+                        prepared(
+                                session,
+                                "x",
+                                () -> IntStream.range(0, 100).forEach(key -> blobs.put(key, new byte[10_000 + key]))),
+                        false);
+        CommittedTransaction commit = next();
+        store.close();
+        assertThat(commit.changes())
+                .hasSize(100)
+                .allMatch(change -> change.value(Codec.BYTES).orElseThrow().length == 10_000 + change.key(Codec.INT));
+    }
 }

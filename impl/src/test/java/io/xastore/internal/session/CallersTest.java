@@ -1,5 +1,36 @@
 package io.xastore.internal.session;
 
+import static io.xastore.testing.Failures.assertFails;
+import static io.xastore.testing.TestStore.numbers;
+import static javax.transaction.xa.XAResource.TMSTARTRSCAN;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import io.xastore.Range;
+import io.xastore.Session;
+import io.xastore.Table;
+import io.xastore.internal.transaction.Engine;
+import io.xastore.testing.SimulatedDisk;
+import io.xastore.testing.TestStore;
+import io.xastore.testing.Threads;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntConsumer;
+import java.util.logging.Logger;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import javax.transaction.xa.Xid;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
 /** Whatever a caller does, it harms only itself. */
 class CallersTest {
     @RegisterExtension
@@ -8,6 +39,7 @@ class CallersTest {
     private final Session session = store.connect();
     private final Table<Integer, Integer> table = numbers(session);
 
+    @SuppressWarnings("InfiniteRecursion") // That is its purpose.
     private static void recurse(IntConsumer call, int depth) {
         call.accept(depth);
         recurse(call, depth + 1);
@@ -57,9 +89,12 @@ class CallersTest {
     private static void call(String kind, Session own, Table<Integer, Integer> rows, int depth) {
         switch (kind) {
             case "get in a transaction" -> rows.get(depth);
-            case "scan" -> assertThat(rows.scan(Range.from(Integer.MAX_VALUE)).findFirst()).isEmpty();
+            case "scan" ->
+                assertThat(rows.scan(Range.from(Integer.MAX_VALUE)).findFirst()).isEmpty();
             case "CHECKPOINT" -> own.execute(depth % 16 == 0 ? "CHECKPOINT" : "REPLACE t VALUES (1, 1)");
-            case "prepare" -> Stream.of("XA START 'x'", "REPLACE t VALUES (1, 1)", "XA END 'x'", "XA PREPARE 'x'", "XA COMMIT 'x'").forEach(own::execute);
+            case "prepare" ->
+                Stream.of("XA START 'x'", "REPLACE t VALUES (1, 1)", "XA END 'x'", "XA PREPARE 'x'", "XA COMMIT 'x'")
+                        .forEach(own::execute);
             default -> rows.put(depth, depth);
         }
     }
@@ -92,11 +127,14 @@ class CallersTest {
         if (inTransaction) {
             session.begin();
         }
-        assertFails(code, () -> table.merge(1, 1, (old, one) -> {
-            calls.incrementAndGet();
-            table.put(1, 7);
-            return old + one;
-        }), "function of a merge");
+        assertFails(
+                code,
+                () -> table.merge(1, 1, (old, one) -> {
+                    calls.incrementAndGet();
+                    table.put(1, 7);
+                    return old + one;
+                }),
+                "function of a merge");
         session.commit();
         assertThat(calls).hasValue(1);
         assertThat(store.committed()).isEqualTo(Map.of(1, 1));
@@ -115,21 +153,27 @@ class CallersTest {
     void aMergeFunctionThatThrowsAnErrorLeavesNoLock() {
         table.put(1, 1);
         assertThatThrownBy(() -> table.merge(1, 1, (old, one) -> {
-            throw new LinkageError("on purpose");
-        })).isInstanceOf(LinkageError.class);
+                    throw new LinkageError("on purpose");
+                }))
+                .isInstanceOf(LinkageError.class);
         numbers(store.impatient()).put(1, 2);
     }
 
     @Test
     void streamsThatAreLeftOpenAfterTheirResultCostAScanThatRestsNothing() {
         IntStream.range(0, 100).forEach(key -> table.put(key, 0));
-        Iterator<Map.Entry<Integer, Integer>> resting = numbers(store.connect()).scan(Range.all()).iterator();
+        Iterator<Map.Entry<Integer, Integer>> resting =
+                numbers(store.connect()).scan(Range.all()).iterator();
         List<Stream<?>> leftOpen = new ArrayList<>();
         for (int round = 1; round < 10; round++) {
             table.put(99, round);
             Stream<Map.Entry<Integer, Integer>> peek = table.scan(Range.all());
             leftOpen.add(peek);
-            assertThat(round % 2 == 0 ? peek.findFirst().isPresent() : peek.mapToInt(Map.Entry::getKey).limit(2).sum() == 1).isTrue();
+            assertThat(
+                            round % 2 == 0
+                                    ? peek.findFirst().isPresent()
+                                    : peek.mapToInt(Map.Entry::getKey).limit(2).sum() == 1)
+                    .isTrue();
             store.engine().checkpoint();
         }
         assertThat(resting).toIterable().hasSize(100).allMatch(row -> row.getValue() == 0);

@@ -189,25 +189,25 @@ class XaStatementsTest {
         assertThat(store.committed()).containsOnlyKeys(1);
     }
 
-@Test
-void rollingBackFreesTheConnectionWhicheverThreadsRanItsStatements() throws Exception {
-a.execute("XA START 'x'");
-Threads.elsewhere(() -> a.execute("INSERT t VALUES (1,1)"));
-run(a, "XA END 'x'; XA ROLLBACK 'x'");
-Threads.elsewhere(() -> a.execute("INSERT t VALUES (2,2)"));
-assertThat(store.committed()).containsOnlyKeys(2);
-}
+    @Test
+    void rollingBackFreesTheConnectionWhicheverThreadsRanItsStatements() throws Exception {
+        a.execute("XA START 'x'");
+        Threads.elsewhere(() -> a.execute("INSERT t VALUES (1,1)"));
+        run(a, "XA END 'x'; XA ROLLBACK 'x'");
+        Threads.elsewhere(() -> a.execute("INSERT t VALUES (2,2)"));
+        assertThat(store.committed()).containsOnlyKeys(2);
+    }
 
-@Test
-void aDeadlockVictimsCommitSaysWhyAndEndsTheBranch() throws Exception {
-Session victim = store.connect();
-Session winner = store.connect();
-run(victim, "XA START 'x'; INSERT t VALUES (1,1)");
-run(winner, "BEGIN; INSERT t VALUES (2,2)");
-Threads.Running waiting = Threads.blocked(() -> winner.execute("INSERT t VALUES (1,2)"));
-assertFails(1213, () -> victim.execute("INSERT t VALUES (2,1)"));
-waiting.join();
-assertFails(1614, () -> victim.execute("XA COMMIT 'x'"));
-run(victim, "XA START 'x'; XA END 'x'; XA ROLLBACK 'x'");
-}
+    @Test
+    void aDeadlockVictimsCommitSaysWhyAndEndsTheBranch() throws Exception {
+        Session victim = store.connect();
+        Session winner = store.connect();
+        run(victim, "XA START 'x'; INSERT t VALUES (1,1)");
+        run(winner, "BEGIN; INSERT t VALUES (2,2)");
+        Threads.Running waiting = Threads.blocked(() -> winner.execute("INSERT t VALUES (1,2)"));
+        assertFails(1213, () -> victim.execute("INSERT t VALUES (2,1)"));
+        waiting.join();
+        assertFails(1614, () -> victim.execute("XA COMMIT 'x'"));
+        run(victim, "XA START 'x'; XA END 'x'; XA ROLLBACK 'x'");
+    }
 }

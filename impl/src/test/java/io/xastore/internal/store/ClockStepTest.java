@@ -1,5 +1,17 @@
 package io.xastore.internal.store;
 
+import static io.xastore.testing.Branches.prepared;
+import static io.xastore.testing.Failures.assertFails;
+import static io.xastore.testing.TestStore.numbers;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.xastore.Session;
+import io.xastore.testing.TestStore;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
 /** Setting the wall clock changes no duration. */
 class ClockStepTest {
     @RegisterExtension

@@ -1,5 +1,46 @@
 package io.xastore.internal.store;
 
+import static io.xastore.testing.Branches.prepared;
+import static io.xastore.testing.Branches.recovered;
+import static io.xastore.testing.TestStore.numbers;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import io.xastore.Range;
+import io.xastore.Session;
+import io.xastore.Table;
+import io.xastore.XaStore;
+import io.xastore.internal.admin.OperatorSocket;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.Verification;
+import io.xastore.testing.CapturedLog;
+import io.xastore.testing.Jvm;
+import io.xastore.testing.TestStore;
+import io.xastore.testing.Threads;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.DisabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
 /** At most one process acknowledges commits for a directory, whatever is done to it. Windows lets none of this be done. */
 @DisabledOnOs(OS.WINDOWS)
 class OwnershipTest {
@@ -35,7 +76,8 @@ class OwnershipTest {
 
     private static List<Path> filesIn(Path folder, String names) throws IOException {
         try (Stream<Path> files = Files.list(folder)) {
-            return files.filter(file -> file.getFileName().toString().matches(names)).toList();
+            return files.filter(file -> file.getFileName().toString().matches(names))
+                    .toList();
         }
     }
 
@@ -64,9 +106,11 @@ class OwnershipTest {
 
     @Test
     void readingTheFilesLetsNobodyIn() throws Exception {
-        copy(directory, root.resolve("copy"));
+        table.put(1, 7);
+copy(directory, root.resolve("copy"));
         assertThat(Jvm.run(List.of(), DirectoryTest.Opener.class, directory)).contains("in use by another process");
-        assertThat(Jvm.run(List.of(), DirectoryTest.Opener.class, root.resolve("copy"))).contains("found Optional[0]");
+        assertThat(Jvm.run(List.of(), DirectoryTest.Opener.class, root.resolve("copy")))
+                .contains("found Optional[7]");
         table.put(1, 1);
     }
 
@@ -107,9 +151,13 @@ class OwnershipTest {
 
         Set<Integer> keys = keysAfterRestart();
         assertThat(keys.containsAll(acknowledged)).isTrue();
-        assertThat(!rivalAcknowledged || keys.containsAll(IntStream.range(-100, 0).boxed().toList())).isTrue();
+        assertThat(!rivalAcknowledged
+                        || keys.containsAll(IntStream.range(-100, 0).boxed().toList()))
+                .isTrue();
         store.close();
-        assertThat(Verification.of(Store.environmentOf(directory, store.settings()), bytes -> {}).tables()).isOne();
+        assertThat(Verification.of(Store.environmentOf(directory, store.settings()), bytes -> {})
+                        .tables())
+                .isOne();
     }
 
     @Test
@@ -133,7 +181,8 @@ class OwnershipTest {
             case "emptied" -> Files.write(log, new byte[0]);
             default -> Files.move(Files.copy(log, root.resolve("copy")), log, StandardCopyOption.REPLACE_EXISTING);
         }
-        assertThatThrownBy(() -> table.put(1, 1)).hasMessageContaining("binlog.000001 was deleted, replaced or cut short");
+        assertThatThrownBy(() -> table.put(1, 1))
+                .hasMessageContaining("binlog.000001 was deleted, replaced or cut short");
         putOnceItWorks(2);
         assertThat(keysAfterRestart()).containsExactly(0, 2);
         assertThat(recovered(store.connect())).containsExactly("x");
@@ -144,7 +193,8 @@ class OwnershipTest {
     void aQuietStoreNoticesALostFileAndSaysSo(String names) throws Exception {
         try (CapturedLog log = new CapturedLog()) {
             delete(names);
-            Threads.until("the store to reopen", () -> !log.containing("has reopened").isEmpty());
+            Threads.until(
+                    "the store to reopen", () -> !log.containing("has reopened").isEmpty());
             assertThat(log.containing("was deleted")).isNotEmpty();
         }
         assertThat(keysAfterRestart()).containsExactly(0);

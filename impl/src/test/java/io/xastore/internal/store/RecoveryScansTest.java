@@ -1,5 +1,29 @@
 package io.xastore.internal.store;
 
+import static io.xastore.testing.Branches.prepared;
+import static io.xastore.testing.Branches.recovered;
+import static io.xastore.testing.Failures.assertFails;
+import static io.xastore.testing.Failures.assertXaFails;
+import static io.xastore.testing.TestStore.numbers;
+import static javax.transaction.xa.XAResource.TMNOFLAGS;
+import static javax.transaction.xa.XAResource.TMSTARTRSCAN;
+import static javax.transaction.xa.XAResource.TMSUCCESS;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.xastore.Session;
+import io.xastore.internal.transaction.BranchId;
+import io.xastore.testing.Branches;
+import io.xastore.testing.CapturedLog;
+import io.xastore.testing.SimulatedDisk;
+import io.xastore.testing.TestStore;
+import io.xastore.testing.Threads;
+import javax.transaction.xa.XAException;
+import javax.transaction.xa.XAResource;
+import javax.transaction.xa.Xid;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
 /** A manager that recovers gets an answer, waits for one, or has its branches held. */
 class RecoveryScansTest {
     private static final Xid PAYARAS = new Branches.ForeignXid(0x4A5453, new byte[] {1}, new byte[] {2});
@@ -20,7 +44,10 @@ class RecoveryScansTest {
     }
 
     private void breakTheLog() {
-        store.disk().observe((operation, name) -> operation == SimulatedDisk.Operation.FLUSH ? SimulatedDisk.Fate.FAIL : SimulatedDisk.Fate.SUCCEED);
+        store.disk()
+                .observe((operation, name) -> operation == SimulatedDisk.Operation.FLUSH
+                        ? SimulatedDisk.Fate.FAIL
+                        : SimulatedDisk.Fate.SUCCEED);
         assertFails(1180, () -> numbers(store.connect()).put(3, 3));
     }
 
@@ -30,7 +57,8 @@ class RecoveryScansTest {
 
     private void missAScan() throws Exception {
         breakTheLog();
-        Threads.Running scan = Threads.blocked(() -> assertXaFails(XAException.XAER_RMFAIL, () -> store.connect().xaResource().recover(TMSTARTRSCAN)));
+        Threads.Running scan = Threads.blocked(() -> assertXaFails(
+                XAException.XAER_RMFAIL, () -> store.connect().xaResource().recover(TMSTARTRSCAN)));
         store.clock.advance(RecoveryScans.PATIENCE);
         scan.join();
     }
@@ -53,7 +81,8 @@ class RecoveryScansTest {
     @Test
     void aManagerThatAsksAgainIsNotKeptFromItsOtherResources() throws Exception {
         missAScan();
-        assertXaFails(XAException.XAER_RMFAIL, () -> store.connect().xaResource().recover(TMSTARTRSCAN));
+        assertXaFails(
+                XAException.XAER_RMFAIL, () -> store.connect().xaResource().recover(TMSTARTRSCAN));
         mendTheLog();
         store.awaitReopening();
         recovering().rollback(others);
@@ -66,7 +95,8 @@ class RecoveryScansTest {
             for (int restart = 0; restart < 2; restart++) {
                 store.crash();
                 assertXaFails(XAException.XAER_RMFAIL, () -> recovering().rollback(PAYARAS));
-                Threads.until("a review", () -> store.disk().list().stream().noneMatch(name -> name.startsWith("held.all")));
+                Threads.until(
+                        "a review", () -> store.disk().list().stream().noneMatch(name -> name.startsWith("held.all")));
             }
             assertThat(log.containing("is held for an operator")).isNotEmpty();
         }
@@ -74,7 +104,8 @@ class RecoveryScansTest {
 
         store.connect().execute("XA COMMIT " + BranchId.of(PAYARAS));
         assertThat(store.committed()).containsKey(2);
-        Threads.until("the hold to end", () -> store.disk().list().stream().noneMatch(name -> name.startsWith("held.")));
+        Threads.until(
+                "the hold to end", () -> store.disk().list().stream().noneMatch(name -> name.startsWith("held.")));
         assertXaFails(XAException.XA_HEURCOM, () -> recovering().rollback(PAYARAS));
     }
 

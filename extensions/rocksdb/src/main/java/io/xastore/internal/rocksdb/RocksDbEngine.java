@@ -1,5 +1,7 @@
 package io.xastore.internal.rocksdb;
 
+import java.io.Reader;
+
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.LocalDisk;

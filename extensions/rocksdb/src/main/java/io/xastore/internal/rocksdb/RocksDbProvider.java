@@ -1,5 +1,7 @@
 package io.xastore.internal.rocksdb;
 
+import java.util.List;
+
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;

@@ -35,6 +35,7 @@ class FeedIT {
     @Deployment(testable = false)
     static WebArchive deployment() {
         return ProbeClient.emptyArchive("feed")
+                .addAsWebInfResource("probe/glassfish-ejb-jar.xml", "glassfish-ejb-jar.xml")
                 .addClass(Probe.class)
                 .addPackage(Copies.class.getPackage())
                 .deleteClass(Misconfigured.class);

@@ -1,0 +1,30 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- Payara's recovery asks an adapter for the resources of those beans that name it, even before they have started. -->
+<glassfish-ejb-jar>
+  <enterprise-beans>
+    <ejb>
+      <ejb-name>BeforeDecision</ejb-name>
+      <mdb-resource-adapter>
+        <resource-adapter-mid>xastore</resource-adapter-mid>
+      </mdb-resource-adapter>
+    </ejb>
+    <ejb>
+      <ejb-name>AfterDecision</ejb-name>
+      <mdb-resource-adapter>
+        <resource-adapter-mid>xastore</resource-adapter-mid>
+      </mdb-resource-adapter>
+    </ejb>
+    <ejb>
+      <ejb-name>BetweenCommits</ejb-name>
+      <mdb-resource-adapter>
+        <resource-adapter-mid>xastore</resource-adapter-mid>
+      </mdb-resource-adapter>
+    </ejb>
+    <ejb>
+      <ejb-name>Troubled</ejb-name>
+      <mdb-resource-adapter>
+        <resource-adapter-mid>xastore</resource-adapter-mid>
+      </mdb-resource-adapter>
+    </ejb>
+  </enterprise-beans>
+</glassfish-ejb-jar>

@@ -56,22 +56,36 @@ public class Completions {
 
     private final StringJoiner seen = new StringJoiner(", ");
 
-    /** The callback is {@code synchronization}, or the phase of an observer. */
+    /**
+     * The callback is {@code synchronization}, or the phase of an observer. The earlier connection is opened inside the
+     * transaction, and closed by the callback.
+     */
     @POST
     @Path("{callback}")
     public String inCallback(@PathParam("callback") String callback) {
-        try (StoreConnection connection = store.getConnection()) {
+        inTransaction(() -> {
+            StoreConnection connection = store.getConnection();
             Table<String, String> earlier = Rows.table(connection);
-            ejb.required(() -> {
-                earlier.put(key, "written");
-                database.insert(key);
-                register(callback, () -> useStore(earlier));
-                if (!commit) {
-                    throw new Abort();
+            earlier.put(key, "written");
+            register(callback, () -> {
+                try (connection) {
+                    useStore(earlier);
                 }
             });
-        } catch (Abort intended) {
-            // The callback has run.
+        });
+        return seen.toString();
+    }
+
+    /** As {@link #inCallback}, with an earlier connection that is older than the transaction. */
+    @POST
+    @Path("early-handle/{callback}")
+    public String inCallbackWithEarlyHandle(@PathParam("callback") String callback) {
+        try (StoreConnection connection = store.getConnection()) {
+            Table<String, String> earlier = Rows.table(connection);
+            inTransaction(() -> {
+                earlier.put(key, "written");
+                register(callback, () -> useStore(earlier));
+            });
         }
         return seen.toString();
     }
@@ -98,6 +112,20 @@ public class Completions {
             }
         });
         return seen.toString();
+    }
+
+    private void inTransaction(Runnable work) {
+        try {
+            ejb.required(() -> {
+                work.run();
+                database.insert(key);
+                if (!commit) {
+                    throw new Abort();
+                }
+            });
+        } catch (Abort intended) {
+            // The callback has run.
+        }
     }
 
     /** WildFly rolls the transaction back, and Payara only marks it. */

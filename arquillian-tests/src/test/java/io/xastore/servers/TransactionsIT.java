@@ -135,7 +135,7 @@ class TransactionsIT {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"synchronization", "AFTER_SUCCESS", "AFTER_COMPLETION"})
+    @ValueSource(strings = {"synchronization", "AFTER_SUCCESS", "AFTER_COMPLETION", "early-handle/AFTER_SUCCESS"})
     void afterACommitReadsSeeItAndWritesCommitByThemselves(String callback) {
         assertThat(probe.afterCompletion(callback, key, true)).isEqualTo("found, wrote, found, wrote");
         assertThat(probe.places(key + "-new")).isEqualTo("store");
@@ -143,7 +143,7 @@ class TransactionsIT {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"synchronization", "AFTER_FAILURE", "AFTER_COMPLETION"})
+    @ValueSource(strings = {"synchronization", "AFTER_FAILURE", "AFTER_COMPLETION", "early-handle/AFTER_FAILURE"})
     void afterARollbackReadsWorkAndWritesAreRefused(String callback) {
         assertThat(probe.afterCompletion(callback, key, false)).isEqualTo("absent, 9001, absent, 9001");
         assertThat(probe.places(key + "-new")).isEqualTo(NOWHERE);

@@ -13,13 +13,17 @@ import io.xastore.harness.Debugger;
 import io.xastore.harness.ManagedServer;
 import io.xastore.harness.XaStoreCommand;
 import io.xastore.probe.Probe;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import org.jboss.arquillian.container.test.api.Deployer;
 import org.jboss.arquillian.container.test.api.Deployment;
 import org.jboss.arquillian.junit5.container.annotation.ArquillianTest;
 import org.jboss.arquillian.test.api.ArquillianResource;
 import org.jboss.shrinkwrap.api.spec.WebArchive;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 @ArquillianTest
 class FeedIT {
@@ -75,6 +79,17 @@ class FeedIT {
         feed.awaitCopies("troubled", 20);
         command.awaitIdleFeed();
         assertThat(command.query("SELECT v FROM counts").get(0).getInt("v")).isEqualTo(20);
+    }
+
+    @Test
+    @Tag("wildfly")
+    void deliveriesTakeTheirThreadsFromTheLongRunningPool(@TempDir Path directory) throws Exception {
+        Path commands = Files.writeString(
+                directory.resolve("threads.cli"),
+                "read-attribute --node=/subsystem=jca/workmanager=default/long-running-threads=default"
+                        + " current-thread-count\n");
+        assertThat(server.installation().administer(commands).lines())
+                .anyMatch(line -> line.matches("\\d+") && Integer.parseInt(line) >= MOMENTS.size());
     }
 
     @Test

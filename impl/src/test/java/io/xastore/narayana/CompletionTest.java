@@ -153,13 +153,13 @@ class CompletionTest {
     void firstUseInAnInterposedBeforeCompletionRollsBackWithTheTransaction() throws Exception {
         manager.begin();
         WeakReference<Transaction> transaction = new WeakReference<>(manager.getTransaction());
+        FutureTask<Boolean> write = new FutureTask<>(() -> table.putIfAbsent(1, 1));
         beforeCompletion(() -> {
-            table.put(1, 1);
+            write.run();
             registry.setRollbackOnly();
         });
-        assertThatThrownBy(manager::commit)
-                .isInstanceOf(RollbackException.class)
-                .hasNoSuppressedExceptions();
+        assertThatThrownBy(manager::commit).isInstanceOf(RollbackException.class);
+        assertRan(write);
         assertThat(table.getForUpdate(1)).isEmpty();
         awaitCollection(transaction);
     }

@@ -178,29 +178,29 @@ public final class Segments {
         Segment fresh = add(sequence, nowMillis, null, 0);
         for (Segment old : byNumber.headMap(fresh.number()).values()) {
             if (ring) {
-disk.delete(old.name());
-} else if (!isReadable(old)) {
-setAside(old);
-}
-}
-disk.flushDirectory();
-}
+                disk.delete(old.name());
+            } else if (!isReadable(old)) {
+                setAside(old);
+            }
+        }
+        disk.flushDirectory();
+    }
 
-private boolean isReadable(Segment segment) throws IOException {
-try {
-return Segment.read(disk, segment.name()).salt() == segment.salt();
-} catch (StoreException damaged) {
-return false;
-}
-}
+    private boolean isReadable(Segment segment) throws IOException {
+        try {
+            return Segment.read(disk, segment.name()).salt() == segment.salt();
+        } catch (StoreException damaged) {
+            return false;
+        }
+    }
 
-private void setAside(Segment segment) throws IOException {
-try {
-disk.rename(segment.name(), "damaged." + segment.name());
-} catch (NoSuchFileException e) {
-// It is out of the way already.
-}
-}
+    private void setAside(Segment segment) throws IOException {
+        try {
+            disk.rename(segment.name(), "damaged." + segment.name());
+        } catch (NoSuchFileException e) {
+            // It is out of the way already.
+        }
+    }
 
     StoreException missing(long number) {
         return disk.damaged(

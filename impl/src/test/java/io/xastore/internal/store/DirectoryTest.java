@@ -20,6 +20,7 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledOnOs;
@@ -169,20 +170,28 @@ class DirectoryTest {
 
     /** Uses up its descriptors under a store that must begin log files, and gives them back. */
     static final class Starved {
-/** A jar stays open, but the build's classes lie in folders, and a class that once fails to load never does. */
-private static void loadAllClassesBeside(Class<?> one) throws Exception {
-Path root = Path.of(one.getProtectionDomain().getCodeSource().getLocation().toURI());
-try (Stream<Path> files = Files.walk(root)) {
-for (Path file : files.filter(path -> path.toString().endsWith(".class")).toList()) {
-Class.forName(root.relativize(file).toString().replace(".class", "").replace('/', '.'), false, one.getClassLoader());
-}
-}
-}
+        /** A jar stays open, but the build's classes lie in folders, and a class that once fails to load never does. */
+        private static void loadAllClassesBeside(Class<?> one) throws Exception {
+            Path root = Path.of(
+                    one.getProtectionDomain().getCodeSource().getLocation().toURI());
+            try (Stream<Path> files = Files.walk(root)) {
+                for (Path file :
+                        files.filter(path -> path.toString().endsWith(".class")).toList()) {
+                    Class.forName(
+                            root.relativize(file)
+                                    .toString()
+                                    .replace(".class", "")
+                                    .replace('/', '.'),
+                            false,
+                            one.getClassLoader());
+                }
+            }
+        }
 
-public static void main(String[] arguments) throws Exception {
-loadAllClassesBeside(XaStore.class);
-loadAllClassesBeside(Store.class);
-long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(1);
+        public static void main(String[] arguments) throws Exception {
+            loadAllClassesBeside(XaStore.class);
+            loadAllClassesBeside(Store.class);
+            long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(1);
             try (XaStore store =
                     XaStore.open(Path.of(arguments[0]), Map.of("logFileSize", "1KB", "writeBufferSize", "4KB"))) {
                 Table<Integer, Integer> table = numbers(store.connect());

@@ -107,7 +107,7 @@ class OwnershipTest {
     @Test
     void readingTheFilesLetsNobodyIn() throws Exception {
         table.put(1, 7);
-copy(directory, root.resolve("copy"));
+        copy(directory, root.resolve("copy"));
         assertThat(Jvm.run(List.of(), DirectoryTest.Opener.class, directory)).contains("in use by another process");
         assertThat(Jvm.run(List.of(), DirectoryTest.Opener.class, root.resolve("copy")))
                 .contains("found Optional[7]");

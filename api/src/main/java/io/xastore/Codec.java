@@ -1,5 +1,7 @@
 package io.xastore;
 
+import java.util.UUID;
+
 import java.time.Instant;
 
 /**

@@ -1,7 +1,5 @@
 package io.xastore;
 
-import java.util.UUID;
-
 import java.time.Instant;
 
 /**

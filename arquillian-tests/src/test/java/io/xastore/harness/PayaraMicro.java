@@ -1,8 +1,8 @@
 package io.xastore.harness;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import static org.awaitility.Awaitility.await;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -16,7 +16,7 @@ public final class PayaraMicro implements AutoCloseable {
     private final Path directory = Build.emptyDirectory("payara-micro");
     private final Ports ports = Ports.free();
     private Process process;
-private int restarts;
+    private int restarts;
 
     /** Starts it for the first time, which saves the set-up in its root directory. */
     public PayaraMicro() throws IOException {
@@ -42,20 +42,22 @@ private int restarts;
 
     public void awaitIdleFeed() {
         command().awaitIdleFeed();
-}
+    }
 
-public XaStoreCommand command() {
-return new XaStoreCommand(directory.resolve("root/xastore"));
+    public XaStoreCommand command() {
+        return new XaStoreCommand(directory.resolve("root/xastore"));
     }
 
     public void restart() throws IOException {
         launch("restart" + ++restarts + ".log");
-}
+    }
 
-/** Waits until the server has logged some text since its last restart. */
-public void awaitLogged(String text) {
-await().atMost(Jvm.PATIENCE).until(() -> Files.readString(directory.resolve("restart" + restarts + ".log"), ISO_8859_1).contains(text));
-}
+    /** Waits until the server has logged some text since its last restart. */
+    public void awaitLogged(String text) {
+        await().atMost(Jvm.PATIENCE)
+                .until(() -> Files.readString(directory.resolve("restart" + restarts + ".log"), ISO_8859_1)
+                        .contains(text));
+    }
 
     public void kill() {
         Jvm.kill(process.toHandle());

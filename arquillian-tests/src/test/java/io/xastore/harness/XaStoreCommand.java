@@ -1,7 +1,5 @@
 package io.xastore.harness;
 
-import java.nio.file.Files;
-
 import static io.xastore.harness.Jvm.PATIENCE;
 import static org.awaitility.Awaitility.await;
 
@@ -10,6 +8,7 @@ import jakarta.json.JsonObject;
 import jakarta.json.JsonReader;
 import java.io.IOException;
 import java.io.StringReader;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,21 +24,22 @@ public record XaStoreCommand(Path store) {
 
     /** Starts a process that keeps the store open. */
     public Process serve(String... settings) throws IOException {
-return start("serve", settings);
-}
+        return start("serve", settings);
+    }
 
-/** Starts a shell that waits for statements on its input, and returns once it has opened the store. */
-public Process shell() throws IOException {
-Process shell = start("shell");
-await().atMost(PATIENCE).until(() -> Files.exists(store.resolve("lock.guest")));
-return shell;
-}
+    /** Starts a shell that waits for statements on its input, and returns once it has opened the store. */
+    public Process shell() throws IOException {
+        Process shell = start("shell");
+        await().atMost(PATIENCE).until(() -> Files.exists(store.resolve("lock.guest")));
+        return shell;
+    }
 
-private Process start(String subcommand, String... arguments) throws IOException {
-List<String> command = Jvm.command(Jvm.QUICK_START, Build.file("cli/target/xastore.jar"), subcommand, store.toString());
-command.addAll(List.of(arguments));
-return Jvm.start(command, store.resolveSibling(store.getFileName() + ".log"));
-}
+    private Process start(String subcommand, String... arguments) throws IOException {
+        List<String> command =
+                Jvm.command(Jvm.QUICK_START, Build.file("cli/target/xastore.jar"), subcommand, store.toString());
+        command.addAll(List.of(arguments));
+        return Jvm.start(command, store.resolveSibling(store.getFileName() + ".log"));
+    }
 
     public List<JsonObject> query(String statement) throws IOException, InterruptedException {
         try (JsonReader reader = Json.createReader(new StringReader(run("shell", "--format=json", "-e", statement)))) {

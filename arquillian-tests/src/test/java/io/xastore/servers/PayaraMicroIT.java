@@ -1,22 +1,23 @@
 package io.xastore.servers;
 
-import io.xastore.harness.Http;
+import static io.xastore.harness.Jvm.PATIENCE;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
 import io.xastore.harness.Debugger;
-import org.junit.jupiter.api.AfterAll;
+import io.xastore.harness.Http;
+import io.xastore.harness.Jvm;
+import io.xastore.harness.Moment;
+import io.xastore.harness.PayaraMicro;
+import io.xastore.harness.ShopClient;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.BeforeAll;
-import java.io.IOException;
-import io.xastore.harness.Moment;
-import io.xastore.harness.ShopClient;
-import io.xastore.harness.PayaraMicro;
 import java.util.List;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static io.xastore.harness.Jvm.PATIENCE;
-import static org.awaitility.Awaitility.await;
-import io.xastore.harness.Jvm;
 
 /** Payara recovers once, as it starts. Each test leaves the server running, with nothing in doubt. */
 @Tag("payara")
@@ -24,11 +25,11 @@ class PayaraMicroIT {
     private static PayaraMicro micro;
     private static ShopClient shop;
 
-private interface Holding {
-void in(Debugger debugger) throws InterruptedException;
-}
+    private interface Holding {
+        void in(Debugger debugger) throws InterruptedException;
+    }
 
-@BeforeAll
+    @BeforeAll
     static void start() throws IOException {
         micro = new PayaraMicro();
         shop = new ShopClient(new Http(micro.ports(), "shop"));
@@ -64,7 +65,9 @@ void in(Debugger debugger) throws InterruptedException;
     @Test
     void theDocumentedSetUpRecoversFromAKillAlthoughAShellHasTheStoreOpen() throws Exception {
         shop.setStock("undecided", 10);
-        killAfterADecision("decided", debugger -> debugger.hold(Moment.BEFORE_DECISION, () -> shop.order("third", "undecided", 3)));
+        killAfterADecision(
+                "decided",
+                debugger -> debugger.hold(Moment.BEFORE_DECISION, () -> shop.order("third", "undecided", 3)));
         Process shell = micro.command().shell();
         try {
             micro.restart();
@@ -88,7 +91,8 @@ void in(Debugger debugger) throws InterruptedException;
         Path obstacle = Files.createDirectories(micro.command().store().resolve("draft.binlog/in the way"));
         micro.restart();
         shop.http().awaitReady("shipments");
-        await().atMost(PATIENCE).untilAsserted(() -> assertThat(shop.orders("full")).containsExactly(1, 2));
+        await().atMost(PATIENCE)
+                .untilAsserted(() -> assertThat(shop.orders("full")).containsExactly(1, 2));
         assertThat(micro.command().query("XA RECOVER")).hasSize(1);
         micro.kill();
 
@@ -103,7 +107,9 @@ void in(Debugger debugger) throws InterruptedException;
         killAfterADecision("held", debugger -> {});
         Process rival = micro.command().serve("logFileSize=32MB");
         try {
-            await().atMost(PATIENCE).until(() -> Files.readString(micro.command().store().resolveSibling("xastore.log")).contains("Serving"));
+            await().atMost(PATIENCE)
+                    .until(() -> Files.readString(micro.command().store().resolveSibling("xastore.log"))
+                            .contains("Serving"));
             micro.restart();
             micro.awaitLogged("could not answer a transaction manager's recovery");
             micro.awaitLogged("ready in");

@@ -1,7 +1,5 @@
 package io.xastore.cli;
 
-import java.nio.file.Files;
-
 import io.xastore.internal.binlog.Frame;
 import io.xastore.internal.binlog.Segment;
 import io.xastore.internal.binlog.Segments;
@@ -14,6 +12,7 @@ import io.xastore.internal.transaction.BranchId;
 import io.xastore.internal.transaction.Event;
 import io.xastore.internal.transaction.Gtid;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.time.Instant;
 import java.util.HashSet;
 import java.util.Set;
@@ -105,10 +104,11 @@ final class BinlogCommand extends Subcommand {
     private boolean goOn(ArchiveReader log, Instant earliest, Instant latest) throws IOException, InterruptedException {
         ArchiveReader.Gap gap = log.gap();
         if (gap != null && gap.after() == null && !follow && Files.notExists(directory.resolve("checkpoint"))) {
-// An archive of finished files always ends so.
-main.err.println(gap + ", so the log ends with " + log.lastGtid() + ".");
-return false;
-} else if (gap == null || (gap.after() == null && follow)) { boolean waits = follow && !main.out.checkError();
+            // An archive of finished files always ends so.
+            main.err.println(gap + ", so the log ends with " + log.lastGtid() + ".");
+            return false;
+        } else if (gap == null || (gap.after() == null && follow)) {
+            boolean waits = follow && !main.out.checkError();
             if (waits) {
                 Thread.sleep(POLL_MILLIS);
             }

@@ -1,10 +1,8 @@
 package io.xastore.cli;
 
-import io.xastore.internal.disk.Permissions;
-
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.Literals;
-import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.disk.Permissions;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,21 +1,17 @@
 package io.xastore.cli;
 
-import io.xastore.internal.settings.Settings;
-import io.xastore.StoreException;
-import java.util.concurrent.locks.LockSupport;
-import io.xastore.internal.store.Store;
-import java.util.concurrent.TimeUnit;
-import io.xastore.internal.disk.Permissions;
-import io.xastore.internal.error.ErrorCode;
-
 import io.xastore.Result;
 import io.xastore.Session;
-import io.xastore.XaStore;
+import io.xastore.StoreException;
 import io.xastore.internal.admin.OperatorClient;
 import io.xastore.internal.binlog.Ring;
 import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.disk.Permissions;
+import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.Setting;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.store.Store;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -23,6 +19,8 @@ import java.nio.file.Path;
 import java.nio.file.attribute.UserPrincipal;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 
 /** The store that a command works on: opened here if it is closed, or else reached through its socket. */
 interface Target extends Closeable {
@@ -37,24 +35,24 @@ interface Target extends Closeable {
 
     static Target open(Path directory) throws IOException {
         checkIsStore(directory);
-// A store that is just opening or closing has the lock, and no socket.
-long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(2);
-while (true) {
-try {
-return remote(directory, new OperatorClient(directory));
-} catch (IOException nobodyListens) {
-checkIsOwner(directory);
-}
-try {
-return local(directory, settingsFor(directory));
-} catch (StoreException e) {
-if (!ErrorCode.DIRECTORY_IN_USE.matches(e) || deadline - System.nanoTime() < 0) {
-throw e;
-}
-}
-LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(50));
-}
-}
+        // A store that is just opening or closing has the lock, and no socket.
+        long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(2);
+        while (true) {
+            try {
+                return remote(directory, new OperatorClient(directory));
+            } catch (IOException nobodyListens) {
+                checkIsOwner(directory);
+            }
+            try {
+                return local(directory, settingsFor(directory));
+            } catch (StoreException e) {
+                if (!ErrorCode.DIRECTORY_IN_USE.matches(e) || deadline - System.nanoTime() < 0) {
+                    throw e;
+                }
+            }
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(50));
+        }
+    }
 
     static Target create(Path directory) {
         return local(directory, SETTINGS);
@@ -126,9 +124,9 @@ LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(50));
     /** Opening writes new files for their owner alone, which would lock the store's server out. */
     private static void checkIsOwner(Path directory) throws IOException {
         if (Permissions.isShared(directory)) {
-return;
-}
-Path checkpoint = directory.resolve("checkpoint");
+            return;
+        }
+        Path checkpoint = directory.resolve("checkpoint");
         Path probe = Files.createTempFile("xastore", null);
         try {
             UserPrincipal owner = Files.getOwner(Files.exists(checkpoint) ? checkpoint : directory);

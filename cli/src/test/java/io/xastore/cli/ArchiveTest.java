@@ -70,14 +70,14 @@ class ArchiveTest {
         }
         assertFailed(Run.of("binlog", archive, "--from-gtid=3"), "binlog.000004");
         assertFailed(Run.of("binlog", archive, "--from-gtid=4"), "binlog.000006", "--from-gtid 6");
-        }
+    }
 
-@Test
-void anArchiveOfFinishedFilesIsReadToItsEndWhichIsNamed() throws IOException {
-Run run = Run.of("binlog", archiveOf(1, 2, 3));
-assertThat(eventsIn(run.succeeded())).containsExactly("1", "2");
-assertThat(run.err()).contains("binlog.000004");
-}
+    @Test
+    void anArchiveOfFinishedFilesIsReadToItsEndWhichIsNamed() throws IOException {
+        Run run = Run.of("binlog", archiveOf(1, 2, 3));
+        assertThat(eventsIn(run.succeeded())).containsExactly("1", "2");
+        assertThat(run.err()).contains("binlog.000004");
+    }
 
     @Test
     void binlogSucceedsForARangeOnOneSideOfAGap() throws IOException {

@@ -1,10 +1,9 @@
 package io.xastore.internal.cluster;
 
-import io.xastore.internal.disk.Permissions;
-
 import io.xastore.StoreException;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.disk.Permissions;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.transaction.Cluster;
 import io.xastore.internal.transaction.Copies;

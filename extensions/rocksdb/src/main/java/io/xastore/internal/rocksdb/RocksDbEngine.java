@@ -1,7 +1,5 @@
 package io.xastore.internal.rocksdb;
 
-import java.io.Reader;
-
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.LocalDisk;
@@ -10,6 +8,7 @@ import io.xastore.internal.storage.RowCursor;
 import io.xastore.internal.storage.StorageEngine;
 import io.xastore.internal.storage.Version;
 import java.io.IOException;
+import java.io.Reader;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.UUID;

@@ -1,7 +1,5 @@
 package io.xastore.internal.rocksdb;
 
-import java.util.List;
-
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
@@ -9,6 +7,7 @@ import io.xastore.internal.storage.StorageEngine;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.Options;
@@ -43,11 +42,11 @@ public final class RocksDbProvider implements StorageEngine.Provider {
     }
 
     @Override
-public List<String> filesOf(byte[] state) {
-return List.of(FOLDER);
-}
+    public List<String> filesOf(byte[] state) {
+        return List.of(FOLDER);
+    }
 
-@Override
+    @Override
     public void verify(Disk disk, byte[] state, LongConsumer bytesRead) throws IOException {
         checkUsable(disk);
         inspect(disk, Position.decode(state), database -> {

@@ -11,6 +11,7 @@ import io.xastore.XaStore;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.DiskFile;
 import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.Column;
 import io.xastore.internal.storage.TableDefinition;
@@ -25,7 +26,6 @@ import io.xastore.testing.Threads;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Clock;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -141,7 +141,7 @@ class MixedEnginesTest {
             assertThat(session.execute("SHOW ENGINES").rows())
                     .containsExactly(List.of("MVSTORE", "YES", 0L), List.of("ROCKSDB", "DEFAULT", 1L));
         }
-        Environment plain = TestStore.environment(new LocalDisk(directory), Map.of(), Clock.systemUTC());
+        Environment plain = TestStore.environment(new LocalDisk(directory), Map.of(), StoreClock.SYSTEM);
         List<String> files = plain.disk().list();
         assertFails(1286, () -> Engine.open(plain, TestStore.UNSUPERVISED), "xastore-full.rar");
         assertThat(plain.disk().list()).isEqualTo(files);
@@ -177,7 +177,7 @@ class MixedEnginesTest {
     @Test
     void aTableThatWasDroppedJustBeforeACrashNeedsNoEngine() throws IOException {
         SimulatedDisk disk = new SimulatedDisk();
-        Environment plain = TestStore.environment(disk, Map.of(), Clock.systemUTC());
+        Environment plain = TestStore.environment(disk, Map.of(), StoreClock.SYSTEM);
         Engine full = Engine.open(
                 new Environment(disk, plain.settings(), plain.clock(), List.of(new RocksDbProvider())),
                 TestStore.UNSUPERVISED);

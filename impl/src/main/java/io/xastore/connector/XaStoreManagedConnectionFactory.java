@@ -3,6 +3,7 @@ package io.xastore.connector;
 import io.xastore.StoreException;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.store.RecoveryScans;
+import io.xastore.internal.store.Store;
 import jakarta.resource.ResourceException;
 import jakarta.resource.spi.ConnectionManager;
 import jakarta.resource.spi.ConnectionRequestInfo;
@@ -60,11 +61,11 @@ public final class XaStoreManagedConnectionFactory extends StoreProperties
         }
         try {
             return new XaStoreManagedConnection(this, owner.storeOf(this), settings(), owner);
-        } catch (StoreException e) {
+        } catch (RuntimeException | Error e) {
             if (owner.isStopped()) {
                 throw new ResourceException(e.getMessage(), e);
             }
-            return unopened(owner, e);
+            return unopened(owner, Store.asStoreException(e));
         }
     }
 

@@ -16,6 +16,8 @@ import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
@@ -171,5 +173,49 @@ class HousekeepingTest {
         engine.checkpoint();
         store.crash();
         assertThat(blobs().scan(Range.all())).hasSize(rows.get() + 1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"checkpoint", "tables.000001"})
+    void aFileThatWindowsKeepsNeverHoldsWritersUp(String name) throws IOException {
+        store.with("writeBufferSize", "16KB").with("transactionMemorySize", "32KB");
+        store.disk().under(SimulatedDisk.Rules.WINDOWS);
+        fill(1, 4000);
+        store.engine().checkpoint();
+        try (DiskFile scanner = store.disk().open(name, Disk.Access.READ)) {
+            IntStream.range(0, 50).forEach(round -> fill(10, 4000));
+        }
+        store.crash();
+        assertThat(blobs().scan(Range.all())).hasSize(10);
+    }
+
+    @Test
+    void aPurgeLeavesTheLogFileThatIsGettingItsEndMark() {
+        store.with("logRetentionSize", 0);
+        fill(1, 1);
+        Engine engine = store.engine();
+        engine.checkpoint();
+        List<Boolean> stayed = new CopyOnWriteArrayList<>();
+        store.disk().observe((operation, name) -> {
+            if (operation == SimulatedDisk.Operation.TRUNCATE) {
+                engine.purge();
+                stayed.add(store.disk().list().contains(name));
+            }
+            return SimulatedDisk.Fate.SUCCEED;
+        });
+        store.connect().execute("FLUSH BINARY LOGS");
+        assertThat(stayed).containsExactly(true);
+    }
+
+    @Test
+    void whatADeletedLogHeldIsKeptInMemoryUntilTheDiskHasRoomForIt() throws IOException {
+        fill(10, 4000);
+        store.disk().setCapacity(0);
+        store.disk().delete("binlog.000001");
+        Threads.until("the rescue to wait", () -> store.store().failure().contains("No space left"));
+        store.disk().setCapacity(Long.MAX_VALUE);
+        store.awaitReopening();
+        store.crash();
+        assertThat(blobs().scan(Range.all())).hasSize(10);
     }
 }

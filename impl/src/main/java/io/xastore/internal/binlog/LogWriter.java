@@ -118,6 +118,7 @@ public final class LogWriter implements Closeable {
                 : segments.add(nextSequence, clock.millis(), ringSize == 0 ? null : segments.createRing(ringSize), 0);
         writer.seal(Frame.Kind.CONTINUED, nextSequence, clock.millis());
         writer.close();
+        segments.sealed();
         writer = new SegmentWriter(segments.disk(), next, Segment.HEADER_SIZE, segmentSize);
     }
 

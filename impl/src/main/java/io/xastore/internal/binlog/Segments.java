@@ -11,9 +11,11 @@ import java.nio.file.NoSuchFileException;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +25,11 @@ public final class Segments {
     private final Disk disk;
     private final NavigableMap<Long, Segment> byNumber = new ConcurrentSkipListMap<>();
     private final Map<Long, Long> sizes = new ConcurrentHashMap<>();
+    private final Set<Long> mapped = ConcurrentHashMap.newKeySet();
+    private final AtomicBoolean deletedWhileMapped = new AtomicBoolean();
+
+    /** The number of a segment that has a successor, and is yet to get its end mark. */
+    private volatile long sealing;
 
     /** Guarded by the mutex. */
     private boolean closed;
@@ -246,8 +253,25 @@ public final class Segments {
         Segment last = last();
         Segment added =
                 Segment.create(disk, last.storeId(), last.number() + 1, firstSequence, nowMillis, ring, ringStart);
+        sealing = last.number();
         byNumber.put(added.number(), added);
         return added;
+    }
+
+    void sealed() {
+        sealing = 0;
+    }
+
+    /** Notes that a reader has mapped a segment. Java ends a mapping only when it collects it, and until then the file keeps its space. */
+    void noteMapping(Segment segment) {
+        mapped.add(segment.number());
+    }
+
+    /** Asks for a garbage collection if deleted files may still take space. That is too dear for any but an operator's purge. */
+    public void collectMappings() {
+        if (deletedWhileMapped.getAndSet(false)) {
+            System.gc();
+        }
     }
 
     /** Returns the size of a segment's file, which is zero once it is purged. */
@@ -298,17 +322,31 @@ public final class Segments {
             while (!closed && byNumber.size() > 1) {
                 Segment oldest = first();
                 Segment next = byNumber.higherEntry(oldest.number()).getValue();
-                if (next.firstSequence() > neededSequence || !unwanted.test(next, size)) {
+                if (next.firstSequence() > neededSequence || oldest.number() == sealing || !unwanted.test(next, size)) {
                     return;
                 }
                 size -= sizeOf(oldest);
 
-                disk.deleteAll(List.of(oldest.name()));
+                delete(oldest);
                 // One at a time, so that a power cut cannot leave a hole in the series.
                 disk.flushDirectory();
                 // Last, because a ring reuses the space as soon as the segment is gone from here.
                 forget(oldest);
             }
+        }
+    }
+
+    private void delete(Segment segment) throws PostponedException {
+        boolean wasMapped = mapped.remove(segment.number());
+        try {
+            disk.deleteAll(List.of(segment.name()));
+            deletedWhileMapped.compareAndSet(false, wasMapped);
+        } catch (PostponedException e) {
+            // Windows would refuse for as long as the mapping lasts, which on a quiet heap is for ever.
+            if (wasMapped) {
+                System.gc();
+            }
+            throw e;
         }
     }
 

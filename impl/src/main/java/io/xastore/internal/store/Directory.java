@@ -8,6 +8,7 @@ import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.disk.OwnerMark;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.transaction.Checkpoint;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -81,15 +82,19 @@ final class Directory implements Tenancy {
 
     private DirectoryLock awaitLock() throws IOException {
         long deadline = System.nanoTime() + (guest ? 0 : MOMENT.toNanos());
+        boolean asked = false;
         boolean interrupted = false;
         try {
             while (true) {
                 try {
                     return tryLock();
                 } catch (StoreException inUse) {
+                    // In this order, since a guest has its file for as long as its socket answers.
+                    boolean settled = !asked && OperatorSocket.answersIn(path);
                     if (!guest && Files.deleteIfExists(path.resolve(GUEST_FILE))) {
+                        asked = true;
                         deadline = System.nanoTime() + PATIENCE_WITH_A_GUEST.toNanos();
-                    } else if (deadline - System.nanoTime() <= 0) {
+                    } else if (settled || deadline - System.nanoTime() <= 0) {
                         throw inUse;
                     }
                 }
@@ -149,12 +154,16 @@ final class Directory implements Tenancy {
         try (var ignored = mutex.hold();
                 DirectoryLock held = lock;
                 OwnerMark staked = mark;
+                Closeable invitation = this::deleteGuestFile;
                 OperatorSocket listener = socket) {
             lock = null;
             socket = null;
-            if (guest && mark.isIntact()) {
-                Files.deleteIfExists(path.resolve(GUEST_FILE));
-            }
+        }
+    }
+
+    private void deleteGuestFile() throws IOException {
+        if (guest && mark.isIntact()) {
+            Files.deleteIfExists(path.resolve(GUEST_FILE));
         }
     }
 }

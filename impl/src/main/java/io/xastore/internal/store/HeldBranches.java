@@ -9,7 +9,6 @@ import io.xastore.internal.transaction.BranchState;
 import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.InDoubt;
 import java.io.IOException;
-import java.nio.file.NoSuchFileException;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
@@ -52,8 +51,7 @@ final class HeldBranches {
         try {
             create(note);
             return true;
-        } catch (NoSuchFileException noDirectory) {
-            return true;
+
         } catch (IOException e) {
             return false;
         }

@@ -1,6 +1,7 @@
 package io.xastore.internal.store;
 
 import io.xastore.StoreException;
+import io.xastore.internal.disk.PostponedException;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.jvm.Backoff;
 import io.xastore.internal.jvm.Log;
@@ -82,8 +83,7 @@ final class Keeper implements Engine.Supervisor {
                 noteStop(stopped);
             } else if (reopening.isDue()) {
                 reopening.failed();
-                closeEngine();
-                reopen();
+                reopen(stopped);
             }
             return latest().isRunning() ? 0 : reopening.nanosLeft();
         }
@@ -101,8 +101,10 @@ final class Keeper implements Engine.Supervisor {
         }
     }
 
-    private void reopen() {
+    private void reopen(Engine stopped) {
         try {
+            salvage(stopped);
+            closeEngine();
             open();
             Log.info("The store in " + name + " has reopened.");
         } catch (IOException | RuntimeException | Error e) {
@@ -111,6 +113,17 @@ final class Keeper implements Engine.Supervisor {
             if (!String.valueOf(before).equals(e.toString())) {
                 Log.error("The store in " + name + " cannot reopen yet, and will keep trying.", e);
             }
+        }
+    }
+
+    /** Only a postponement is worth another try. After any other failure, recovery finds out what the files hold. */
+    private static void salvage(Engine stopped) throws PostponedException {
+        try {
+            stopped.salvage(false);
+        } catch (PostponedException e) {
+            throw e;
+        } catch (IOException | RuntimeException | Error e) {
+            Log.debug("A stopped engine did not close its log: " + e);
         }
     }
 

@@ -51,7 +51,8 @@ public final class RecoveryScans implements StoreXaResource.Recovering {
                 List<BranchId> found = asking.get();
                 givenUp = false;
                 return found;
-            } catch (StoreException e) {
+            } catch (RuntimeException | Error failure) {
+                StoreException e = Store.asStoreException(failure);
                 boolean ending = closed.getAsBoolean() || Thread.currentThread().isInterrupted();
                 if (closed.getAsBoolean() && !waited) {
                     throw e;
@@ -59,7 +60,8 @@ public final class RecoveryScans implements StoreXaResource.Recovering {
                     if (held.noteMissedScan() || ending || !asksOnlyOnce()) {
                         giveUp(e);
                     }
-                } else if (!waited) {
+                }
+                if (!waited) {
                     Log.warn("A transaction manager is recovering, and waits for the store.", e);
                 }
             }

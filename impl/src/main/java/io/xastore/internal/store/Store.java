@@ -134,6 +134,13 @@ public final class Store implements AutoCloseable {
                 cause);
     }
 
+    /** Returns any failure to open or to answer as the store's own error, since a manager's recovery must wait through them all. */
+    public static StoreException asStoreException(Throwable failure) {
+        return failure instanceof StoreException known
+                ? known
+                : ErrorCode.STOPPED.exception("The store cannot open. The cause: " + failure, failure);
+    }
+
     private OperatorSocket listenIn(Path directory) {
         return OperatorSocket.open(
                 directory, this::connect, settings(), task -> background.newThread("operator", task));
@@ -185,10 +192,14 @@ public final class Store implements AutoCloseable {
     /** The work that may be slow. */
     private long upkeep(Engine engine) {
         engine.housekeeping().doWhatIsDue();
-        if (engine.log().obstacle() != null) {
-            engine.log().retry();
-        }
         held.review(engine);
+        if (engine.log().obstacle() != null) {
+            try {
+                engine.log().retry();
+            } catch (StoreException stillFull) {
+                // The next turn tries again.
+            }
+        }
         // A wake-up can get lost while this thread waits for a lock.
         return engine.isRunning() && !engine.housekeeping().isCheckpointDue() ? UPKEEP_NANOS : 0;
     }

@@ -37,6 +37,8 @@ final class Checkpointer {
     private @Nullable UUID originalId;
     private Tables.@Nullable Frozen unstored;
     private volatile @Nullable PostponedException postponement;
+    private volatile @Nullable PostponedException deletionRefusal;
+    private volatile boolean stuck;
 
     /** Guarded by the mutex. Set for good by a failure, since a flush is never tried again, and by closing. */
     private @Nullable Throwable refusal;
@@ -69,7 +71,12 @@ final class Checkpointer {
         return durable.sequence;
     }
 
-    /** Returns why the last attempt left something undone, if it did. */
+    /** Returns whether the engines have refused rows, whose memory therefore cannot be freed. */
+    boolean isStuck() {
+        return stuck;
+    }
+
+    /** Returns why the last attempt failed, if it did. */
     @Nullable
     PostponedException postponement() {
         return postponement;
@@ -146,6 +153,7 @@ final class Checkpointer {
                     engines.flush(cut.sequence(), cut.rows().tables()));
             checkpoint.write(disk);
             durable = describe(checkpoint);
+            postponement = null;
             reclaim();
             return checkpoint;
         } catch (PostponedException e) {
@@ -159,19 +167,40 @@ final class Checkpointer {
 
     private void storeFrozenRows() throws IOException {
         if (unstored != null) {
-            state.tables().store(unstored);
+            try {
+                state.tables().store(unstored);
+            } catch (PostponedException e) {
+                stuck = true;
+                throw e;
+            }
+            stuck = false;
             unstored = null;
         }
     }
 
-    /** Deletes what the durable checkpoint does not need. If the disk refuses, the next checkpoint tries again. */
+    /** Deletes what the durable checkpoint does not need. */
     void reclaim() throws IOException {
         try {
             engines.reclaim();
-            postponement = null;
+            deletionRefusal = null;
         } catch (PostponedException e) {
-            postponement = e;
+            deletionRefusal = e;
         }
+    }
+
+    /** Tries again what the disk has refused to delete, and returns why it still does, if so. */
+    @Nullable
+    PostponedException reclaimAgain() throws IOException {
+        if (deletionRefusal != null) {
+            try (var ignored = mutex.hold()) {
+                // After a failed attempt the engines are ahead of the durable checkpoint, and would delete what that
+                // needs.
+                if (refusal == null && postponement == null) {
+                    reclaim();
+                }
+            }
+        }
+        return deletionRefusal;
     }
 
     void close() throws IOException {

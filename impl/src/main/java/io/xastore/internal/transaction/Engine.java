@@ -74,6 +74,10 @@ public final class Engine {
     private volatile @Nullable Cluster cluster;
     private volatile @Nullable Throwable failure;
 
+    // For the thread that closes.
+    private boolean logClosed;
+    private boolean salvaged;
+
     private Engine(Environment environment, Supervisor supervisor, Recovery parts) {
         this.environment = environment;
         this.supervisor = supervisor;
@@ -361,32 +365,36 @@ public final class Engine {
         }
         try (Closeable tables = parts.checkpointer()::close;
                 Closeable files = segments()::close;
-                Closeable memory = transactions::forgetWrites) {
-            closeLog(clean);
+                Closeable memory = transactions::forgetWrites;
+                Closeable once = () -> salvaged = true) {
+            if (!salvage(clean) && clean) {
+                housekeeping.finish();
+            }
         }
     }
 
-    private void closeLog(boolean clean) throws IOException {
-        try {
-            try {
+    /**
+     * Closes the log of a stopped engine, and saves what is in memory if that is all there is of it. Returns whether it had to.
+     *
+     * @throws PostponedException if this must be called again, since closing would lose commits
+     */
+    public boolean salvage(boolean clean) throws IOException {
+        FileLostException loss = failure instanceof FileLostException lost ? lost : null;
+        if (!logClosed) {
+            logClosed = true;
+            try (Closeable closing = () -> log.close(clean)) {
                 // Again, in case the thread that stopped the engine could not finish that.
                 transactions.abortAll(Objects.requireNonNull(stopReason.get()));
                 if (cluster != null) {
                     cluster.close();
                 }
-            } finally {
-                log.close(clean);
+            } catch (FileLostException e) {
+                loss = e;
             }
-            if (failure instanceof FileLostException lost) {
-                throw lost;
-            }
-            fileWatch.check();
-            if (clean) {
-                housekeeping.finish();
-            }
-        } catch (FileLostException e) {
-            fileWatch.rescue(e);
         }
+        boolean rescued = !salvaged && fileWatch.rescueIfLost(loss);
+        salvaged = true;
+        return rescued;
     }
 
     private final class LogHost implements GroupCommit.Host {

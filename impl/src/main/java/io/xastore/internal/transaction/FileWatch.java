@@ -3,11 +3,13 @@ package io.xastore.internal.transaction;
 import io.xastore.internal.binlog.Segment;
 import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.disk.FileLostException;
+import io.xastore.internal.disk.PostponedException;
 import io.xastore.internal.jvm.Log;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Notices files that something else has deleted under a running store, and saves what they held if the store still knows it. */
 final class FileWatch {
@@ -25,15 +27,14 @@ final class FileWatch {
     void check() throws IOException {
         Checkpointer.Durable checkpoint = checkpointer.durable();
         List<Segment> known = segments.list();
-        List<String> needed = new ArrayList<>(checkpoint.files());
-        needed.addAll(segments.filesFrom(checkpoint.sequence() + 1));
+        List<String> needed = filesNeeded(checkpoint);
         Set<String> present = Set.copyOf(environment.disk().list());
-        // Only a later checkpoint lets the store itself delete them.
+        // Only a later checkpoint or log file lets the store itself delete them.
         if (checkpointer.hasReplaced(checkpoint)) {
             return;
         }
         for (String name : needed) {
-            if (!present.contains(name)) {
+            if (!present.contains(name) && filesNeeded(checkpoint).contains(name)) {
                 throw new FileLostException(environment.disk().pathOf(name));
             }
         }
@@ -42,8 +43,38 @@ final class FileWatch {
         }
     }
 
-    /** All that a lost log or checkpoint held of the tables and branches is still in memory. The log must have stopped. */
-    void rescue(FileLostException loss) throws IOException {
+    private List<String> filesNeeded(Checkpointer.Durable checkpoint) {
+        return Stream.concat(checkpoint.files().stream(), segments.filesFrom(checkpoint.sequence() + 1).stream())
+                .toList();
+    }
+
+    /**
+     * Writes the tables and branches again if the log or the checkpoint is gone, since all that those held of them is still in memory.
+     * The log must have stopped. Returns whether a file was lost.
+     *
+     * @param known a loss that the log itself has met
+     */
+    boolean rescueIfLost(@Nullable FileLostException known) throws IOException {
+        FileLostException loss = known;
+        try {
+            check();
+        } catch (FileLostException e) {
+            loss = e;
+        } catch (IOException e) {
+            if (loss != null) {
+                throw new PostponedException(e);
+            }
+        }
+        if (loss != null
+                && checkpointer.durable().files().stream()
+                        .filter(name -> !name.equals(Checkpoint.FILE))
+                        .allMatch(Set.copyOf(environment.disk().list())::contains)) {
+            rescue(loss);
+        }
+        return loss != null;
+    }
+
+    private void rescue(FileLostException loss) throws IOException {
         checkpointer.checkpointIf(() -> true);
         segments.restartAt(checkpointer.sequence() + 1, environment.clock().millis());
         Log.error(

@@ -45,6 +45,7 @@ public final class Housekeeping {
     private final long memorySize;
     private final Trouble checkpointTrouble;
     private final Trouble purgeTrouble;
+    private final Trouble reclaimTrouble;
 
     // For the thread that calls doWhatIsDue.
     private final Backoff tidying;
@@ -73,6 +74,7 @@ public final class Housekeeping {
         String directory = environment.disk().pathOf("");
         this.checkpointTrouble = new Trouble("A checkpoint in " + directory);
         this.purgeTrouble = new Trouble("Deleting old log files in " + directory);
+        this.reclaimTrouble = new Trouble("Deleting old table files in " + directory);
         this.tidying = new Backoff(clock::nanos, Duration.ofSeconds(1), Duration.ofHours(1));
         this.seenSequence = state.sequence();
         this.seenAt = clock.nanos();
@@ -89,14 +91,21 @@ public final class Housekeeping {
         boolean atLeisure = now - seenAt >= QUIET.toNanos() || now - caughtUpAt >= PERIOD.toNanos();
         // Each checkpoint brings an old snapshot closer to being given up, and that holds its space in any case.
         boolean unhurried = atLeisure && !state.tables().hasOldSnapshots();
-        attempt(() -> checkpointer.checkpointIf(() -> checkpointTrouble.isDue()
-                && (isBufferFull() || checkpointer.postponement() != null || (unhurried && state.backlog() > 0))));
+        attempt(() -> checkpointer.checkpointIf(() -> isCheckpointDue()
+                || (checkpointTrouble.isDue()
+                        && (checkpointer.postponement() != null || (unhurried && state.backlog() > 0)))));
         if (unhurried && checkpointTrouble.isDue() && tidying.isDue()) {
             caughtUpAt = now;
             attempt(this::tidyWithBackoff);
         }
         if (purgeTrouble.isDue()) {
             purge();
+        }
+        if (reclaimTrouble.isDue()) {
+            orStop(() -> {
+                reclaimTrouble.note(checkpointer.reclaimAgain());
+                return true;
+            });
         }
     }
 
@@ -105,7 +114,12 @@ public final class Housekeeping {
     }
 
     public boolean isCheckpointDue() {
-        return isBufferFull() && checkpointTrouble.isDue();
+        return isBufferFull() && canFreeMemory();
+    }
+
+    /** A checkpoint that fails only at its last steps has still freed its rows, so that is no reason to pause. */
+    private boolean canFreeMemory() {
+        return !checkpointer.isStuck() || checkpointTrouble.isDue();
     }
 
     /** The backoff keeps waste that cannot be freed from costing a checkpoint every second. */
@@ -131,6 +145,7 @@ public final class Housekeeping {
     void finish() throws IOException {
         try {
             checkpointer.checkpointIf(() -> state.backlog() > 0 || checkpointer.postponement() != null);
+            checkpointer.reclaimAgain();
             state.tables().releaseAllSnapshots();
             tidy();
         } catch (PostponedException e) {
@@ -154,13 +169,12 @@ public final class Housekeeping {
     }
 
     /**
-     * Holds a commit back while its rows would overfill the write buffer.
+     * Holds a commit back while its rows would overfill the write buffer, unless the disk refuses a checkpoint.
      *
      * @param size of the commit, or zero if it is small beside the buffer's margin
-     * @return whether they fit. If not, the disk has refused a checkpoint
      */
-    boolean awaitRoomInBuffer(long size) {
-        return checkpointIfDue(() -> state.backlog() > 0 && state.backlog() + size >= fullBufferSize);
+    void awaitRoomInBuffer(long size) {
+        checkpointIfDue(() -> state.backlog() > 0 && state.backlog() + size >= fullBufferSize);
     }
 
     /**
@@ -190,14 +204,15 @@ public final class Housekeeping {
                 : null;
     }
 
+    /** Returns false if one is still due, because the disk refuses it. */
     private boolean checkpointIfDue(BooleanSupplier due) {
         if (!due.getAsBoolean()) {
             return true;
         }
-        if (attempt(() -> checkpointer.checkpointIf(() -> checkpointTrouble.isDue() && due.getAsBoolean()))) {
+        if (attempt(() -> checkpointer.checkpointIf(() -> canFreeMemory() && due.getAsBoolean()))) {
             purge();
         }
-        return checkpointTrouble.cause() == null || !due.getAsBoolean();
+        return !checkpointer.isStuck() || !due.getAsBoolean();
     }
 
     /** Frees a ring for the log's leader. Everybody waits for that, so it outlasts a short refusal, and then gives up. */
@@ -250,8 +265,8 @@ public final class Housekeeping {
         return orStop(() -> {
             try {
                 boolean taken = work.run();
-                if (taken || checkpointer.postponement() == null) {
-                    checkpointTrouble.note(checkpointer.postponement());
+                if (checkpointer.postponement() == null) {
+                    checkpointTrouble.note(null);
                 }
                 return taken;
             } catch (PostponedException e) {
@@ -265,7 +280,7 @@ public final class Housekeeping {
         return orStop(() -> {
                     try {
                         T result = checkpoint.run();
-                        checkpointTrouble.note(checkpointer.postponement());
+                        checkpointTrouble.note(null);
                         return Optional.of(result);
                     } catch (PostponedException e) {
                         checkpointTrouble.note(e);

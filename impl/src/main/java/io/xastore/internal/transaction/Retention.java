@@ -97,7 +97,9 @@ public final class Retention {
     }
 
     String purgeBelow(long fileNumber) throws IOException {
-        return purge((next, totalSize) -> next.number() <= fileNumber);
+        String reason = purge((next, totalSize) -> next.number() <= fileNumber);
+        segments.collectMappings();
+        return reason;
     }
 
     /** Returns whether the events from one on begin before a file. */

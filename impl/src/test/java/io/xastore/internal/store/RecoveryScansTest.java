@@ -11,12 +11,18 @@ import static javax.transaction.xa.XAResource.TMSUCCESS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.xastore.Session;
+import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.transaction.BranchId;
 import io.xastore.testing.Branches;
 import io.xastore.testing.CapturedLog;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.Iterator;
+import java.util.List;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.XAResource;
 import javax.transaction.xa.Xid;
@@ -115,5 +121,29 @@ class RecoveryScansTest {
         store.crash();
         recovering().commit(PAYARAS, false);
         assertThat(store.committed()).containsKey(2);
+    }
+
+    @Test
+    void aScanWaitsThroughFailuresOfAnyKind() {
+        Iterator<Runnable> failures = List.<Runnable>of(
+                        () -> {
+                            throw new OutOfMemoryError("on purpose");
+                        },
+                        () -> {
+                            throw new UncheckedIOException(new IOException("on purpose"));
+                        },
+                        () -> {})
+                .iterator();
+        assertThat(new RecoveryScans(new HeldBranches(store.disk()), () -> false, store.clock).scan(() -> {
+                    failures.next().run();
+                    return List.of(BranchId.of(PAYARAS));
+                }))
+                .hasSize(1);
+    }
+
+    @Test
+    void aNoteInADirectoryThatIsNotThereDoesNotCount() {
+        assertThat(new HeldBranches(new LocalDisk(Path.of("not mounted"))).noteMissedScan())
+                .isFalse();
     }
 }

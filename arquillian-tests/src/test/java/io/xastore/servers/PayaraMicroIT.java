@@ -121,7 +121,7 @@ class PayaraMicroIT {
         micro.restart();
         shop.http().awaitReady("shipments");
         micro.awaitLogged("is held for an operator");
-        assertThat(shop.orders("held")).containsExactly(1, 2);
+        await().atMost(PATIENCE).untilAsserted(() -> assertThat(shop.orders("held")).containsExactly(1, 2));
         String xid = micro.command().query("XA RECOVER FORMAT='SQL'").get(0).getString("data");
         micro.command().run("shell", "-e", "XA COMMIT " + xid + "; XA FORGET " + xid);
         assertBothSidesCommitted("held");

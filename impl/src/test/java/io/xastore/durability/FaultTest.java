@@ -274,6 +274,7 @@ class FaultTest {
 
         Session full = store.connect();
         assertThat(store.store().failure()).contains("No space left", "PURGE");
+        assertThat(full.execute("SHOW STATUS").rows()).anyMatch(row -> row.contains("Failure"));
         assertThat(recovered(full)).containsExactly("x");
         assertThat(store.committed()).hasSize(301);
         assertFails(1053, () -> numbers(full).put(301, 301), "No space left");

@@ -37,6 +37,13 @@ public final class StoreXaResource implements XAResource {
 
         /** Throws if a branch that a scan has listed must not be rolled back on the manager's word. */
         default void checkMayRollBack(BranchId xid) {}
+
+        /**
+         * Learns that the store could not carry out a manager's decision to commit.
+         *
+         * @param recovering whether the manager had the branch from a scan
+         */
+        default void missedCommit(BranchId xid, boolean recovering) {}
     }
 
     private final Object store;
@@ -90,13 +97,18 @@ public final class StoreXaResource implements XAResource {
 
     @Override
     public void commit(Xid xid, boolean onePhase) throws XAException {
-        run(() -> {
-            if (onePhase) {
-                branch(xid).commitOnePhase();
-            } else {
-                branch(xid).commit(Event.Origin.MANAGER);
+        if (onePhase) {
+            run(() -> branch(xid).commitOnePhase());
+            return;
+        }
+        try {
+            run(() -> branch(xid).commit(Event.Origin.MANAGER));
+        } catch (XAException e) {
+            if (e.errorCode == XAException.XAER_RMFAIL) {
+                recovering.missedCommit(BranchId.of(xid), hasScanned);
             }
-        });
+            throw e;
+        }
     }
 
     @Override

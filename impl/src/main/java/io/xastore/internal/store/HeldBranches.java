@@ -7,6 +7,7 @@ import io.xastore.internal.jvm.Log;
 import io.xastore.internal.transaction.BranchId;
 import io.xastore.internal.transaction.BranchState;
 import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.transaction.Event;
 import io.xastore.internal.transaction.InDoubt;
 import java.io.IOException;
 import java.util.HashSet;
@@ -14,6 +15,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -21,6 +23,9 @@ import org.jspecify.annotations.Nullable;
  * The branches whose manager may have discarded its decision, because the store could not answer its only recovery scan. At its next
  * start that manager rolls back what it does not know, although the database may have committed. The store refuses that, until an
  * operator decides the branch.
+ *
+ * <p>Such a manager also discards a decision to commit that the store could not carry out. That one is known, so the store
+ * commits the branch itself as soon as it can.
  *
  * <p>All is kept in the names of empty files, which can be made on a full disk and without owning the directory. A missed scan leaves
  * one. Once the store knows its branches, that gives way to one for each, which goes when its branch has been decided.
@@ -31,10 +36,14 @@ final class HeldBranches {
 
     private static final String MISSED = "held.all.";
     private static final String HELD = "held.branch.";
+    private static final String OWED = "held.commit.";
     private static final long REVIEW_NANOS = TimeUnit.SECONDS.toNanos(1);
 
     private final Disk disk;
     private volatile @Nullable String ownNote;
+
+    /** The notes of owed commits that are not on the disk yet. */
+    private final Set<String> debts = ConcurrentHashMap.newKeySet();
 
     // For the thread that reviews.
     private Set<String> announced = Set.of();
@@ -51,7 +60,25 @@ final class HeldBranches {
         try {
             create(note);
             return true;
+        } catch (IOException e) {
+            return false;
+        }
+    }
 
+    void owe(BranchId xid) {
+        if (xid.getFormatId() == FORMAT_OF_THOSE_WHO_ASK_ONCE) {
+            debts.add(fileOf(OWED, xid));
+        }
+    }
+
+    /** Returns whether each commit that is owed has its note on the disk. If not, each review tries again. */
+    boolean noteDebts() {
+        try {
+            for (String debt : List.copyOf(debts)) {
+                create(debt);
+                debts.remove(debt);
+            }
+            return true;
         } catch (IOException e) {
             return false;
         }
@@ -64,8 +91,8 @@ final class HeldBranches {
         disk.flushDirectory();
     }
 
-    private static String fileOf(BranchId xid) {
-        return HELD + UUID.nameUUIDFromBytes(xid.name().bytes());
+    private static String fileOf(String kind, BranchId xid) {
+        return kind + UUID.nameUUIDFromBytes(xid.name().bytes());
     }
 
     void checkMayRollBack(BranchId xid) {
@@ -73,10 +100,15 @@ final class HeldBranches {
             return;
         }
         try {
+            if (debts.contains(fileOf(OWED, xid)) || disk.list().contains(fileOf(OWED, xid))) {
+                throw ErrorCode.STOPPED.exception(
+                        "Branch " + xid
+                                + " cannot be rolled back, because the server has decided to commit it. The store will commit it as soon as it can write.");
+            }
             // A review makes its files before it deletes the note, and one listing could miss both.
             if (ownNote == null
                     && disk.list().stream().noneMatch(name -> name.startsWith(MISSED))
-                    && !disk.list().contains(fileOf(xid))) {
+                    && !disk.list().contains(fileOf(HELD, xid))) {
                 return;
             }
         } catch (IOException e) {
@@ -99,6 +131,7 @@ final class HeldBranches {
             return;
         }
         try {
+            payDebts(engine);
             String own = ownNote;
             List<String> files = disk.list().stream()
                     .filter(name -> name.startsWith(MISSED) || name.startsWith(HELD))
@@ -113,13 +146,32 @@ final class HeldBranches {
         reviewedAt = System.nanoTime();
     }
 
+    private void payDebts(Engine engine) throws IOException {
+        noteDebts();
+        Set<String> owed = new HashSet<>(debts);
+        disk.list().stream().filter(name -> name.startsWith(OWED)).forEach(owed::add);
+        if (owed.isEmpty()) {
+            return;
+        }
+        engine.catchUp();
+        for (InDoubt branch : engine.state().inDoubt()) {
+            if (branch.state() == BranchState.PREPARED && owed.contains(fileOf(OWED, branch.xid()))) {
+                engine.branches().get(branch.xid()).commit(Event.Origin.MANAGER);
+                Log.info("Branch " + branch.xid() + " is committed, as the server had decided.");
+            }
+        }
+        engine.checkRunning();
+        debts.removeAll(owed);
+        disk.deleteAll(List.copyOf(owed));
+    }
+
     private void review(Engine engine, List<String> files, boolean missed) throws IOException {
         if (missed) {
             engine.catchUp();
         }
         Set<String> wanted = new HashSet<>();
         for (InDoubt branch : engine.state().inDoubt()) {
-            String file = fileOf(branch.xid());
+            String file = fileOf(HELD, branch.xid());
             if (branch.state() == BranchState.PREPARED
                     && branch.xid().getFormatId() == FORMAT_OF_THOSE_WHO_ASK_ONCE
                     && (missed || files.contains(file))) {

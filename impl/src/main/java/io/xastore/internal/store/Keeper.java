@@ -206,6 +206,11 @@ final class Keeper implements Engine.Supervisor {
         }
     }
 
+    /** No engine is replaced while this is held. */
+    Mutex mutex() {
+        return mutex;
+    }
+
     boolean isClosed() {
         return closedBecause != null;
     }

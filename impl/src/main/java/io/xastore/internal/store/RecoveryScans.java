@@ -89,4 +89,16 @@ public final class RecoveryScans implements StoreXaResource.Recovering {
     public void checkMayRollBack(BranchId xid) {
         held.checkMayRollBack(xid);
     }
+
+    @Override
+    public void missedCommit(BranchId xid, boolean recovering) {
+        held.owe(xid);
+        while (!held.noteDebts()
+                && recovering
+                && asksOnlyOnce()
+                && !closed.getAsBoolean()
+                && !Thread.currentThread().isInterrupted()) {
+            LockSupport.parkNanos(POLL.toNanos());
+        }
+    }
 }

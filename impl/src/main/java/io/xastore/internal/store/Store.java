@@ -50,7 +50,7 @@ public final class Store implements AutoCloseable {
     private final EngineOpener opener;
     private final Tenancy tenancy;
     private final Background background;
-    private final Keeper keeper;
+    final Keeper keeper;
     private final InDoubtWarnings warnings;
     private final HeldBranches held;
     private final RecoveryScans scans;

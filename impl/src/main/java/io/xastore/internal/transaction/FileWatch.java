@@ -77,6 +77,8 @@ final class FileWatch {
     private void rescue(FileLostException loss) throws IOException {
         checkpointer.checkpointIf(() -> true);
         segments.restartAt(checkpointer.sequence() + 1, environment.clock().millis());
+        // A table file may be gone as well, and then nobody must believe that all is saved.
+        check();
         Log.error(
                 loss.getMessage()
                         + " The store has written its rows and branches again from memory, but the log's history may have a gap. Take a new backup.",

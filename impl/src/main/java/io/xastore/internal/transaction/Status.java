@@ -1,5 +1,6 @@
 package io.xastore.internal.transaction;
 
+import io.xastore.StoreException;
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -17,7 +18,8 @@ public record Status(
         long deadlocks,
         long branchesInDoubt,
         long oldestInDoubtSeconds,
-        long logSizeBytes) {
+        long logSizeBytes,
+        String failure) {
     public static Status of(Engine engine) throws IOException {
         List<InDoubt> prepared = engine.state().inDoubt().stream()
                 .filter(branch -> branch.state() == BranchState.PREPARED)
@@ -27,6 +29,7 @@ public record Status(
                 .mapToLong(engine.state()::secondsPrepared)
                 .max()
                 .orElse(0);
+        StoreException obstacle = engine.obstacle();
         return new Status(
                 engine.gtid(engine.state().sequence()),
                 engine.gtid(engine.checkpointSequence()),
@@ -41,7 +44,8 @@ public record Status(
                 engine.locks().deadlocks(),
                 prepared.size(),
                 oldest,
-                engine.segments().totalSize());
+                engine.segments().totalSize(),
+                obstacle == null ? "" : String.valueOf(obstacle.getMessage()));
     }
 
     /** Returns the figures under the names that SHOW STATUS gives them. */
@@ -58,6 +62,9 @@ public record Status(
         figures.put("Branches_in_doubt", branchesInDoubt);
         figures.put("Oldest_in_doubt_seconds", oldestInDoubtSeconds);
         figures.put("Log_size_bytes", logSizeBytes);
+        if (!failure.isEmpty()) {
+            figures.put("Failure", failure);
+        }
         return figures;
     }
 }

@@ -9,6 +9,7 @@ import static javax.transaction.xa.XAResource.TMNOFLAGS;
 import static javax.transaction.xa.XAResource.TMSTARTRSCAN;
 import static javax.transaction.xa.XAResource.TMSUCCESS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.xastore.Session;
 import io.xastore.internal.disk.LocalDisk;
@@ -29,6 +30,8 @@ import javax.transaction.xa.Xid;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A manager that recovers gets an answer, waits for one, or has its branches held. */
 class RecoveryScansTest {
@@ -145,5 +148,26 @@ class RecoveryScansTest {
     void aNoteInADirectoryThatIsNotThereDoesNotCount() {
         assertThat(new HeldBranches(new LocalDisk(Path.of("not mounted"))).noteMissedScan())
                 .isFalse();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aCommitOfPayarasThatTheStoreCouldNotWriteIsCarriedOutLater(boolean duringRecovery) throws Exception {
+        XAResource resource = duringRecovery ? recovering() : store.connect().xaResource();
+        store.disk()
+                .observe((operation, name) -> operation == SimulatedDisk.Operation.WRITE
+                        ? SimulatedDisk.Fate.FAIL
+                        : SimulatedDisk.Fate.SUCCEED);
+        assertXaFails(XAException.XAER_RMFAIL, () -> resource.commit(PAYARAS, false));
+        assertXaFails(XAException.XAER_RMFAIL, () -> resource.commit(others, false));
+        assertThatThrownBy(() -> new HeldBranches(store.disk()).checkMayRollBack(BranchId.of(PAYARAS)))
+                .hasMessageContaining("decided to commit");
+
+        store.crash();
+        store.engine();
+        Threads.until(
+                "the debt to be paid", () -> store.disk().list().stream().noneMatch(name -> name.startsWith("held.")));
+        assertThat(store.committed()).containsOnlyKeys(2);
+        assertThat(recovered(store.connect())).containsExactly("another manager's");
     }
 }

@@ -1,5 +1,7 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.store.Keepers;
+
 import static io.xastore.internal.cluster.TestCluster.succeeds;
 import static io.xastore.internal.cluster.TestCluster.table;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -35,8 +37,7 @@ class SlowJoinTest {
             cluster.start("a").stop("a");
             cluster.list("b").prepareToJoin("b", cluster.groupOf("a"), 1);
             try (Store b = Store.open(cluster.directoryOf("b"), Settings.parse(cluster.settingsOf("b")))) {
-                // A store reopens under its own monitor.
-                synchronized (b) {
+                try (var ignored = Keepers.preventReopening(b)) {
                     Table<Integer, Integer> onA = table(cluster.start("a").connect("a"), "t");
                     Threads.until("the copy to arrive", () -> Files.exists(copiesOf(cluster, "b")));
                     IntStream.range(1, ROWS).forEach(key -> onA.put(key, key));
@@ -66,7 +67,7 @@ class SlowJoinTest {
             });
             cluster.list("b").prepareToJoin("b", cluster.groupOf("a"), 1);
             try (Store b = Store.open(cluster.directoryOf("b"), Settings.parse(cluster.settingsOf("b")))) {
-                synchronized (b) {
+                try (var ignored = Keepers.preventReopening(b)) {
                     assumeFalse(Files.exists(stateOf(cluster, "b")), "b has opened its copy already");
                     Threads.until("the copy to arrive", () -> Files.exists(copiesOf(cluster, "b")));
                     cluster.list("c").start("c").ready();

@@ -64,18 +64,23 @@ class MixedEnginesTest {
 
     @Test
     void aCheckpointThatFailsBetweenTheEnginesLeavesEveryCommitWhole() throws Exception {
+ Xid xid;
         try (XaStore store = XaStore.open(directory)) {
             Session session = store.connect();
             createTables(session);
             commitBoth(session);
             session.execute("CHECKPOINT");
             commitBoth(session);
-            Xid xid = prepared(session, "x", () -> incrementBoth(session));
+            xid = prepared(session, "x", () -> incrementBoth(session));
             // RocksDB then has the second commit, and the MVStore version that the checkpoint names has not.
-            Path obstacle = Files.createDirectories(directory.resolve("draft.checkpoint/obstacle"));
-            assertFails(1053, () -> session.execute("CHECKPOINT"));
-            Files.delete(obstacle);
-            Threads.until("the store to reopen", () -> catchThrowable(() -> readBoth(session)) == null);
+            Files.createDirectories(directory.resolve("draft.checkpoint/obstacle"));
+            assertFails(1030, () -> session.execute("CHECKPOINT"));
+            assertThat(readBoth(session)).containsExactly(2, 2);
+            // The closing checkpoint fails in the same way, so the next opening finds the engines apart.
+        }
+        Files.delete(directory.resolve("draft.checkpoint/obstacle"));
+        try (XaStore store = XaStore.open(directory)) {
+            Session session = store.connect();
             assertThat(readBoth(session)).containsExactly(2, 2);
             session.xaResource().commit(xid, false);
             assertThat(readBoth(session)).containsExactly(3, 3);

@@ -1,9 +1,12 @@
 package io.xastore.internal.rocksdb;
 
+import io.xastore.internal.disk.PostponedException;
 import io.xastore.internal.storage.StorageEngine;
+import java.io.IOException;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import org.rocksdb.BlockBasedTableConfig;
@@ -25,13 +28,20 @@ final class Database implements AutoCloseable {
     private final WriteBufferManager writeBuffers;
     private final BloomFilter filter = new BloomFilter(10);
     private final Options options;
-    private final RocksDB rocks;
+    private final String path;
     private final ReadWriteLock guard = new ReentrantReadWriteLock();
     private final Set<ReadOptions> snapshots = ConcurrentHashMap.newKeySet();
+    private RocksDB rocks;
+    private volatile boolean writable;
     private boolean closed;
 
-    /** One cache pays for blocks, indexes, filters and write buffers, so its size bounds them all. */
-    Database(String path, boolean create, long memorySize) throws RocksDBException {
+    /**
+     * Opening to write takes room, so on a full disk an existing database opens only to read.
+     *
+     * @param memorySize of the one cache that pays for blocks, indexes, filters and write buffers
+     */
+    Database(String path, boolean create, long memorySize, Room room) throws RocksDBException {
+        this.path = path;
         cache = new LRUCache(memorySize);
         writeBuffers = new WriteBufferManager(memorySize / 2, cache);
         options = new Options()
@@ -51,10 +61,61 @@ final class Database implements AutoCloseable {
                         .setFilterPolicy(filter)
                         .setCacheIndexAndFilterBlocks(true));
         try {
-            rocks = RocksDB.open(options, path);
+            rocks = create || room.fits(0) ? open() : RocksDB.openReadOnly(options, path);
         } catch (RocksDBException e) {
             closeOptions();
             throw e;
+        }
+    }
+
+    private RocksDB open() throws RocksDBException {
+        try {
+            RocksDB opened = RocksDB.open(options, path);
+            writable = true;
+            return opened;
+        } catch (RocksDBException e) {
+            if (options.createIfMissing() || !Faults.isLackOfRoom(e)) {
+                throw e;
+            }
+            return RocksDB.openReadOnly(options, path);
+        }
+    }
+
+    boolean isWritable() {
+        return writable;
+    }
+
+    /** Opens again, to write. Nothing has been written so far, so each snapshot can go on as one of the new opening. */
+    void makeWritable() throws RocksDBException, PostponedException {
+        if (!awaitReaders()) {
+            throw new PostponedException(new IOException("RocksDB cannot open for writing until a long read ends"));
+        }
+        try {
+            if (closed) {
+                throw StorageEngine.stoppedDuringRead(null);
+            }
+            RocksDB old = rocks;
+            rocks = open();
+            try (old) {
+                for (ReadOptions reading : snapshots) {
+                    old.releaseSnapshot(reading.snapshot());
+                    reading.setSnapshot(rocks.getSnapshot());
+                }
+            }
+        } finally {
+            guard.writeLock().unlock();
+        }
+        if (!writable) {
+            throw new PostponedException(new IOException("No space left on device: RocksDB cannot open for writing"));
+        }
+    }
+
+    private boolean awaitReaders() {
+        try {
+            return guard.writeLock().tryLock(1, TimeUnit.SECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            return false;
         }
     }
 

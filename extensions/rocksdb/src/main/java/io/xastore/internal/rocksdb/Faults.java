@@ -16,6 +16,9 @@ final class Faults {
     /** RocksDB's own words, whatever the locale. Its Java status has no code for them. */
     private static final String MISSING = "No such file or directory";
 
+    /** A failure to write the options file keeps only these words of its cause. */
+    private static final String FULL = "No space left on device";
+
     private Faults() {}
 
     /** Returns the error for a failure of an open database. */
@@ -35,7 +38,8 @@ final class Faults {
 
     /** Returns whether the disk was full, from which RocksDB recovers by itself once there is room. */
     static boolean isLackOfRoom(RocksDBException failure) {
-        return failure.getStatus() != null && failure.getStatus().getSubCode() == Status.SubCode.NoSpace;
+        return (failure.getStatus() != null && failure.getStatus().getSubCode() == Status.SubCode.NoSpace)
+                || says(FULL, failure);
     }
 
     /** Tries the files of a closed database, because RocksDB reports some that it may not read as missing. */

@@ -57,7 +57,7 @@ final class RocksDbEngine implements StorageEngine {
         }
         try {
             Folders.deleteScratchFiles(Folders.of(disk));
-            database = new Database(Folders.of(disk).toString(), recorded == null, memorySize);
+            database = new Database(Folders.of(disk).toString(), recorded == null, memorySize, room);
         } catch (IOException e) {
             throw Faults.diskFailed(e.toString(), e);
         } catch (RocksDBException e) {
@@ -77,7 +77,19 @@ final class RocksDbEngine implements StorageEngine {
                 .array();
     }
 
+    private void requireWritable() throws PostponedException {
+        if (!database.isWritable()) {
+            room.require(0);
+            try {
+                database.makeWritable();
+            } catch (RocksDBException e) {
+                throw Faults.of(disk, e);
+            }
+        }
+    }
+
     private void change(Change change) throws PostponedException {
+        requireWritable();
         RocksDB rocks = database.enter();
         try (WriteBatch batch = new WriteBatch()) {
             change.apply(rocks, batch);

@@ -17,9 +17,18 @@ record Room(LongSupplier freeBytes) {
         return new Room(() -> file.getTotalSpace() == 0 ? Long.MAX_VALUE : file.getUsableSpace());
     }
 
-    /** Throws unless so many bytes of rows fit, with their index and filter, even if they do not compress. */
+    /** Rows need room for their index and filter too, and may not compress. */
+    private static long neededFor(long bytes) {
+        return bytes + bytes / 8 + RESERVE_BYTES;
+    }
+
+    boolean fits(long bytes) {
+        return freeBytes.getAsLong() >= neededFor(bytes);
+    }
+
+    /** Throws unless so many bytes of rows fit. */
     void require(long bytes) throws PostponedException {
-        long needed = bytes + bytes / 8 + RESERVE_BYTES;
+        long needed = neededFor(bytes);
         long free = freeBytes.getAsLong();
         if (free < needed) {
             throw new PostponedException(new IOException(

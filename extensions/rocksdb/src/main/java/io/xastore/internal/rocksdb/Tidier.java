@@ -63,7 +63,7 @@ final class Tidier implements AutoCloseable {
     }
 
     boolean isUntidy() {
-        if (closed || !work.isDone()) {
+        if (closed || !work.isDone() || !database.isWritable()) {
             return false;
         }
         RocksDB rocks = database.enter();

@@ -1,10 +1,15 @@
 package io.xastore.internal.rocksdb;
 
+import static io.xastore.testing.Branches.prepared;
+import static io.xastore.testing.Failures.assertFails;
 import static java.util.stream.IntStream.range;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import io.xastore.Codec;
+import io.xastore.Session;
+import io.xastore.XaStore;
 import io.xastore.internal.disk.PostponedException;
 import io.xastore.internal.storage.StorageEngine;
 import io.xastore.testing.Threads;
@@ -13,8 +18,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicLong;
+import javax.transaction.xa.XAResource;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -53,10 +60,59 @@ class RocksDbPostponingTest {
     }
 
     static final class FillsTheDisk {
-        public static void main(String[] arguments) throws IOException {
+        public static void main(String[] arguments) throws Exception {
             Path disk = Path.of(arguments[0]);
             fillAndFree(disk.resolve("foreseen"), Room.in(disk));
             fillAndFree(disk.resolve("unforeseen"), new Room(() -> Long.MAX_VALUE));
+            for (int free = 0; free <= 16 << 10; free += 4 << 10) {
+                openWhenFull(disk.resolve("unforeseen" + free), free);
+            }
+            openStoreWhenFull(disk.resolve("store"));
+        }
+
+        private static Path fillUp(Path store, int free) throws IOException {
+            return Files.write(
+                    store.resolveSibling("filler"),
+                    new byte[(int) store.toFile().getUsableSpace() - free]);
+        }
+
+        private static void openWhenFull(Path store, int free) throws IOException {
+            Rig.fill(store);
+            Path filler = fillUp(store, free);
+            try (Rig rig = new Rig(store, new Room(() -> Long.MAX_VALUE), Duration.ZERO);
+                    StorageEngine.Reader before = rig.engine.snapshot()) {
+                assertThat(rig.engine.isUntidy()).isFalse();
+                assertPostponed(rig::flush);
+                assertThat(rig.count(1)).isEqualTo(100);
+                Files.delete(filler);
+                Threads.until("a drop", () -> catchThrowable(() -> rig.engine.drop(1)) == null);
+                assertThat(rig.count(1)).isZero();
+                assertThat(before.get(1, Rig.key(1)).value()).hasSize(100);
+            }
+        }
+
+        private static void openStoreWhenFull(Path directory) throws Exception {
+            try (XaStore store = XaStore.open(directory, Map.of("defaultEngine", "ROCKSDB"))) {
+                Session session = store.connect();
+                session.table("t", Codec.INT, Codec.INT).put(1, 1);
+                prepared(
+                        session,
+                        "x",
+                        () -> session.table("t", Codec.INT, Codec.INT).put(2, 2));
+            }
+            Path filler = fillUp(directory, 0);
+            try (XaStore store = XaStore.open(directory)) {
+                Session session = store.connect();
+                var table = session.table("t", Codec.INT, Codec.INT);
+                assertThat(table.get(1)).contains(1);
+                assertThat(session.xaResource().recover(XAResource.TMSTARTRSCAN))
+                        .hasSize(1);
+                assertFails(1053, () -> table.put(3, 3));
+                Files.delete(filler);
+                Threads.until("a write", () -> catchThrowable(() -> table.put(3, 3)) == null);
+                session.execute("BACKUP TO ?", directory.resolveSibling("backup"));
+                assertThat(table.get(3)).contains(3);
+            }
         }
 
         private static void fillAndFree(Path store, Room room) throws IOException {

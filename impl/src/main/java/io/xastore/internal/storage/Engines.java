@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
 
@@ -21,7 +22,7 @@ public final class Engines implements Closeable {
     private final Disk disk;
     private final Settings settings;
     private final Map<String, StorageEngine.Provider> providers = new TreeMap<>();
-    private final Map<String, StorageEngine> open = new TreeMap<>();
+    private final Map<String, StorageEngine> open = new ConcurrentSkipListMap<>();
 
     public Engines(Disk disk, Settings settings, List<StorageEngine.Provider> available) {
         this.disk = disk;
@@ -119,6 +120,13 @@ public final class Engines implements Closeable {
         return states.entrySet().stream()
                 .flatMap(state -> provider(state.getKey()).filesOf(state.getValue()).stream())
                 .toList();
+    }
+
+    /** Any thread may ask. */
+    void checkFiles() throws IOException {
+        for (StorageEngine engine : open.values()) {
+            engine.checkFiles();
+        }
     }
 
     public void reclaim() throws IOException {

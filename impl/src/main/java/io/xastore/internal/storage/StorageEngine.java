@@ -93,6 +93,9 @@ public interface StorageEngine extends Closeable {
     /** Gives back the space of removed rows. Called before a checkpoint's flush, when the store is quiet or closing. */
     default void tidy() throws IOException {}
 
+    /** Throws if a file is gone that is needed and that {@link Provider#filesOf} cannot name. Any thread may ask. */
+    default void checkFiles() throws IOException {}
+
     /** Begins a copy of the state that was flushed last. Nothing has been written since. */
     Copy beginCopy() throws IOException;
 

@@ -202,6 +202,11 @@ public final class Tables {
         }
     }
 
+    /** Throws if an engine has lost one of the files that it keeps track of itself. */
+    public void checkFiles() throws IOException {
+        engines.checkFiles();
+    }
+
     /** Returns about how much heap the rows take that are not in the engines yet. */
     public long bufferedBytes() {
         return views.current().bufferedBytes();

@@ -138,6 +138,21 @@ final class Database implements AutoCloseable {
         return rocks.getLongProperty("rocksdb.cur-size-all-mem-tables");
     }
 
+    /** Returns the names of the files that the next opening would need, or none once it is closed. */
+    List<String> neededFiles() throws RocksDBException {
+        guard.readLock().lock();
+        try {
+            return closed
+                    ? List.of()
+                    : rocks.getLiveFiles(false).files.stream()
+                            .map(name -> name.substring(1))
+                            .filter(name -> !name.startsWith("OPTIONS-"))
+                            .toList();
+        } finally {
+            exit();
+        }
+    }
+
     /** Undoes one {@link RocksDB#disableFileDeletions}, unless closing already has. */
     void allowDeletions() throws RocksDBException {
         guard.readLock().lock();

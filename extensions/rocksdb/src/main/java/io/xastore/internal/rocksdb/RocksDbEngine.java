@@ -10,7 +10,10 @@ import io.xastore.internal.storage.Version;
 import java.io.IOException;
 import java.io.Reader;
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.time.Duration;
+import java.util.List;
+import java.util.Set;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.FlushOptions;
@@ -175,6 +178,26 @@ final class RocksDbEngine implements StorageEngine {
     @Override
     public void tidy() {
         tidier.tidy();
+    }
+
+    @Override
+    public void checkFiles() throws IOException {
+        try {
+            List<String> needed = database.neededFiles();
+            Set<String> present = Set.copyOf(new LocalDisk(Folders.of(disk)).list());
+            List<String> absent =
+                    needed.stream().filter(name -> !present.contains(name)).toList();
+            // A compaction may have replaced them meanwhile, and a listing may miss a file that is being renamed.
+            Set<String> stillNeeded = absent.isEmpty() ? Set.of() : Set.copyOf(database.neededFiles());
+            for (String name : absent) {
+                if (Files.notExists(Folders.of(disk).resolve(name)) && stillNeeded.contains(name)) {
+                    throw disk.damaged(
+                            RocksDbProvider.FOLDER + "/" + name, 0, "the file was deleted while the store was open");
+                }
+            }
+        } catch (RocksDBException e) {
+            throw Faults.of(disk, e);
+        }
     }
 
     @Override

@@ -3,8 +3,13 @@ package io.xastore.internal.rocksdb;
 import static io.xastore.testing.Failures.assertFails;
 import static java.util.stream.IntStream.range;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
+import io.xastore.Codec;
+import io.xastore.Session;
 import io.xastore.StoreException;
+import io.xastore.XaStore;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.storage.StorageEngine;
 import io.xastore.testing.Threads;
@@ -16,6 +21,9 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -64,6 +72,58 @@ class RocksDbAccessTest {
             Files.write(file, new byte[] {bytes[0]});
             assertRefused(1877, directory);
             Files.write(file, bytes);
+        }
+    }
+
+    @Test
+    void aFileThatIsDeletedWhileOpenIsNoticed() throws IOException {
+        try (Rig rig = new Rig(directory)) {
+            for (String part : NEEDED) {
+                Path file = fileIn(directory, part);
+                Path aside = Files.move(file, directory.resolve("aside"));
+                assertThatThrownBy(rig.engine::checkFiles)
+                        .hasMessageContaining(file.getFileName().toString());
+                Files.move(aside, file);
+                rig.engine.checkFiles();
+            }
+        }
+    }
+
+    @Test
+    void filesThatCompactionDeletesAreNotMissed() throws Exception {
+        AtomicBoolean enough = new AtomicBoolean();
+        try (Rig rig = new Rig(directory)) {
+            Threads.Running watcher = Threads.start(() -> {
+                while (!enough.get()) {
+                    rig.engine.checkFiles();
+                }
+            });
+            try {
+                for (int round = 0; round < 100; round++) {
+                    rig.write(1, range(0, 100), row -> Rig.noise(100));
+                    rig.flush();
+                }
+            } finally {
+                enough.set(true);
+            }
+            watcher.join();
+        }
+    }
+
+    @Test
+    void aStoreStopsWithoutATableFileAndReopensOnceItIsBack() throws Exception {
+        try (XaStore store = XaStore.open(target, Map.of("defaultEngine", "ROCKSDB"))) {
+            Session session = store.connect();
+            var table = session.table("t", Codec.INT, Codec.INT);
+            table.put(1, 1);
+            session.execute("CHECKPOINT");
+            table.put(2, 2);
+            Path file = fileIn(target, ".sst");
+            Path aside = Files.move(file, directory.resolve("aside"));
+            Threads.until("the store to stop", () -> catchThrowable(() -> table.get(2)) != null);
+            Files.move(aside, file);
+            Threads.until("the store to reopen", () -> catchThrowable(() -> table.get(2)) == null);
+            assertThat(List.of(table.get(1), table.get(2))).allMatch(Optional::isPresent);
         }
     }
 

@@ -293,6 +293,7 @@ public final class Engine {
     public void checkFiles() {
         try {
             fileWatch.check();
+            tables().checkFiles();
         } catch (FileLostException | RuntimeException e) {
             fail(e);
         } catch (IOException e) {

@@ -33,9 +33,12 @@ import java.util.BitSet;
 import java.util.Calendar;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.Currency;
 import java.util.Date;
+import java.util.EnumMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -70,6 +73,55 @@ public class JsonWritingTest {
                 .hasMessageContaining(value.getClass().getName())
                 .hasMessageContainingAll(words)
                 .hasMessageNotContaining("secret");
+    }
+
+    record Shy(String name) {}
+
+    public record Party(List<Shy> guests) {}
+
+    @Test
+    void aClassThatIsNotPublicIsNamed() {
+        assertRefused(new Shy("secret"), Shy.class.getName() + " is not public");
+        assertRefused(new Party(List.of(new Shy("secret"))), Shy.class.getName() + " is not public");
+    }
+
+    public record Price(Currency currency) {}
+
+    public record Speaker(Locale locale) {}
+
+    public record Hours(EnumMap<DayOfWeek, Integer> byDay) {}
+
+    public record Parcel<T>(T content) {}
+
+    public record Post(Parcel<Chosen> parcel) {}
+
+    @Test
+    void typesThatCannotBeReadBackAreSentToAnAdapter() {
+        assertRefused(new Price(Currency.getInstance("EUR")), "Currency", "@JsonbTypeAdapter");
+        assertRefused(new Speaker(Locale.UK), "Locale", "@JsonbTypeAdapter");
+        assertRefused(new Hours(new EnumMap<>(Map.of(DayOfWeek.MONDAY, 8))), "EnumMap", "@JsonbTypeAdapter");
+        assertRefused(new Post(new Parcel<>(new Chosen(1, 2))), "generic", "@JsonbTypeAdapter");
+    }
+
+    public record Undecided(int from, int to) {
+        public Undecided(int at) {
+            this(at, at);
+        }
+    }
+
+    public record Chosen(int from, int to) {
+        @JsonbCreator
+        public Chosen {}
+
+        public Chosen(int at) {
+            this(at, at);
+        }
+    }
+
+    @Test
+    void aSecondConstructorNeedsACreator() {
+        assertRefused(new Undecided(1), "second constructor", "@JsonbCreator");
+        assertSurvives(new Chosen(1));
     }
 
     public static class Money {

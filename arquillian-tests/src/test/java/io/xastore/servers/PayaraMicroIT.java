@@ -112,7 +112,8 @@ class PayaraMicroIT {
                             .contains("Serving"));
             micro.restart();
             micro.awaitLogged("could not answer a transaction manager's recovery");
-            micro.awaitLogged("ready in");
+            // Payara logs this once its recovery has ended.
+            micro.awaitLogged("Asynchronous thread for incomplete");
             micro.kill();
         } finally {
             Jvm.kill(rival.toHandle());
@@ -121,7 +122,8 @@ class PayaraMicroIT {
         micro.restart();
         shop.http().awaitReady("shipments");
         micro.awaitLogged("is held for an operator");
-        await().atMost(PATIENCE).untilAsserted(() -> assertThat(shop.orders("held")).containsExactly(1, 2));
+        await().atMost(PATIENCE)
+                .untilAsserted(() -> assertThat(shop.orders("held")).containsExactly(1, 2));
         String xid = micro.command().query("XA RECOVER FORMAT='SQL'").get(0).getString("data");
         micro.command().run("shell", "-e", "XA COMMIT " + xid + "; XA FORGET " + xid);
         assertBothSidesCommitted("held");

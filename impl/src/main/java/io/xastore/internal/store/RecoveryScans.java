@@ -21,7 +21,8 @@ import java.util.function.Supplier;
  * scan fails, and the branches whose decisions may be lost are {@linkplain HeldBranches held}.
  */
 public final class RecoveryScans implements StoreXaResource.Recovering {
-    static final Duration PATIENCE = Duration.ofSeconds(30);
+    /** Payara Micro closes its connections to all other resources 30 seconds into a recovery, and then cannot recover them. */
+    static final Duration PATIENCE = Duration.ofSeconds(15);
 
     private static final Duration POLL = Duration.ofMillis(100);
 

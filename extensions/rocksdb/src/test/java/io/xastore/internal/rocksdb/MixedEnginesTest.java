@@ -3,7 +3,6 @@ package io.xastore.internal.rocksdb;
 import static io.xastore.testing.Branches.prepared;
 import static io.xastore.testing.Failures.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.xastore.Codec;
 import io.xastore.Session;
@@ -64,7 +63,7 @@ class MixedEnginesTest {
 
     @Test
     void aCheckpointThatFailsBetweenTheEnginesLeavesEveryCommitWhole() throws Exception {
- Xid xid;
+        Xid xid;
         try (XaStore store = XaStore.open(directory)) {
             Session session = store.connect();
             createTables(session);

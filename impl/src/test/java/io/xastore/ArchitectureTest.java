@@ -1,16 +1,26 @@
 package io.xastore;
 
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -20,12 +30,19 @@ class ArchitectureTest {
             List.of("connector", "embedded"),
             List.of("store"),
             List.of("admin"),
-            List.of("session", "feed"),
+            List.of("session"),
             List.of("statement"),
+            List.of("feed"),
+            List.of("xa"),
             List.of("transaction"),
+            List.of("commit"),
+            List.of("recovery"),
+            List.of("event"),
             List.of("lock", "storage", "binlog"),
             List.of("disk", "settings"),
             List.of("bytes", "error", "jvm"));
+
+    private static final List<String> CORE = List.of("xa", "transaction", "commit", "recovery", "event");
 
     private static final JavaClasses CLASSES = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
@@ -56,11 +73,60 @@ class ArchitectureTest {
     void theEngineTouchesFilesOnlyThroughTheDisk() {
         noClasses()
                 .that()
-                .resideInAnyPackage(patterns(Stream.of("session", "transaction", "lock", "storage", "binlog")))
+                .resideInAnyPackage(patterns(Stream.of(
+                        "session",
+                        "feed",
+                        "xa",
+                        "transaction",
+                        "commit",
+                        "recovery",
+                        "event",
+                        "lock",
+                        "storage",
+                        "binlog")))
                 .should()
                 .dependOnClassesThat()
                 .haveNameMatching("java.nio.file.Files|java.nio.channels.*|java.io.(RandomAccess)?File.*")
                 .check(CLASSES);
+    }
+
+    /** A branch and a connection's part in it are one state machine in two files. */
+    @Test
+    void theCoreHasNoOtherCyclesBetweenItsClasses() {
+        Map<String, Set<String>> uses = new TreeMap<>();
+        for (JavaClass user : CLASSES.that(resideInAnyPackage(patterns(CORE.stream())))) {
+            user.getDirectDependenciesFromSelf().stream()
+                    .filter(use -> use.getTargetClass().getPackageName().equals(user.getPackageName()))
+                    .map(use -> fileOf(use.getTargetClass()))
+                    .filter(used -> !used.equals(fileOf(user)))
+                    .forEach(uses.computeIfAbsent(fileOf(user), name -> new TreeSet<>())::add);
+        }
+        assertThat(uses.keySet().stream().filter(name -> reachesItself(name, uses)))
+                .containsExactly("Association", "Branch");
+    }
+
+    private static String fileOf(JavaClass type) {
+        return type.getBaseComponentType().getName().replaceAll(".*\\.|\\$.*", "");
+    }
+
+    private static boolean reachesItself(String name, Map<String, Set<String>> uses) {
+        Set<String> reached = new HashSet<>();
+        Deque<String> next = new ArrayDeque<>(uses.get(name));
+        while (!next.isEmpty()) {
+            String one = next.pop();
+            if (reached.add(one)) {
+                next.addAll(uses.getOrDefault(one, Set.of()));
+            }
+        }
+        return reached.contains(name);
+    }
+
+    @Test
+    void noPackageHasMuchMoreThanTwentyFiles() {
+        Map<String, Long> files = CLASSES.stream()
+                .filter(type -> type.isTopLevelClass() && !type.getSimpleName().equals("package-info"))
+                .collect(Collectors.groupingBy(JavaClass::getPackageName, Collectors.counting()));
+        assertThat(files).allSatisfy((name, count) -> assertThat(count).as(name).isLessThanOrEqualTo(22));
     }
 
     @Test

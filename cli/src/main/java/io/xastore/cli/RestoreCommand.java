@@ -4,7 +4,7 @@ import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.statement.Values;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.transaction.Restoration;
+import io.xastore.internal.recovery.Restoration;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;

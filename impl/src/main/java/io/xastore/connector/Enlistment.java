@@ -1,6 +1,6 @@
 package io.xastore.connector;
 
-import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.xa.Participant;
 
 /**
  * A managed connection's part in one JTA transaction. The server's registry keeps it with that transaction, so it can

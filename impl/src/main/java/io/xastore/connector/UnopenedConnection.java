@@ -1,11 +1,11 @@
 package io.xastore.connector;
 
 import io.xastore.StoreException;
-import io.xastore.internal.session.StoreXaResource;
+import io.xastore.internal.session.Backend;
 import io.xastore.internal.settings.Settings;
+import io.xastore.internal.store.Engine;
 import io.xastore.internal.store.RecoveryScans;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.transaction.Participant;
 import jakarta.resource.ResourceException;
 import jakarta.resource.spi.ConnectionEventListener;
 import jakarta.resource.spi.ConnectionRequestInfo;
@@ -30,8 +30,8 @@ final class UnopenedConnection implements ManagedConnection {
 
     UnopenedConnection(StoreException cause, Supplier<Store> opening, Settings settings, RecoveryScans scans) {
         this.cause = cause;
-        this.xaResource =
-                new StoreXaResource(this, new Participant(() -> opening.get().engine(), settings), () -> {}, scans);
+        Backend backend = Engine.backendOf(() -> opening.get().engine());
+        this.xaResource = backend.xaResourceOf(backend.newParticipant(settings), () -> {}, scans);
     }
 
     private ResourceException refusal() {

@@ -2,11 +2,11 @@ package io.xastore.connector;
 
 import io.xastore.Isolation;
 import io.xastore.StoreException;
+import io.xastore.internal.session.Backend;
 import io.xastore.internal.session.Completion;
 import io.xastore.internal.session.Connection;
 import io.xastore.internal.settings.Settings;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.xa.Participant;
 import jakarta.resource.spi.ConnectionManager;
 import org.jspecify.annotations.Nullable;
 
@@ -15,8 +15,8 @@ public final class XaStoreConnection extends Connection {
     private volatile XaStoreManagedConnection owner;
     private volatile @Nullable ConnectionManager manager;
 
-    XaStoreConnection(XaStoreManagedConnection owner, Settings settings) {
-        super(settings);
+    XaStoreConnection(XaStoreManagedConnection owner, Backend backend, Settings settings) {
+        super(backend, settings);
         this.owner = owner;
     }
 
@@ -46,11 +46,6 @@ public final class XaStoreConnection extends Connection {
     @Override
     protected Completion completionFor(Participant participant) {
         return owner.completionFor(participant);
-    }
-
-    @Override
-    protected Engine engine() {
-        return owner.engine();
     }
 
     @Override

@@ -1,7 +1,7 @@
 package io.xastore.connector;
 
 import io.xastore.StoreException;
-import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.xa.Participant;
 import jakarta.resource.ResourceException;
 import jakarta.resource.spi.LocalTransaction;
 import jakarta.resource.spi.LocalTransactionException;

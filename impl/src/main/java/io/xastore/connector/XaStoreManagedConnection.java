@@ -5,8 +5,7 @@ import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.session.Completion;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.xa.Participant;
 import jakarta.resource.ResourceException;
 import jakarta.resource.spi.ConnectionEvent;
 import jakarta.resource.spi.ConnectionEventListener;
@@ -158,10 +157,6 @@ final class XaStoreManagedConnection implements ManagedConnection, LazyEnlistabl
                 cause);
     }
 
-    Engine engine() {
-        return store.engine();
-    }
-
     boolean isFrom(XaStoreManagedConnectionFactory candidate) {
         return factory.equals(candidate);
     }
@@ -196,7 +191,7 @@ final class XaStoreManagedConnection implements ManagedConnection, LazyEnlistabl
         if (participant.isClosed()) {
             throw new jakarta.resource.spi.IllegalStateException("This managed connection has been destroyed.");
         }
-        XaStoreConnection handle = new XaStoreConnection(this, participant.settings());
+        XaStoreConnection handle = new XaStoreConnection(this, store.backend(), participant.settings());
         handles.add(handle);
         return handle;
     }

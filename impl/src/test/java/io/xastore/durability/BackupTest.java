@@ -12,9 +12,8 @@ import io.xastore.Range;
 import io.xastore.Session;
 import io.xastore.Table;
 import io.xastore.internal.disk.Disk;
-import io.xastore.internal.transaction.Copies;
-import io.xastore.internal.transaction.Gtid;
-import io.xastore.internal.transaction.Restoration;
+import io.xastore.internal.event.Gtid;
+import io.xastore.internal.recovery.Restoration;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
 import java.time.Duration;
@@ -61,11 +60,11 @@ class BackupTest {
             session.execute("PURGE BINARY LOGS BEFORE NOW()");
             return SimulatedDisk.Fate.SUCCEED;
         });
-        Gtid taken = Copies.backUp(store.engine(), backup);
+        Gtid taken = store.engine().copies.backUp(backup);
 
         BareStore copy = new BareStore(backup.afterPowerCut(1), Map.of());
-        assertThat(copy.engine.state().sequence()).isEqualTo(taken.sequence());
-        assertThat(copy.engine.storeId()).isNotEqualTo(taken.storeId());
+        assertThat(copy.engine.state.sequence()).isEqualTo(taken.sequence());
+        assertThat(copy.engine.state.storeId()).isNotEqualTo(taken.storeId());
         copy.session.xaResource().commit(xid("x"), false);
         assertThat(rows(numbers(copy.session).scan(Range.all()))).isEqualTo(Map.of(1, 1, 2, 2));
     }
@@ -76,7 +75,7 @@ class BackupTest {
         List<SimulatedDisk> cuts = new ArrayList<>();
         backup.observe(
                 (operation, name) -> cuts.add(backup.afterPowerCut(cuts.size())) ? SimulatedDisk.Fate.SUCCEED : null);
-        Copies.backUp(store.engine(), backup);
+        store.engine().copies.backUp(backup);
         for (SimulatedDisk cut : cuts) {
             if (cut.list().stream().anyMatch(name -> !name.startsWith("draft"))
                     && !cut.list().contains("checkpoint")) {
@@ -89,7 +88,7 @@ class BackupTest {
     @Test
     void restoringRollsForwardToAGtidOrATime() throws Exception {
         Xid spanning = prepared(session, "spanning", () -> table.put(-1, -1));
-        long taken = Copies.backUp(store.engine(), backup).sequence();
+        long taken = store.engine().copies.backUp(backup).sequence();
         Instant start = store.clock.instant();
         for (int key = 1; key <= 50; key++) {
             store.clock.advance(Duration.ofSeconds(1));
@@ -97,7 +96,7 @@ class BackupTest {
         }
         session.xaResource().commit(spanning, false);
 
-        BareStore byGtid = restore(store.engine().gtid(taken + 40).toString(), null);
+        BareStore byGtid = restore(store.engine().state.gtid(taken + 40).toString(), null);
         assertThat(numbers(byGtid.session).scan(Range.all())).hasSize(40);
         assertThat(recovered(byGtid.session)).containsExactly("spanning");
         assertThat(numbers(restore(null, start.plusSeconds(7)).session).scan(Range.all()))
@@ -114,7 +113,7 @@ class BackupTest {
 
     @Test
     void aBackupThatWasWrittenToIsNotRolledForward() throws Exception {
-        Copies.backUp(store.engine(), backup);
+        store.engine().copies.backUp(backup);
         table.put(1, 1);
         new BareStore(backup, Map.of()).close();
         assertThat(numbers(restore(null, null).session).get(1)).contains(1);
@@ -124,7 +123,7 @@ class BackupTest {
 
     @Test
     void archivedFilesAndALogWithLaterDamageAreRolledForwardToo() throws Exception {
-        Copies.backUp(store.engine(), backup);
+        store.engine().copies.backUp(backup);
         IntStream.range(0, 10).forEach(key -> table.put(key, key));
         session.execute("FLUSH BINARY LOGS");
         byte[] finished = store.disk().files().get("binlog.000001");
@@ -173,7 +172,7 @@ class BackupTest {
 
     @Test
     void aGoalBeforeAGapIsReachedAndOneBeyondItIsRefused() throws Exception {
-        Copies.backUp(store.engine(), backup);
+        store.engine().copies.backUp(backup);
         Instant start = store.clock.instant();
         putInFiles(1, 2, 3, 4, 5, 6);
         Disk logs = archiveOf(1, 2, 5, 7);
@@ -187,14 +186,16 @@ class BackupTest {
 
     @Test
     void withoutAGoalRestoringGoesAsFarAsTheFirstGap() throws Exception {
-        Copies.backUp(store.engine(), backup);
+        store.engine().copies.backUp(backup);
         putInFiles(1, 2, 3, 4, 5);
         Disk finishedFiles = archiveOf(1, 2);
         for (Disk logs : List.of(archiveOf(1, 2, 4, 6), finishedFiles)) {
             Restoration.Outcome outcome = outcome(logs, null, null);
             assertThat(outcome.complete()).isEqualTo(logs.equals(finishedFiles));
             assertThat(outcome.remark())
-                    .contains("binlog.000003 is missing", store.engine().gtid(3).toString());
+                    .contains(
+                            "binlog.000003 is missing",
+                            store.engine().state.gtid(3).toString());
             assertThat(numbers(restore(logs, null, null).session).scan(Range.all()))
                     .hasSize(2);
         }
@@ -203,7 +204,7 @@ class BackupTest {
     @Test
     void aGapBeforeTheBackupOrWithoutEventsIsNoObstacle() throws Exception {
         putInFiles(1, 2);
-        Copies.backUp(store.engine(), backup);
+        store.engine().copies.backUp(backup);
         putInFiles(3);
         session.execute("FLUSH BINARY LOGS");
         putInFiles(4);
@@ -215,11 +216,11 @@ class BackupTest {
 
     @Test
     void aTimeAfterTheEndOfAnArchiveIsReachedOnlyIfAnEndMarkProvesIt() throws Exception {
-        Copies.backUp(store.engine(), backup);
+        store.engine().copies.backUp(backup);
         putInFiles(1);
         Instant marked = store.clock.instant();
         String[] end = {
-            store.engine().gtid(2).toString(), marked.minusSeconds(10).toString(), "binlog.000002"
+            store.engine().state.gtid(2).toString(), marked.minusSeconds(10).toString(), "binlog.000002"
         };
 
         Restoration.Outcome proven = outcome(archiveOf(1, 2), null, marked.minusMillis(1));

@@ -9,13 +9,11 @@ import io.xastore.Range;
 import io.xastore.Session;
 import io.xastore.Table;
 import io.xastore.internal.binlog.LogCursor;
-import io.xastore.internal.session.DirectSession;
+import io.xastore.internal.event.BranchState;
+import io.xastore.internal.event.InDoubt;
 import io.xastore.internal.session.StoreXaResource;
 import io.xastore.internal.settings.Setting;
-import io.xastore.internal.transaction.BranchState;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.InDoubt;
-import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.store.Engine;
 import io.xastore.testing.MovableClock;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
@@ -33,10 +31,10 @@ final class BareStore implements AutoCloseable {
 
     BareStore(SimulatedDisk disk, Map<String, String> settings) throws IOException {
         engine = Engine.open(TestStore.environment(disk, settings, new MovableClock()), TestStore.UNSUPERVISED);
-        Participant participant =
-                new Participant(() -> engine, engine.settings().with(Setting.LOCK_WAIT_TIMEOUT_MILLIS, "0"));
-        session = new DirectSession(
-                participant, new StoreXaResource(engine, participant, () -> {}, StoreXaResource.Recovering.PLAINLY));
+        session = Engine.backendOf(() -> engine)
+                .connect(
+                        engine.settings.with(Setting.LOCK_WAIT_TIMEOUT_MILLIS, "0"),
+                        StoreXaResource.Recovering.PLAINLY);
     }
 
     Table<Integer, String> table(String name) {
@@ -45,21 +43,20 @@ final class BareStore implements AutoCloseable {
 
     /** Checks that the store is exactly one of the models, and returns which. Writes nothing. */
     Model assertIsOneOf(List<Model> allowed) throws IOException {
-        long events = engine.state().sequence();
+        long events = engine.state.sequence();
         Model model = allowed.stream()
                 .filter(candidate -> candidate.events() == events)
                 .findFirst()
                 .orElseThrow(() -> new AssertionError(
                         events + " events instead of " + allowed.get(0).events()));
-        assertThat(engine.tables().catalogue().keySet())
-                .isEqualTo(model.tables().keySet());
+        assertThat(engine.tables.catalogue().keySet()).isEqualTo(model.tables().keySet());
         model.tables().forEach((name, rows) -> {
             assertThat(TestStore.rows(table(name).scan(Range.all()))).isEqualTo(rows);
             model.lockedKeys(name)
                     .forEach(key -> assertFails(1205, () -> table(name).getForUpdate(key)));
         });
         Map<String, BranchState> states = new TreeMap<>();
-        for (InDoubt branch : engine.state().inDoubt()) {
+        for (InDoubt branch : engine.state.inDoubt()) {
             String id = new String(branch.xid().getGlobalTransactionId(), UTF_8);
             states.put(id, branch.state());
             assertThat(model.branches()).containsKey(id);
@@ -85,9 +82,9 @@ final class BareStore implements AutoCloseable {
     }
 
     void assertLogHasNoGap() throws IOException {
-        long first = engine.segments().first().firstSequence();
-        try (LogCursor cursor = new LogCursor(engine.segments(), first)) {
-            for (long sequence = first; sequence <= engine.state().sequence(); sequence++) {
+        long first = engine.segments.first().firstSequence();
+        try (LogCursor cursor = new LogCursor(engine.segments, first)) {
+            for (long sequence = first; sequence <= engine.state.sequence(); sequence++) {
                 assertThat(cursor.next().sequence()).isEqualTo(sequence);
             }
         }

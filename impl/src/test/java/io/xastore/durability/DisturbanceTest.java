@@ -3,7 +3,7 @@ package io.xastore.durability;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.xastore.internal.disk.Permissions;
-import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.store.Engine;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.Threads;
 import java.nio.file.Path;

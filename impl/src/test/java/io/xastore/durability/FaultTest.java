@@ -20,12 +20,10 @@ import io.xastore.Session;
 import io.xastore.StoreException;
 import io.xastore.Table;
 import io.xastore.internal.binlog.LogCursor;
-import io.xastore.internal.session.DirectSession;
+import io.xastore.internal.event.Event;
+import io.xastore.internal.event.EventFormat;
 import io.xastore.internal.session.StoreXaResource;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Event;
-import io.xastore.internal.transaction.EventFormat;
-import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.store.Engine;
 import io.xastore.testing.CapturedLog;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.SimulatedDisk.Fate;
@@ -208,7 +206,7 @@ class FaultTest {
             numbers(recovered.session).put(-1, -1);
             recovered.assertLogHasNoGap();
             assertThat(numbers(recovered.session).scan(Range.all()))
-                    .hasSize((int) recovered.engine.state().sequence() - 1);
+                    .hasSize((int) recovered.engine.state.sequence() - 1);
         }
     }
 
@@ -219,7 +217,7 @@ class FaultTest {
         session.xaResource().commit(prepared(session, "late", () -> table.put(-2, 1)), false);
         session.xaResource().commit(early, false);
         try (LogCursor cursor =
-                new LogCursor(store.engine().segments(), store.engine().state().sequence() - 1)) {
+                new LogCursor(store.engine().segments, store.engine().state.sequence() - 1)) {
             assertThat(((Event.CommitPrepared) EventFormat.decode(cursor, cursor.next())).writes())
                     .isEmpty();
             assertThat(((Event.CommitPrepared) EventFormat.decode(cursor, cursor.next())).writes())
@@ -231,11 +229,11 @@ class FaultTest {
     void aFailedFirstCheckpointGivesItsSpaceBack() {
         table.put(1, 1);
         store.disk().failNext(Operation.RENAME, "checkpoint");
-        assertFails(1030, store.engine()::checkpoint, "nothing is lost");
+        assertFails(1030, store.engine().housekeeping::checkpoint, "nothing is lost");
         store.disk()
                 .observe((operation, name) ->
                         operation == Operation.RENAME && name.equals("checkpoint") ? Fate.FAIL : Fate.SUCCEED);
-        store.engine().fail(new IOException("The disk is full"));
+        store.engine().health.fail(new IOException("The disk is full"));
         store.awaitReopening();
         assertThat(store.disk().used("tables")).isZero();
         assertThat(table.get(1)).contains(1);
@@ -244,19 +242,10 @@ class FaultTest {
     @Test
     void troubleInAskingForACheckpointDoesNotHideThatAnEventIsDurable() throws Exception {
         Engine engine = Engine.open(
-                TestStore.environment(new SimulatedDisk(), Map.of("writeBufferSize", "1KB"), store.clock),
-                new Engine.Supervisor() {
-                    @Override
-                    public void checkpointDue(Engine due) {
-                        throw new OutOfMemoryError("unable to create native thread");
-                    }
-
-                    @Override
-                    public void failed(Engine stopped, Throwable cause) {}
+                TestStore.environment(new SimulatedDisk(), Map.of("writeBufferSize", "1KB"), store.clock), () -> {
+                    throw new OutOfMemoryError("unable to create native thread");
                 });
-        Participant participant = new Participant(() -> engine, engine.settings());
-        Session own = new DirectSession(
-                participant, new StoreXaResource(engine, participant, () -> {}, StoreXaResource.Recovering.PLAINLY));
+        Session own = Engine.backendOf(() -> engine).connect(engine.settings, StoreXaResource.Recovering.PLAINLY);
         for (int round = 0; round < 20; round++) {
             own.xaResource().commit(prepared(own, "x", () -> numbers(own).merge(1, 1, Integer::sum)), false);
         }
@@ -267,7 +256,7 @@ class FaultTest {
     void aFullDiskOpensToBeReadAskedAndPurged() throws Exception {
         Xid xid = prepared(session, "x", () -> table.put(-1, -1));
         IntStream.range(0, 300).forEach(key -> table.put(key, key));
-        store.engine().checkpoint();
+        store.engine().housekeeping.checkpoint();
         table.put(300, 300);
         store.crash();
         store.disk().setCapacity(store.disk().used(""));

@@ -1,6 +1,6 @@
 package io.xastore.durability;
 
-import io.xastore.internal.transaction.BranchState;
+import io.xastore.internal.event.BranchState;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;

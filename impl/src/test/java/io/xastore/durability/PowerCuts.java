@@ -89,7 +89,7 @@ final class PowerCuts {
             assertThat(e).as("seed %d", seed).hasStackTraceContaining("Simulated");
             assertThat(e instanceof XAException xa ? xa.errorCode : XAException.XAER_RMFAIL)
                     .isEqualTo(XAException.XAER_RMFAIL);
-            if (store.engine.isRunning()) {
+            if (store.engine.health.isRunning()) {
                 // It was postponed, and so it must have had no effect.
                 allowed = List.of(store.assertIsOneOf(allowed.subList(0, 1)));
             } else {

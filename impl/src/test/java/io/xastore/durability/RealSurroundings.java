@@ -4,8 +4,8 @@ import static io.xastore.testing.Failures.assertFails;
 
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.settings.Settings;
+import io.xastore.internal.store.Engine;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.transaction.Engine;
 import io.xastore.testing.Threads;
 import java.io.IOException;
 import java.nio.file.Files;

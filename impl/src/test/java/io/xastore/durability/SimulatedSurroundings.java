@@ -8,8 +8,8 @@ import io.xastore.StoreException;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.DiskFile;
 import io.xastore.internal.embedded.EmbeddedStore;
+import io.xastore.internal.store.Engine;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.transaction.Engine;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
@@ -90,7 +90,7 @@ final class SimulatedSurroundings implements Surroundings {
     private void cutThePower() {
         Engine engine = store.engine();
         test.disk().observe((operation, name) -> SimulatedDisk.Fate.FAIL);
-        Threads.until("the store to stop", () -> !engine.isRunning());
+        Threads.until("the store to stop", () -> !engine.health.isRunning());
         test.close();
         test.crash();
         open();
@@ -116,7 +116,7 @@ final class SimulatedSurroundings implements Surroundings {
         test.disk().observe((operation, name) -> SimulatedDisk.Fate.SUCCEED);
         try {
             // A failure that has struck may be yet to stop the store. This waits for that.
-            engine.checkpoint();
+            engine.housekeeping.checkpoint();
         } catch (StoreException stopped) {
             // It will reopen.
         }

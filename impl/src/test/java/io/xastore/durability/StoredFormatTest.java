@@ -15,8 +15,8 @@ import io.xastore.Range;
 import io.xastore.Session;
 import io.xastore.Table;
 import io.xastore.XaStore;
-import io.xastore.internal.transaction.BranchId;
-import io.xastore.internal.transaction.Event;
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.event.Event;
 import io.xastore.testing.Resources;
 import io.xastore.testing.TestStore;
 import java.nio.file.Files;
@@ -56,7 +56,7 @@ class StoredFormatTest {
                             1, table.scan(Range.between(10, 20)).toList().size()));
             Xid spanning = prepared(session, "spanning", () -> table.remove(2));
             decideHeuristically(store, prepared(session, "heuristic", () -> table.put(3, 3)));
-            store.engine().checkpoint();
+            store.engine().housekeeping.checkpoint();
 
             prepared(session, "after", () -> table.put(4, table.get(50).orElseThrow()));
             IntStream.range(100, 120).forEach(key -> table.put(key, -key));
@@ -65,8 +65,8 @@ class StoredFormatTest {
             decideHeuristically(store, prepared(session, "forgotten", () -> table.put(6, 6)));
             session.xaResource().forget(xid("forgotten"));
             session.table("dropped", Codec.LONG, Codec.BYTES).put(1L, new byte[1]);
-            store.engine().catalogue().truncate("dropped", store.store().settings());
-            store.engine().catalogue().drop("dropped", store.store().settings());
+            store.engine().catalogue.truncate("dropped", store.store().settings());
+            store.engine().catalogue.drop("dropped", store.store().settings());
             for (Map.Entry<String, byte[]> file : store.disk().files().entrySet()) {
                 Files.write(Files.createDirectories(Path.of(arguments[0])).resolve(file.getKey()), file.getValue());
             }
@@ -74,7 +74,7 @@ class StoredFormatTest {
     }
 
     private static void decideHeuristically(TestStore store, Xid xid) {
-        store.engine().branches().get(BranchId.of(xid)).commit(Event.Origin.STATEMENT);
+        store.engine().branches.get(BranchId.of(xid)).commit(Event.Origin.STATEMENT);
     }
 
     @ParameterizedTest

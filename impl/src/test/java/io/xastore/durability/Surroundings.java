@@ -1,7 +1,7 @@
 package io.xastore.durability;
 
+import io.xastore.internal.store.Engine;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.transaction.Engine;
 import io.xastore.testing.Threads;
 import java.util.List;
 import java.util.Map;
@@ -24,10 +24,10 @@ interface Surroundings extends AutoCloseable {
 
     /** Waits until the store has logged more events, or has stopped taking them. */
     static void letWork(Engine engine, int events) {
-        long target = engine.state().sequence() + events;
+        long target = engine.state.sequence() + events;
         Threads.until(
                 "the store to work or stop",
-                () -> engine.state().sequence() >= target || !engine.isRunning() || engine.obstacle() != null);
+                () -> engine.state.sequence() >= target || !engine.health.isRunning() || engine.obstacle() != null);
     }
 
     @Override

@@ -3,10 +3,10 @@ package io.xastore.durability;
 import static io.xastore.testing.Branches.xid;
 
 import io.xastore.Table;
-import io.xastore.internal.transaction.Branch;
-import io.xastore.internal.transaction.BranchId;
-import io.xastore.internal.transaction.BranchState;
-import io.xastore.internal.transaction.Event;
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.event.BranchState;
+import io.xastore.internal.event.Event;
+import io.xastore.internal.xa.Branch;
 import io.xastore.testing.Branches;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -49,7 +49,7 @@ final class Workload {
         if (choice == 0 || model.tables().isEmpty()) {
             return changeTable(model, "t" + random.nextInt(3));
         } else if (choice < 3) {
-            return new Step(model, store -> store.engine.checkpoint());
+            return new Step(model, store -> store.engine.housekeeping.checkpoint());
         } else if (choice < 8 && !model.branches().isEmpty()) {
             return decide(model, pick(model.branches().keySet()));
         }
@@ -83,10 +83,10 @@ final class Workload {
         return random.nextBoolean()
                 ? new Step(
                         model.withTable(name, true),
-                        store -> store.engine.catalogue().truncate(name, store.engine.settings()))
+                        store -> store.engine.catalogue.truncate(name, store.engine.settings))
                 : new Step(
                         model.withTable(name, false),
-                        store -> store.engine.catalogue().drop(name, store.engine.settings()));
+                        store -> store.engine.catalogue.drop(name, store.engine.settings));
     }
 
     private Step decide(Model model, String id) {
@@ -102,7 +102,7 @@ final class Workload {
         BranchState outcome = commit ? BranchState.HEURISTICALLY_COMMITTED : BranchState.HEURISTICALLY_ROLLED_BACK;
         Model after = model.withBranch(id, heuristic ? new Model.Prepared(List.of(), outcome) : null);
         return new Step(commit ? after.withWrites(branch.work()) : after, store -> {
-            Branch found = store.engine.branches().get(BranchId.of(xid(id)));
+            Branch found = store.engine.branches.get(BranchId.of(xid(id)));
             if (commit) {
                 found.commit(origin);
             } else {

@@ -12,8 +12,8 @@ import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.FileFormat;
 import io.xastore.internal.jvm.StoreClock;
-import io.xastore.internal.transaction.Checkpoint;
-import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.recovery.Checkpoint;
+import io.xastore.internal.store.Engine;
 import io.xastore.testing.Resources;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
@@ -56,10 +56,10 @@ public final class FileFuzzer {
         try {
             Engine engine =
                     Engine.open(TestStore.environment(disk, Map.of(), StoreClock.SYSTEM), TestStore.UNSUPERVISED);
-            engine.tables()
+            engine.tables
                     .catalogue()
                     .values()
-                    .forEach(table -> engine.tables().latestPage(table, KeyRange.ALL, false, 200));
+                    .forEach(table -> engine.tables.latestPage(table, KeyRange.ALL, false, 200));
         } catch (StoreException refusal) {
             assertThat(refusal.getMessage()).isNotBlank();
         }

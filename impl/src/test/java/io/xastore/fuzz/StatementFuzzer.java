@@ -6,10 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.xastore.Session;
 import io.xastore.StoreException;
 import io.xastore.internal.jvm.StoreClock;
-import io.xastore.internal.session.DirectSession;
 import io.xastore.internal.session.StoreXaResource;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.store.Engine;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
 import java.io.IOException;
@@ -23,16 +21,16 @@ public final class StatementFuzzer {
         Map<String, String> settings = Map.of("lockWaitTimeoutMillis", "0");
         Engine engine = Engine.open(
                 TestStore.environment(new SimulatedDisk(), settings, StoreClock.SYSTEM), TestStore.UNSUPERVISED);
-        Participant participant = new Participant(() -> engine, engine.settings());
-        Session session = new DirectSession(
-                participant, new StoreXaResource(engine, participant, () -> {}, StoreXaResource.Recovering.PLAINLY));
+        Session session = Engine.backendOf(() -> engine).connect(engine.settings, StoreXaResource.Recovering.PLAINLY);
         TestStore.numbers(session).put(1, 1);
         for (String statement : new String(input, UTF_8).split("\n", -1)) {
             try {
                 // A backup would write to the real disk.
                 session.execute(statement.replaceAll("(?iu)backup", "unknown"));
             } catch (StoreException refusal) {
-                assertThat(engine.isRunning()).as("running after %s", refusal).isTrue();
+                assertThat(engine.health.isRunning())
+                        .as("running after %s", refusal)
+                        .isTrue();
             }
         }
     }

@@ -59,7 +59,7 @@ class LockingTest {
     }
 
     private void drop(String name) {
-        store.engine().catalogue().drop(name, Settings.parse(Map.of("lockWaitTimeoutMillis", "0")));
+        store.engine().catalogue.drop(name, Settings.parse(Map.of("lockWaitTimeoutMillis", "0")));
     }
 
     @Test
@@ -84,7 +84,7 @@ class LockingTest {
         assertThat(scan.next()).isEqualTo(Map.entry(15, 1));
         other.remove(20);
         other.put(30, 1);
-        store.engine().checkpoint();
+        store.engine().housekeeping.checkpoint();
         assertThat(scan.next()).isEqualTo(Map.entry(30, 1));
     }
 
@@ -204,7 +204,7 @@ class LockingTest {
         });
         assertThat(unwritableKeys()).containsExactly(5, 10, 15, 30, 35, 40);
         if (fromCheckpoint) {
-            store.engine().checkpoint();
+            store.engine().housekeeping.checkpoint();
         }
         store.crash();
 

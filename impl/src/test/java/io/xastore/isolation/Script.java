@@ -93,7 +93,7 @@ final class Script {
         long busy =
                 actors.values().stream().filter(actor -> !actor.last.isDone()).count();
         return busy
-                == store.engine().transactions().summaries().stream()
+                == store.engine().transactions.summaries().stream()
                         .filter(open -> !open.blockers().isEmpty())
                         .count();
     }

@@ -32,7 +32,7 @@ class SnapshotTest {
     void oneSnapshotCoversAllTablesAndOutlastsCheckpoints() {
         Table<Integer, Integer> second = writer.table("second", Codec.INT, Codec.INT);
         IntStream.range(0, 2000).forEach(key -> second.put(key, 0));
-        store.engine().checkpoint();
+        store.engine().housekeeping.checkpoint();
         second.put(0, -1);
         reader.begin();
         numbers(reader).get(1);
@@ -40,7 +40,7 @@ class SnapshotTest {
             int value = round;
             IntStream.range(0, 2000).forEach(key -> second.put(key, value));
             second.remove(round);
-            store.engine().checkpoint();
+            store.engine().housekeeping.checkpoint();
         }
         Map<Integer, Integer> seen =
                 rows(reader.table("second", Codec.INT, Codec.INT).scan(Range.all()));
@@ -61,7 +61,7 @@ class SnapshotTest {
             numbers(writer).put(1, 1);
         }
         if (checkpoint) {
-            store.engine().checkpoint();
+            store.engine().housekeeping.checkpoint();
         }
         assertThat(assertFails(1020, () -> numbers(reader).put(1, 2), "Key 1").retryable())
                 .isTrue();
@@ -74,7 +74,7 @@ class SnapshotTest {
         numbers(writer).remove(2);
         reader.begin();
         numbers(reader).get(1);
-        store.engine().checkpoint();
+        store.engine().housekeeping.checkpoint();
         numbers(reader).put(1, 2);
         numbers(reader).put(2, 2);
         reader.commit();
@@ -86,7 +86,7 @@ class SnapshotTest {
         numbers(writer).put(1, 1);
         reader.begin();
         reader.table("other", Codec.INT, Codec.INT).get(1);
-        store.engine().catalogue().truncate("t", store.store().settings());
+        store.engine().catalogue.truncate("t", store.store().settings());
         assertFails(1412, () -> numbers(reader).get(1), "truncated");
     }
 
@@ -120,7 +120,7 @@ class SnapshotTest {
         Stream<?> forgotten = null;
         for (int round = 2; round < 10; round++) {
             table.put(1, round);
-            store.engine().checkpoint();
+            store.engine().housekeeping.checkpoint();
             Stream<?> scan = table.scan(Range.all());
             forgotten = forgotten == null ? scan : forgotten;
             assertThat(numbers(reader).get(1)).contains(1);

@@ -10,12 +10,14 @@ import io.xastore.Codec;
 import io.xastore.Range;
 import io.xastore.Session;
 import io.xastore.Table;
-import io.xastore.internal.transaction.Checkpoint;
-import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.recovery.Checkpoint;
+import io.xastore.internal.session.StoreXaResource;
+import io.xastore.internal.store.Engine;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CountDownLatch;
@@ -57,7 +59,7 @@ class BoundedDiskTest {
                     25,
                     random.ints(2500 / neighbours, 0, ROWS - neighbours)
                             .flatMap(key -> IntStream.range(key, key + neighbours)));
-            store.engine().checkpoint();
+            store.engine().housekeeping.checkpoint();
             assertThat(store.disk().used("tables.")).isLessThan(3 * LIVE_BYTES);
             assertThat(store.disk().used("binlog.")).isLessThanOrEqualTo(512 << 10);
         }
@@ -69,8 +71,8 @@ class BoundedDiskTest {
     @Test
     void aDroppedTableGivesItsSpaceBack() {
         update(ROWS / 100, IntStream.range(0, ROWS));
-        store.engine().catalogue().drop("rows", store.store().settings());
-        store.engine().checkpoint();
+        store.engine().catalogue.drop("rows", store.store().settings());
+        store.engine().housekeeping.checkpoint();
         assertThat(store.disk().used("tables.")).isLessThan(LIVE_BYTES / 4);
     }
 
@@ -81,7 +83,7 @@ class BoundedDiskTest {
         Stream<?> forgotten =
                 store.connect().table("rows", Codec.INT, Codec.BYTES).scan(Range.all());
         update(300, new Random(1).ints(0, ROWS));
-        store.engine().checkpoint();
+        store.engine().housekeeping.checkpoint();
         assertThat(store.disk().used("tables.")).isLessThan(3 * LIVE_BYTES);
         assertFails(1412, forgotten::toList);
     }
@@ -91,10 +93,10 @@ class BoundedDiskTest {
         store.with("writeBufferSize", "64MB");
         update(50, IntStream.range(0, ROWS));
         store.clock.advance(Duration.ofDays(8));
-        store.engine().purge();
+        store.engine().housekeeping.purge();
         assertThat(store.disk().list()).contains("binlog.000001");
         update(50, IntStream.range(0, ROWS));
-        store.engine().checkpoint();
+        store.engine().housekeeping.checkpoint();
         assertThat(store.disk().list())
                 .doesNotContain("binlog.000001", "binlog.000003")
                 .contains("binlog.000005");
@@ -118,19 +120,23 @@ class BoundedDiskTest {
                     "the writer to wait",
                     () -> Stream.of(writer.thread().getStackTrace())
                             .anyMatch(frame -> frame.getMethodName().equals("awaitRoomInBuffer")));
-            assertThat(store.engine().state().sequence()).isLessThan(twoBuffers);
+            assertThat(store.engine().state.sequence()).isLessThan(twoBuffers);
             Engine afterCrash = Engine.open(
                     TestStore.environment(
                             store.disk().afterPowerCut(1), Map.of("writeBufferSize", "512KB"), store.clock),
                     TestStore.UNSUPERVISED);
-            assertThat(afterCrash.checkpointSequence())
+            assertThat(Engine.backendOf(() -> afterCrash)
+                            .connect(afterCrash.settings, StoreXaResource.Recovering.PLAINLY)
+                            .execute("SHOW STATUS")
+                            .rows())
                     .as("reopening waits for no checkpoint")
-                    .isZero();
+                    .contains(
+                            List.of("Checkpoint_gtid", afterCrash.state.gtid(0).toString()));
         } finally {
             slowDisk.countDown();
         }
         writer.join();
-        assertThat(store.engine().state().sequence()
+        assertThat(store.engine().state.sequence()
                         - Checkpoint.read(store.disk()).sequence())
                 .isLessThan(twoBuffers);
     }
@@ -145,7 +151,7 @@ class BoundedDiskTest {
                 .isPresent();
         System.gc();
         update(200, new Random(1).ints(0, ROWS));
-        store.engine().checkpoint();
+        store.engine().housekeeping.checkpoint();
         assertThat(store.disk().used("tables.")).isLessThan(3 * LIVE_BYTES);
     }
 }

@@ -9,7 +9,7 @@ import io.xastore.Range;
 import io.xastore.Table;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.DiskFile;
-import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.store.Engine;
 import io.xastore.testing.CapturedLog;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
@@ -52,7 +52,7 @@ class HousekeepingTest {
     @ValueSource(strings = {"DELETE FROM blobs", "UPDATE blobs SET v = ''", "TRUNCATE blobs", "DROP TABLE blobs"})
     void aQuietStoreGivesBackTheSpaceOfRemovedRows(String removal) {
         fill(100, 50_000);
-        store.engine().checkpoint();
+        store.engine().housekeeping.checkpoint();
         store.connect().execute(removal);
         whileTimePasses("the space", () -> store.disk().used("tables.") < 500_000);
     }
@@ -70,10 +70,10 @@ class HousekeepingTest {
     @Test
     void spaceComesBackOnceTheSnapshotThatHeldItEnds() {
         fill(100, 50_000);
-        store.engine().checkpoint();
+        store.engine().housekeeping.checkpoint();
         try (Stream<?> scan = blobs().scan(Range.all())) {
             store.connect().execute("DELETE FROM blobs");
-            store.engine().checkpoint();
+            store.engine().housekeeping.checkpoint();
             assertThat(scan.iterator()).toIterable().hasSize(100);
         }
         whileTimePasses("the space", () -> store.disk().used("tables.") < 500_000);
@@ -87,7 +87,7 @@ class HousekeepingTest {
                 blobs.put(10 * round + key, new byte[1_100_000]);
             }
             blobs.put(10 * round + 2, new byte[5_800_000]);
-            store.engine().checkpoint();
+            store.engine().housekeeping.checkpoint();
         }
         IntStream.range(0, 4).forEach(round -> blobs.remove(10 * round + 2));
         store.close();
@@ -120,7 +120,7 @@ class HousekeepingTest {
         store.disk().under(SimulatedDisk.Rules.WINDOWS);
         fill(1, 4000);
         Engine engine = store.engine();
-        engine.checkpoint();
+        engine.housekeeping.checkpoint();
         try (DiskFile scanner = store.disk().open(name, Disk.Access.READ);
                 CapturedLog log = new CapturedLog()) {
             IntStream.range(0, 20).forEach(round -> fill(10, 4000));
@@ -170,7 +170,7 @@ class HousekeepingTest {
         store.disk().observe((operation, name) -> SimulatedDisk.Fate.SUCCEED);
         Threads.until("a write to succeed", () -> catchThrowable(() -> blobs.put(-1, new byte[1])) == null);
         assertThat(store.engine()).isSameAs(engine);
-        engine.checkpoint();
+        engine.housekeeping.checkpoint();
         store.crash();
         assertThat(blobs().scan(Range.all())).hasSize(rows.get() + 1);
     }
@@ -181,7 +181,7 @@ class HousekeepingTest {
         store.with("writeBufferSize", "16KB").with("transactionMemorySize", "32KB");
         store.disk().under(SimulatedDisk.Rules.WINDOWS);
         fill(1, 4000);
-        store.engine().checkpoint();
+        store.engine().housekeeping.checkpoint();
         try (DiskFile scanner = store.disk().open(name, Disk.Access.READ)) {
             IntStream.range(0, 50).forEach(round -> fill(10, 4000));
         }
@@ -194,11 +194,11 @@ class HousekeepingTest {
         store.with("logRetentionSize", 0);
         fill(1, 1);
         Engine engine = store.engine();
-        engine.checkpoint();
+        engine.housekeeping.checkpoint();
         List<Boolean> stayed = new CopyOnWriteArrayList<>();
         store.disk().observe((operation, name) -> {
             if (operation == SimulatedDisk.Operation.TRUNCATE) {
-                engine.purge();
+                engine.housekeeping.purge();
                 stayed.add(store.disk().list().contains(name));
             }
             return SimulatedDisk.Fate.SUCCEED;

@@ -28,7 +28,7 @@ class LimitsTest {
         assertFails(1071, () -> table.put("k".repeat(4097), new byte[0]), "maxKeySize (4096)");
         assertFails(1406, () -> table.putIfAbsent("k", new byte[(1 << 20) + 1]), "maxValueSize");
         session.commit();
-        store.engine().checkpoint();
+        store.engine().housekeeping.checkpoint();
         store.crash();
         assertThat(store.connect().table("t", Codec.STRING, Codec.BYTES).scan(Range.all()))
                 .singleElement()

@@ -10,14 +10,14 @@ import io.xastore.StoreConnection;
 import io.xastore.Table;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.jvm.StoreClock;
-import io.xastore.internal.session.DirectSession;
+import io.xastore.internal.recovery.Environment;
+import io.xastore.internal.session.StoreXaResource;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.mvstore.MvStoreProvider;
+import io.xastore.internal.store.Engine;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Environment;
-import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.store.Supervisor;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.HashMap;
@@ -31,13 +31,7 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 /** A whole store on a simulated disk and a movable clock. It opens at first use and closes after the test. */
 public final class TestStore implements AfterEachCallback, AutoCloseable {
     /** For an engine without background threads. */
-    public static final Engine.Supervisor UNSUPERVISED = new Engine.Supervisor() {
-        @Override
-        public void checkpointDue(Engine engine) {}
-
-        @Override
-        public void failed(Engine engine, Throwable cause) {}
-    };
+    public static final Supervisor UNSUPERVISED = () -> {};
 
     public final MovableClock clock = new MovableClock();
 
@@ -80,8 +74,8 @@ public final class TestStore implements AfterEachCallback, AutoCloseable {
 
     /** Returns a session that differs from the others in one setting. */
     public Session connect(Setting setting, Object value) {
-        Participant participant = store().newParticipant(store().settings().with(setting, value.toString()));
-        return new DirectSession(participant, store().xaResourceOf(participant, () -> {}));
+        return store().backend()
+                .connect(store().settings().with(setting, value.toString()), StoreXaResource.Recovering.PLAINLY);
     }
 
     /** Returns a session whose calls fail with 1205 where they would wait. */

@@ -1,7 +1,7 @@
 package io.xastore.internal.admin;
 
-import io.xastore.internal.transaction.Cluster;
-import io.xastore.internal.transaction.Subscriptions;
+import io.xastore.internal.feed.Subscriber;
+import io.xastore.internal.statement.Membership;
 import java.util.List;
 
 /** A store's vital signs, registered as {@code io.xastore:type=Store,directory="..."} while it is open. */
@@ -34,8 +34,8 @@ public interface StoreMXBean {
     long getLogSizeBytes();
 
     /** Returns the rows of SHOW SUBSCRIPTIONS, or none while the store is stopped. */
-    List<Subscriptions.State> getSubscriptions();
+    List<Subscriber.State> getSubscriptions();
 
     /** Returns the rows of SHOW CLUSTER, or none for a single store and while it is stopped. */
-    List<Cluster.MemberState> getClusterMembers();
+    List<Membership.MemberState> getClusterMembers();
 }

@@ -1,10 +1,9 @@
 package io.xastore.internal.admin;
 
+import io.xastore.internal.feed.Subscriber;
 import io.xastore.internal.jvm.Log;
-import io.xastore.internal.transaction.Cluster;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Status;
-import io.xastore.internal.transaction.Subscriptions;
+import io.xastore.internal.statement.Membership;
+import io.xastore.internal.statement.VitalSigns;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.management.ManagementFactory;
@@ -15,20 +14,27 @@ import javax.management.ObjectName;
 
 /** The MXBean of one store. It also answers while the store is stopped, with the last engine's figures. */
 public final class StoreMonitor implements StoreMXBean {
-
-    private final Supplier<Engine> latest;
+    private final Supplier<VitalSigns> signs;
     private final Supplier<String> failure;
+    private final Supplier<List<Subscriber.State>> subscriptions;
+    private final Supplier<List<Membership.MemberState>> members;
 
-    private StoreMonitor(Supplier<Engine> latest, Supplier<String> failure) {
-        this.latest = latest;
+    public StoreMonitor(
+            Supplier<VitalSigns> signs,
+            Supplier<String> failure,
+            Supplier<List<Subscriber.State>> subscriptions,
+            Supplier<List<Membership.MemberState>> members) {
+        this.signs = signs;
         this.failure = failure;
+        this.subscriptions = subscriptions;
+        this.members = members;
     }
 
-    /** Registers a store, and returns what unregisters it. A store works without monitoring, so failures only warn. */
-    public static Runnable register(String directory, Supplier<Engine> latest, Supplier<String> failure) {
+    /** Registers this, and returns what unregisters it. A store works without monitoring, so failures only warn. */
+    public Runnable register(String directory) {
         try {
             ObjectName name = new ObjectName("io.xastore:type=Store,directory=" + ObjectName.quote(directory));
-            ManagementFactory.getPlatformMBeanServer().registerMBean(new StoreMonitor(latest, failure), name);
+            ManagementFactory.getPlatformMBeanServer().registerMBean(this, name);
             return () -> unregister(name);
         } catch (JMException | RuntimeException e) {
             Log.warn("The store in " + directory + " has no MXBean.", e);
@@ -44,17 +50,9 @@ public final class StoreMonitor implements StoreMXBean {
         }
     }
 
-    private Status status() {
-        try {
-            return Status.of(latest.get());
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
-    }
-
     @Override
     public boolean isFailed() {
-        return !failure.get().isEmpty();
+        return !getFailure().isEmpty();
     }
 
     @Override
@@ -64,64 +62,65 @@ public final class StoreMonitor implements StoreMXBean {
 
     @Override
     public String getLastGtid() {
-        return latest.get().gtid(latest.get().state().sequence()).toString();
+        return signs.get().lastGtid().toString();
     }
 
     @Override
     public long getCommits() {
-        return latest.get().transactions().commits();
+        return signs.get().commits();
     }
 
     @Override
     public long getRollbacks() {
-        return latest.get().transactions().rollbacks();
+        return signs.get().rollbacks();
     }
 
     @Override
     public long getFlushes() {
-        return latest.get().log().flushes();
+        return signs.get().flushes();
     }
 
     @Override
     public double getAverageGroupSize() {
-        return status().averageGroupSize();
+        return signs.get().averageGroupSize();
     }
 
     @Override
     public long getLockWaits() {
-        return latest.get().locks().waits();
+        return signs.get().lockWaits();
     }
 
     @Override
     public long getDeadlocks() {
-        return latest.get().locks().deadlocks();
+        return signs.get().deadlocks();
     }
 
     @Override
     public long getBranchesInDoubt() {
-        return status().branchesInDoubt();
+        return signs.get().branchesInDoubt();
     }
 
     @Override
     public long getOldestInDoubtSeconds() {
-        return status().oldestInDoubtSeconds();
+        return signs.get().oldestInDoubtSeconds();
     }
 
     @Override
     public long getLogSizeBytes() {
-        return status().logSizeBytes();
+        try {
+            return signs.get().logSizeBytes();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 
     @Override
-    public List<Subscriptions.State> getSubscriptions() {
-        return !latest.get().isRunning()
-                ? List.of()
-                : latest.get().subscriptions().states();
+    public List<Subscriber.State> getSubscriptions() {
+        return subscriptions.get();
     }
 
     @Override
-    public List<Cluster.MemberState> getClusterMembers() {
-        Cluster cluster = latest.get().cluster();
-        return cluster == null || !latest.get().isRunning() ? List.of() : cluster.members();
+    public List<Membership.MemberState> getClusterMembers() {
+        return members.get();
     }
 }

@@ -3,7 +3,7 @@ package io.xastore.internal.embedded;
 import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.xa.Participant;
 import jakarta.transaction.RollbackException;
 import jakarta.transaction.Status;
 import jakarta.transaction.Synchronization;

@@ -8,8 +8,7 @@ import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.session.Completion;
 import io.xastore.internal.session.Connection;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.xa.Participant;
 import jakarta.transaction.RollbackException;
 import jakarta.transaction.SystemException;
 import jakarta.transaction.Transaction;
@@ -50,7 +49,7 @@ final class JtaConnectionFactory implements StoreConnectionFactory {
         private final Participant afterCompletion = store.newParticipant(store.settings());
 
         JtaConnection(Isolation isolation) {
-            super(store.settings());
+            super(store.backend(), store.settings());
             setIsolation(isolation);
         }
 
@@ -90,11 +89,6 @@ final class JtaConnectionFactory implements StoreConnectionFactory {
             } catch (SystemException e) {
                 throw managerFailed(e);
             }
-        }
-
-        @Override
-        protected Engine engine() {
-            return store.engine();
         }
 
         @Override

@@ -2,9 +2,6 @@ package io.xastore.internal.feed;
 
 import io.xastore.ChangeListener;
 import io.xastore.internal.jvm.Mutex;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Participant;
-import io.xastore.internal.transaction.Subscriptions;
 import io.xastore.internal.transaction.Transaction;
 import java.util.List;
 import java.util.function.BooleanSupplier;
@@ -17,7 +14,7 @@ public final class Batch {
     }
 
     private final Mutex mutex = new Mutex();
-    private final Engine engine;
+    private final Positions positions;
     private final String name;
     private volatile long position;
     private final List<Commit> commits;
@@ -27,8 +24,8 @@ public final class Batch {
     private volatile long handedOver;
     private boolean abandoned;
 
-    Batch(Engine engine, String name, long position, List<Commit> commits, long end, BooleanSupplier stopping) {
-        this.engine = engine;
+    Batch(Positions positions, String name, long position, List<Commit> commits, long end, BooleanSupplier stopping) {
+        this.positions = positions;
         this.name = name;
         this.position = position;
         this.commits = commits;
@@ -59,8 +56,7 @@ public final class Batch {
 
     private long moveIn(Transaction transaction, long target) {
 
-        if (target != position
-                && !Subscriptions.move(engine.subscriptions().rowsIn(transaction), name, position, target)) {
+        if (target != position && !positions.move(transaction, name, position, target)) {
             throw new RepositionedException();
         }
         return target;
@@ -74,7 +70,7 @@ public final class Batch {
         try (var ignored = mutex.hold()) {
             if (!abandoned) {
                 handedOver = reached();
-                position = new Participant(() -> engine, engine.settings()).alone(own -> moveIn(own, handedOver));
+                position = positions.alone(own -> moveIn(own, handedOver));
             }
         }
     }

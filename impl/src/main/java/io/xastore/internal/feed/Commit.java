@@ -2,7 +2,7 @@ package io.xastore.internal.feed;
 
 import io.xastore.Change;
 import io.xastore.CommittedTransaction;
-import io.xastore.internal.transaction.Gtid;
+import io.xastore.internal.event.Gtid;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;

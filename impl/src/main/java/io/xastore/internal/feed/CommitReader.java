@@ -2,13 +2,14 @@ package io.xastore.internal.feed;
 
 import io.xastore.internal.binlog.Frame;
 import io.xastore.internal.binlog.LogCursor;
+import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.event.Event;
+import io.xastore.internal.event.EventFormat;
+import io.xastore.internal.recovery.CommittedState;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.TableWrites;
-import io.xastore.internal.transaction.BranchId;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Event;
-import io.xastore.internal.transaction.EventFormat;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Instant;
@@ -18,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.LongSupplier;
 
 /**
  * Reads commits back from the log, as far as it is durable. For one thread.
@@ -36,26 +38,29 @@ final class CommitReader implements Closeable {
     /** Bounds one call, so that a subscriber to quiet tables notices in good time that it should stop. */
     private static final int MAX_EVENTS = 10_000;
 
-    private final Engine engine;
+    private final CommittedState state;
+    private final LongSupplier share;
     private final Set<String> tables;
     private final long after;
     private final LogCursor cursor;
     private final Map<BranchId, Long> undecided = new HashMap<>();
     private long sequence;
 
-    /** Reads the commits after an event, on some tables, or on all if none is named. */
-    CommitReader(Engine engine, Set<String> tables, long after) throws IOException {
-        this.engine = engine;
+    /** Reads the commits after an event, on some tables, or on all if none is named, in batches of up to its share of bytes. */
+    CommitReader(Segments segments, CommittedState state, LongSupplier share, Set<String> tables, long after)
+            throws IOException {
+        this.state = state;
+        this.share = share;
         this.tables = tables;
         this.after = after;
-        long oldest = engine.segments().firstReadable().firstSequence();
+        long oldest = segments.firstReadable().firstSequence();
         if (after + 1 < oldest) {
-            throw ErrorCode.BAD_SUBSCRIPTION.exception("The events after " + engine.gtid(after)
+            throw ErrorCode.BAD_SUBSCRIPTION.exception("The events after " + state.gtid(after)
                     + " are not in this store's log. To go on without them, use ALTER SUBSCRIPTION ... SKIP "
                     + (oldest - 1) + ".");
         }
-        this.sequence = engine.segments().containing(after + 1).firstSequence() - 1;
-        this.cursor = LogCursor.inPlace(engine.segments(), sequence + 1);
+        this.sequence = segments.containing(after + 1).firstSequence() - 1;
+        this.cursor = LogCursor.inPlace(segments, sequence + 1);
     }
 
     /** Returns the last event that was looked at. */
@@ -64,20 +69,15 @@ final class CommitReader implements Closeable {
     }
 
     boolean hasMore() {
-        return sequence < engine.state().sequence();
+        return sequence < state.sequence();
     }
 
     /** Returns the next commits, which may be none even if there is more to read. */
     List<Commit> next(int maxCommits) throws IOException {
         List<Commit> batch = new ArrayList<>();
         long bytes = 0;
-        // All subscribers together hold about one write buffer.
-        long maxBytes = Math.min(
-                MAX_BATCH_BYTES,
-                Math.max(
-                        LEAST_BATCH_BYTES,
-                        engine.settings().writeBufferSize()
-                                / Math.max(1, engine.subscriptions().running())));
+
+        long maxBytes = Math.min(MAX_BATCH_BYTES, Math.max(LEAST_BATCH_BYTES, share.getAsLong()));
         for (int events = 0;
                 hasMore() && events < MAX_EVENTS && batch.size() < maxCommits && bytes < maxBytes;
                 events++) {
@@ -108,7 +108,7 @@ final class CommitReader implements Closeable {
             if (!(writes.isEmpty() && cleared.isEmpty())) {
                 bytes += OVERHEAD + withRows.payload().limit();
                 batch.add(new Commit(
-                        engine.gtid(sequence),
+                        state.gtid(sequence),
                         Instant.ofEpochMilli(frame.timeMillis()),
                         Optional.ofNullable(event.xid()),
                         new Changes(writes),

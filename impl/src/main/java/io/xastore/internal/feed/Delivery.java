@@ -5,10 +5,7 @@ import io.xastore.Subscription;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.jvm.Log;
-import io.xastore.internal.transaction.Cluster;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Participant;
-import io.xastore.internal.transaction.Subscriptions;
+import io.xastore.internal.xa.Participant;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
@@ -19,6 +16,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * matter whether the listener threw, marked its transaction for rollback, or left it in doubt. Nothing is queued in
  * memory: a slow subscriber is merely further back in the log.
  */
-public final class Delivery implements Runnable, Subscription, Subscriptions.Subscriber {
+public final class Delivery implements Runnable, Subscription, Subscriber {
     private static final long FIRST_PAUSE_MILLIS = 50;
     private static final long LAST_PAUSE_MILLIS = 10_000;
     private static final long GRACE_MILLIS = 2000;
@@ -45,12 +43,13 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
     private final Interest interest;
     private final Receiver receiver;
     private final Participant participant;
+    private final Supplier<Source> sources;
     private final Consumer<Delivery> onEnd;
     private final CountDownLatch ended = new CountDownLatch(1);
     private final AtomicBoolean detached = new AtomicBoolean();
     private final long createdNanos = System.nanoTime();
     private final AtomicBoolean asleep = new AtomicBoolean();
-    private volatile Engine engine;
+    private volatile Source source;
     private volatile @Nullable Thread thread;
     private volatile boolean stopping;
     private volatile boolean repositioned;
@@ -68,12 +67,23 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
     /** Up to here commits go one at a time, because a batch of them failed and the culprit is to be found. */
     private long suspectUpTo;
 
-    Delivery(Interest interest, Receiver receiver, Participant participant, Engine engine, Consumer<Delivery> onEnd) {
+    Delivery(
+            Interest interest,
+            Receiver receiver,
+            Participant participant,
+            Supplier<Source> sources,
+            Consumer<Delivery> onEnd) {
+        this.sources = sources;
         this.interest = interest;
         this.receiver = receiver;
         this.participant = participant;
         this.onEnd = onEnd;
-        this.engine = engine;
+        this.source = sources.get();
+    }
+
+    /** Has the engine wake this delivery, and ask it for its state. */
+    void attach() {
+        source.running().put(interest.name(), this);
     }
 
     @Override
@@ -101,7 +111,7 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
     /** A move that failed gets one more try, so that a clean stop repeats nothing. */
     private void saveProgress() {
         try {
-            long stored = engine.subscriptions().peekPosition(interest.name()).orElse(Long.MAX_VALUE);
+            long stored = source.positions().peek(interest.name()).orElse(Long.MAX_VALUE);
             if (stored < handedOver && !detached.get()) {
                 catchUpFrom(stored);
             }
@@ -114,10 +124,10 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
         try {
             delivering = 0;
             repositioned = false;
-            engine = participant.engine();
-            engine.subscriptions().attach(interest.name(), this);
+            source = sources.get();
+            attach();
             standingBy = false;
-            checkHasLog();
+            source.checkHasLog(interest.name());
             standingBy = !hasTurn();
             if (standingBy) {
                 trouble = Trouble.NONE;
@@ -146,46 +156,29 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
 
     /** In a cluster one member delivers at a time. */
     private boolean hasTurn() {
-        Cluster cluster = engine.cluster();
-        return cluster == null || cluster.delivers(interest.name());
-    }
-
-    /** Members keep different lengths of log, and one that cannot deliver must leave the turn to another. */
-    private void checkHasLog() {
-        Cluster cluster = engine.cluster();
-        long oldest = engine.segments().firstReadable().firstSequence();
-        if (cluster != null
-                && engine.subscriptions().peekPosition(interest.name()).orElse(oldest) + 1 < oldest) {
-            cluster.stopDelivering(interest.name());
-            throw ErrorCode.BAD_SUBSCRIPTION.exception("This member's log begins at " + engine.gtid(oldest)
-                    + ". The member on which the subscription was created must deliver what comes before.");
-        }
+        return source.committer().takeTurn(interest.name());
     }
 
     private OptionalLong storedPosition() {
-        return participant.alone(
-                own -> Subscriptions.lockPosition(engine.subscriptions().rowsIn(own), interest.name()));
+        return participant.alone(own -> source.positions().lock(own, interest.name()));
     }
 
     private void catchUpFrom(long stored) {
-        new Batch(engine, interest.name(), stored, List.of(), handedOver, () -> true).move();
+        new Batch(source.positions(), interest.name(), stored, List.of(), handedOver, () -> true).move();
     }
 
     private void follow(long start) throws Exception {
         long position = start;
-        try (CommitReader reader = new CommitReader(engine, interest.tables(), position)) {
+        try (CommitReader reader = source.read(interest.tables(), position)) {
             while (!stopping && !repositioned) {
-                engine.checkRunning();
-                if (engine.cluster() != null
-                        && !(hasTurn()
-                                && engine.subscriptions()
-                                        .peekPosition(interest.name())
-                                        .equals(OptionalLong.of(position)))) {
+                source.health().checkRunning();
+                // Another member may have had the turn meanwhile.
+                if (!hasTurn() || !source.positions().peek(interest.name()).equals(OptionalLong.of(position))) {
                     return;
                 }
                 List<Commit> commits = reader.next(reader.sequence() < suspectUpTo ? 1 : interest.batchSize());
                 Batch batch = new Batch(
-                        engine,
+                        source.positions(),
                         interest.name(),
                         position,
                         commits,
@@ -203,7 +196,7 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
                 }
                 // Events that need no delivering are worth a write only when that frees a log file.
                 if (position + 1
-                        < engine.segments().containing(reader.sequence() + 1).firstSequence()) {
+                        < source.segments().containing(reader.sequence() + 1).firstSequence()) {
                     batch.move();
                     // The reader may still stand in the file that is now free to go.
                     return;
@@ -236,7 +229,7 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
     private void sleepUnless(BooleanSupplier hasMore) {
         // Set before looking, so that a commit either is seen here or sees this.
         asleep.set(true);
-        if (!hasMore.getAsBoolean() && engine.isRunning() && !stopping && !repositioned) {
+        if (!hasMore.getAsBoolean() && source.health().isRunning() && !stopping && !repositioned) {
             trouble = Trouble.NONE;
             Thread.interrupted();
             // Not for ever: the committer that is to wake it may be out of memory.
@@ -249,7 +242,8 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
         long attempts = trouble.attempts + 1;
         trouble = new Trouble(delivering, attempts, failure.toString());
         if (Long.bitCount(attempts) == 1) {
-            String what = delivering == 0 ? "go on" : "deliver " + engine.gtid(delivering);
+            String what =
+                    delivering == 0 ? "go on" : "deliver " + source.state().gtid(delivering);
             Log.warn(
                     "Subscription " + Literals.text(interest.name()) + " cannot " + what + " (attempt " + attempts
                             + "), and keeps trying. See SHOW SUBSCRIPTIONS.",
@@ -280,17 +274,17 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
     }
 
     @Override
-    public Subscriptions.State state(String name, long stored) {
+    public Subscriber.State state(String name, long stored) {
         long position = Math.max(stored, caughtUpTo);
         Trouble now = thread == null && System.nanoTime() - createdNanos > TimeUnit.MILLISECONDS.toNanos(START_MILLIS)
                 ? Trouble.NO_THREAD
                 : trouble;
-        return new Subscriptions.State(
+        return new Subscriber.State(
                 name,
                 standingBy ? "STANDBY" : now.attempts == 0 ? "RUNNING" : "FAILING",
-                engine.gtid(position).toString(),
-                engine.state().sequence() - position,
-                now.sequence > position ? engine.gtid(now.sequence).toString() : "",
+                source.state().gtid(position).toString(),
+                source.state().sequence() - position,
+                now.sequence > position ? source.state().gtid(now.sequence).toString() : "",
                 now.attempts,
                 now.error);
     }
@@ -365,9 +359,9 @@ public final class Delivery implements Runnable, Subscription, Subscriptions.Sub
         }
         try {
             Optional.ofNullable(current).ifPresent(Batch::abandon);
-            Optional.ofNullable(engine.cluster()).ifPresent(cluster -> cluster.stopDelivering(interest.name()));
+            source.committer().leaveTurn(interest.name());
         } finally {
-            engine.subscriptions().detach(interest.name(), this);
+            source.running().remove(interest.name(), this);
             onEnd.accept(this);
         }
     }

@@ -3,8 +3,7 @@ package io.xastore.internal.feed;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.jvm.Mutex;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.xa.Participant;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -14,12 +13,17 @@ import java.util.function.Supplier;
 public final class Feed implements AutoCloseable {
     private final Mutex mutex = new Mutex();
     private final Supplier<Participant> participants;
+    private final Supplier<Subscriptions> subscriptions;
+    private final Supplier<Source> sources;
     private final Map<String, Delivery> running = new ConcurrentHashMap<>();
 
     /** Guarded by the mutex. */
     private boolean closed;
 
-    public Feed(Supplier<Participant> participants) {
+    /** The last two suppliers give those of the running engine, or throw if there is none. */
+    public Feed(Supplier<Participant> participants, Supplier<Subscriptions> subscriptions, Supplier<Source> sources) {
+        this.subscriptions = subscriptions;
+        this.sources = sources;
         this.participants = participants;
     }
 
@@ -32,14 +36,12 @@ public final class Feed implements AutoCloseable {
                 throw ErrorCode.BAD_SUBSCRIPTION.exception("Subscription " + Literals.text(interest.name())
                         + " already has a subscriber. Stop that one, or give each a name of its own.");
             }
-            Participant participant = participants.get();
-            Engine engine = participant.engine();
-            engine.subscriptions().createIfAbsent(interest.name(), interest.start());
+            subscriptions.get().createIfAbsent(interest.name(), interest.start());
             Delivery delivery = new Delivery(
-                    interest, receiver, participant, engine, ended -> running.remove(interest.name(), ended));
+                    interest, receiver, participants.get(), sources, ended -> running.remove(interest.name(), ended));
             // Nothing may fail from here on, or the name would stay taken.
             running.put(interest.name(), delivery);
-            engine.subscriptions().attach(interest.name(), delivery);
+            delivery.attach();
             return delivery;
         }
     }

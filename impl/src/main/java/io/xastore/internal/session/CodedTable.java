@@ -87,7 +87,7 @@ final class CodedTable<K, V> implements Table<K, V> {
     public Stream<Map.Entry<K, V>> scan(Range<K> range) {
         KeyRange encoded = KeyRange.of(ErrorCode.required(range, "A range"), GuardedCodec.unwrap(keys));
         ScanSpliterator<Map.Entry<K, V>> source = connection.read(rows -> new ScanSpliterator<>(
-                connection, connection.engine(), rows.scan(table, encoded, range.isDescending()), this::entryOf));
+                connection.checkForScan(), rows.scan(table, encoded, range.isDescending()), this::entryOf));
         Stream<Map.Entry<K, V>> stream = StreamSupport.stream(source, false).onClose(source::close);
         return source.needsClosing() ? ClosingStream.of(stream, source::close) : stream;
     }

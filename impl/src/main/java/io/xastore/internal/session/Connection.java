@@ -12,19 +12,19 @@ import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.statement.Caller;
-import io.xastore.internal.statement.Statements;
 import io.xastore.internal.storage.Column;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.Tables;
 import io.xastore.internal.transaction.Access;
+import io.xastore.internal.transaction.Catalogue;
 import io.xastore.internal.transaction.CommittedRows;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Participant;
 import io.xastore.internal.transaction.RowAccess;
 import io.xastore.internal.transaction.TableRef;
 import io.xastore.internal.transaction.TemporaryTables;
 import io.xastore.internal.transaction.Transaction;
 import io.xastore.internal.transaction.TransactionRows;
+import io.xastore.internal.transaction.Transactions;
+import io.xastore.internal.xa.Participant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
@@ -37,6 +37,7 @@ import org.jspecify.annotations.Nullable;
  */
 public abstract class Connection implements StoreConnection {
     private final Mutex mutex = new Mutex();
+    private final Backend backend;
     private final String defaultEngine;
     private final TemporaryTables temporaryTables = new TemporaryTables();
     private volatile Access access;
@@ -45,7 +46,8 @@ public abstract class Connection implements StoreConnection {
     /** Where this connection's scans outside transactions took their snapshots. */
     private volatile @Nullable Tables scanned;
 
-    protected Connection(Settings settings) {
+    protected Connection(Backend backend, Settings settings) {
+        this.backend = backend;
         this.access = Access.of(settings);
         this.defaultEngine = settings.text(Setting.DEFAULT_ENGINE);
     }
@@ -61,9 +63,6 @@ public abstract class Connection implements StoreConnection {
         return Completion.NONE;
     }
 
-    /** Returns the running engine, without enlisting anything. */
-    protected abstract Engine engine();
-
     /** Called once, by the first {@link #close}. */
     protected abstract void closed();
 
@@ -77,14 +76,12 @@ public abstract class Connection implements StoreConnection {
                 typeOf(keys),
                 typeOf(values));
         return call(() -> {
-            Engine engine = engine();
-            TableDefinition existing = temporaryTables
-                    .find(name)
-                    .orElse(engine.tables().catalogue().get(name));
+            Catalogue catalogue = backend.catalogue().get();
+            TableDefinition existing = temporaryTables.find(name).orElse(catalogue.find(name));
             // In a cluster only the catalogue's answer is sure to be up to date, but it takes a round trip.
             if (existing == null
                     || !(table.matches(existing) || temporaryTables.find(name).isPresent())) {
-                existing = engine.catalogue().createIfAbsent(draft(table));
+                existing = catalogue.createIfAbsent(draft(table));
             }
             table.check(existing);
 
@@ -108,7 +105,7 @@ public abstract class Connection implements StoreConnection {
     public final Result execute(String statement, Object... parameters) {
         ErrorCode.required(statement, "The statement");
         List<@Nullable Object> values = Arrays.asList(ErrorCode.required(parameters, "A parameter"));
-        return call(() -> Statements.execute(new StatementCaller(enlisted()), statement, values));
+        return call(() -> backend.statements().execute(new StatementCaller(enlisted()), statement, values));
     }
 
     /** Runs work in the connection's transaction, or else on the committed rows. */
@@ -116,8 +113,7 @@ public abstract class Connection implements StoreConnection {
         return call(() -> {
             Participant participant = enlisted();
             Transaction transaction = transactionOf(participant);
-            RowAccess rows =
-                    transaction != null ? new TransactionRows(transaction, access) : committedRows(participant);
+            RowAccess rows = transaction != null ? new TransactionRows(transaction, access) : committedRows();
             return work.apply(withTemporaryTables(rows, participant, transaction));
         });
     }
@@ -137,7 +133,9 @@ public abstract class Connection implements StoreConnection {
     }
 
     private RowAccess withTemporaryTables(RowAccess rows, Participant participant, @Nullable Transaction transaction) {
-        return temporaryTables.isEmpty() ? rows : temporaryTables.over(rows, participant, transaction);
+        return temporaryTables.isEmpty()
+                ? rows
+                : temporaryTables.over(rows, participant::checkMayUseTemporaryTables, transaction);
     }
 
     /** Every call from the application passes through here. */
@@ -170,17 +168,24 @@ public abstract class Connection implements StoreConnection {
         return transaction;
     }
 
-    private CommittedRows committedRows(Participant participant) {
-        Engine engine = participant.engine();
-        engine.catchUp();
-        Tables tables = engine.tables();
-        if (scanned != tables) {
-            scanned = tables;
+    private CommittedRows committedRows() {
+        CommittedRows rows = backend.transactions().get().committedRows(this);
+        if (scanned != rows.tables()) {
+            scanned = rows.tables();
         }
-        return new CommittedRows(tables, null, this);
+        return rows;
     }
 
-    final void checkOpen() {
+    /** Returns a check that throws once this connection is closed, or the engine that runs now has stopped. */
+    final Runnable checkForScan() {
+        Transactions transactions = backend.transactions().get();
+        return () -> {
+            checkOpen();
+            transactions.checkRunning();
+        };
+    }
+
+    private void checkOpen() {
         if (closed) {
             throw ErrorCode.CONNECTION_CLOSED.exception("This connection is closed. Get a new one.");
         }
@@ -248,8 +253,7 @@ public abstract class Connection implements StoreConnection {
         public <T> T read(Function<RowAccess, T> work) {
             return transactionOf(participant) != null
                     ? Connection.this.read(work)
-                    : committedRows(participant)
-                            .inOneSnapshot(rows -> work.apply(withTemporaryTables(rows, participant, null)));
+                    : committedRows().inOneSnapshot(rows -> work.apply(withTemporaryTables(rows, participant, null)));
         }
     }
 }

@@ -2,8 +2,7 @@ package io.xastore.internal.session;
 
 import io.xastore.Session;
 import io.xastore.internal.jvm.Headroom;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.xa.Participant;
 import javax.transaction.xa.XAResource;
 
 /** The api's session: a connection with a participant of its own. */
@@ -11,8 +10,8 @@ public final class DirectSession extends Connection implements Session {
     private final Participant participant;
     private final XAResource xaResource;
 
-    public DirectSession(Participant participant, XAResource xaResource) {
-        super(participant.settings());
+    DirectSession(Backend backend, Participant participant, XAResource xaResource) {
+        super(backend, participant.settings());
         this.participant = participant;
         this.xaResource = xaResource;
     }
@@ -25,11 +24,6 @@ public final class DirectSession extends Connection implements Session {
     @Override
     protected boolean isInsideJtaTransaction() {
         return false;
-    }
-
-    @Override
-    protected Engine engine() {
-        return participant.engine();
     }
 
     @Override

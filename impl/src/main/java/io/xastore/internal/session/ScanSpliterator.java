@@ -3,7 +3,6 @@ package io.xastore.internal.session;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.jvm.Headroom;
 import io.xastore.internal.storage.Row;
-import io.xastore.internal.transaction.Engine;
 import io.xastore.internal.transaction.Scan;
 import java.util.Spliterator;
 import java.util.function.Consumer;
@@ -14,16 +13,14 @@ import org.jspecify.annotations.Nullable;
 final class ScanSpliterator<T> implements Spliterator<T> {
     private static final int ROWS_FOR_A_CHECK = 8;
 
-    private final Connection connection;
-    private final Engine engine;
+    private final Runnable checkOpen;
     private final Scan scan;
     private final Function<Row, T> decoder;
     private boolean closed;
     private long rowsRead;
 
-    ScanSpliterator(Connection connection, Engine engine, Scan scan, Function<Row, T> decoder) {
-        this.connection = connection;
-        this.engine = engine;
+    ScanSpliterator(Runnable checkOpen, Scan scan, Function<Row, T> decoder) {
+        this.checkOpen = checkOpen;
         this.scan = scan;
         this.decoder = decoder;
     }
@@ -34,8 +31,7 @@ final class ScanSpliterator<T> implements Spliterator<T> {
         if (rowsRead++ % ROWS_FOR_A_CHECK == 0) {
             Headroom.check();
         }
-        connection.checkOpen();
-        engine.checkRunning();
+        checkOpen.run();
         if (closed) {
             throw ErrorCode.SCAN_ENDED.exception("This scan is closed. Read it before closing it.");
         }

@@ -13,12 +13,13 @@ import static javax.transaction.xa.XAResource.XA_RDONLY;
 
 import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.event.Event;
 import io.xastore.internal.jvm.Headroom;
 import io.xastore.internal.settings.Setting;
-import io.xastore.internal.transaction.Branch;
-import io.xastore.internal.transaction.BranchId;
-import io.xastore.internal.transaction.Event;
-import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.xa.Branch;
+import io.xastore.internal.xa.Branches;
+import io.xastore.internal.xa.Participant;
 import java.util.List;
 import java.util.function.Supplier;
 import javax.transaction.xa.XAException;
@@ -46,7 +47,7 @@ public final class StoreXaResource implements XAResource {
         default void missedCommit(BranchId xid, boolean recovering) {}
     }
 
-    private final Object store;
+    private final Supplier<Branches> branches;
     private final Participant participant;
     private final Runnable onStart;
     private final Recovering recovering;
@@ -54,12 +55,12 @@ public final class StoreXaResource implements XAResource {
     private volatile boolean hasScanned;
 
     /**
-     * @param store what two resources of one resource manager have in common
+     * @param branches the same for all resources of one store
      * @param onStart called on the starting thread, once the connection is working in a branch
      */
-    public StoreXaResource(Object store, Participant participant, Runnable onStart, Recovering recovering) {
+    StoreXaResource(Supplier<Branches> branches, Participant participant, Runnable onStart, Recovering recovering) {
         this.recovering = recovering;
-        this.store = store;
+        this.branches = branches;
         this.participant = participant;
         this.onStart = onStart;
     }
@@ -125,7 +126,7 @@ public final class StoreXaResource implements XAResource {
     @Override
     public void forget(Xid xid) throws XAException {
         run(() -> {
-            participant.engine().catchUp();
+            branches.get().catchUp();
             branch(xid).forget();
         });
     }
@@ -137,20 +138,19 @@ public final class StoreXaResource implements XAResource {
                 throw badFlags(flags, "recover takes TMSTARTRSCAN, TMENDRSCAN, both or neither");
             }
             if ((flags & TMSTARTRSCAN) == 0) {
-                participant.engine();
+                // Throws if the store has stopped.
+                var unused = branches.get();
                 return new Xid[0];
             }
             hasScanned = true;
             boolean ofAllMembers = participant.settings().isOn(Setting.CLUSTER_RECOVER_ALL);
-            return recovering
-                    .scan(() -> participant.engine().branches().recover(ofAllMembers))
-                    .toArray(Xid[]::new);
+            return recovering.scan(() -> branches.get().recover(ofAllMembers)).toArray(Xid[]::new);
         });
     }
 
     @Override
     public boolean isSameRM(XAResource other) {
-        return other instanceof StoreXaResource resource && resource.store == store;
+        return other instanceof StoreXaResource resource && resource.branches == branches;
     }
 
     @Override
@@ -171,7 +171,7 @@ public final class StoreXaResource implements XAResource {
 
     private Branch branch(Xid xid) {
         BranchId id = BranchId.of(xid);
-        return participant.engine().branches().get(id);
+        return branches.get().get(id);
     }
 
     private static StoreException badFlags(int flags, String choices) {

@@ -1,9 +1,9 @@
 package io.xastore.internal.statement;
 
 import io.xastore.Isolation;
-import io.xastore.internal.transaction.Participant;
 import io.xastore.internal.transaction.RowAccess;
 import io.xastore.internal.transaction.TemporaryTables;
+import io.xastore.internal.xa.Participant;
 import java.util.function.Function;
 
 /** What a statement needs of the connection that runs it. */

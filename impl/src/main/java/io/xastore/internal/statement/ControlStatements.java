@@ -4,18 +4,18 @@ import io.xastore.Result;
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.feed.Subscriptions;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.storage.TableDefinition;
-import io.xastore.internal.transaction.Gtid;
-import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.transaction.Catalogue;
 import io.xastore.internal.transaction.TemporaryTables;
+import io.xastore.internal.xa.Participant;
 import java.util.Objects;
+import java.util.function.Supplier;
 
 /** Runs the statements that end a local transaction: on purpose, or, as in MariaDB, by changing the catalogue. */
-final class ControlStatements {
-    private ControlStatements() {}
-
-    static Result run(Caller caller, Statement.Control statement) {
+record ControlStatements(Supplier<Catalogue> catalogue, Supplier<Subscriptions> subscriptions) {
+    Result run(Caller caller, Statement.Control statement) {
         if (ranOnTemporaryTable(caller, statement)) {
             return Rows.NONE;
         }
@@ -33,19 +33,11 @@ final class ControlStatements {
         } else if (statement instanceof Statement.DropTable drop) {
             drop(participant, drop);
         } else if (statement instanceof Statement.TruncateTable truncate) {
-            participant
-                    .engine()
-                    .catalogue()
-                    .truncate(TableDefinition.checkNotReserved(truncate.name()), participant.settings());
+            catalogue.get().truncate(TableDefinition.checkNotReserved(truncate.name()), participant.settings());
         } else if (statement instanceof Statement.DropSubscription drop) {
-            participant.engine().subscriptions().drop(drop.name());
+            subscriptions.get().drop(drop.name());
         } else if (statement instanceof Statement.SkipInSubscription skip) {
-            participant
-                    .engine()
-                    .subscriptions()
-                    .skip(
-                            skip.name(),
-                            Gtid.parse(skip.gtid(), participant.engine().storeId()));
+            subscriptions.get().skip(skip.name(), skip.gtid());
         }
         return Rows.NONE;
     }
@@ -54,21 +46,21 @@ final class ControlStatements {
     private static boolean ranOnTemporaryTable(Caller caller, Statement.Control statement) {
         TemporaryTables tables = caller.temporaryTables();
         if (statement instanceof Statement.CreateTable create && create.temporary()) {
-            TemporaryTables.checkUsableBy(caller.participant());
+            caller.participant().checkMayUseTemporaryTables();
             if (!create.ifAbsent() || tables.find(create.name()).isEmpty()) {
                 tables.create(TableDefinition.draft(create.name(), create.key(), create.value(), "TEMPORARY"));
             }
             return true;
         } else if (statement instanceof Statement.DropTable drop
                 && (drop.temporaryOnly() || tables.find(drop.name()).isPresent())) {
-            TemporaryTables.checkUsableBy(caller.participant());
+            caller.participant().checkMayUseTemporaryTables();
             if (!tables.drop(drop.name()) && !drop.ifPresent()) {
                 throw unknown(drop);
             }
             return true;
         } else if (statement instanceof Statement.TruncateTable truncate
                 && tables.find(truncate.name()).isPresent()) {
-            TemporaryTables.checkUsableBy(caller.participant());
+            caller.participant().checkMayUseTemporaryTables();
             TableDefinition table = tables.find(truncate.name()).orElseThrow();
             tables.drop(table.name());
             tables.create(table);
@@ -90,23 +82,20 @@ final class ControlStatements {
         }
     }
 
-    private static void create(Participant participant, Statement.CreateTable create) {
+    private void create(Participant participant, Statement.CreateTable create) {
         String engine = Objects.requireNonNullElse(
                 create.engine(), participant.settings().text(Setting.DEFAULT_ENGINE));
         TableDefinition draft = TableDefinition.draft(create.name(), create.key(), create.value(), engine);
         if (create.ifAbsent()) {
-            participant.engine().catalogue().createIfAbsent(draft);
+            catalogue.get().createIfAbsent(draft);
         } else {
-            participant.engine().catalogue().create(draft);
+            catalogue.get().create(draft);
         }
     }
 
-    private static void drop(Participant participant, Statement.DropTable drop) {
+    private void drop(Participant participant, Statement.DropTable drop) {
         try {
-            participant
-                    .engine()
-                    .catalogue()
-                    .drop(TableDefinition.checkNotReserved(drop.name()), participant.settings());
+            catalogue.get().drop(TableDefinition.checkNotReserved(drop.name()), participant.settings());
         } catch (StoreException e) {
             if (!ErrorCode.NO_SUCH_TABLE.matches(e)) {
                 throw e;

@@ -1,10 +1,10 @@
 package io.xastore.internal.statement;
 
 import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.event.Event;
 import io.xastore.internal.storage.ColumnTypes;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.TableWrites;
-import io.xastore.internal.transaction.Event;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Collectors;

@@ -6,33 +6,45 @@ import io.xastore.internal.binlog.LogCursor;
 import io.xastore.internal.binlog.Segment;
 import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.commit.LogCommitter;
 import io.xastore.internal.error.ErrorCode;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.EventFormat;
-import io.xastore.internal.transaction.Retention;
+import io.xastore.internal.event.EventFormat;
+import io.xastore.internal.recovery.CommittedState;
+import io.xastore.internal.recovery.Housekeeping;
+import io.xastore.internal.recovery.Retention;
+import io.xastore.internal.settings.Settings;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Runs the statements that show and purge the log. */
-final class LogStatements {
-    private final Engine engine;
-    private final Segments segments;
-
-    LogStatements(Engine engine) {
-        this.engine = engine;
-        this.segments = engine.segments();
+/** Runs the statements that show, flush and purge the log. */
+public record LogStatements(
+        Segments segments,
+        CommittedState state,
+        Retention retention,
+        Housekeeping housekeeping,
+        LogCommitter log,
+        Settings settings) {
+    /** Returns this, unless the log is a ring. */
+    LogStatements withHistory() {
         segments.checkKeepsHistory("This statement");
+        return this;
+    }
+
+    Result flush() throws IOException {
+        segments.checkKeepsHistory("Flushing the log files");
+        log.rotate();
+        return Rows.NONE;
     }
 
     Result showFiles() throws IOException {
-        Rows.Builder result = new Rows.Builder(engine.settings(), "Log_name", "File_size", "First_gtid", "Created");
+        Rows.Builder result = new Rows.Builder(settings, "Log_name", "File_size", "First_gtid", "Created");
         for (Segment segment : segments.list()) {
             result.add(
                     segment.name(),
                     segments.sizeOf(segment),
-                    engine.gtid(segment.firstSequence()).toString(),
+                    state.gtid(segment.firstSequence()).toString(),
                     Instant.ofEpochMilli(segment.createdMillis()));
         }
         return result.build();
@@ -40,11 +52,11 @@ final class LogStatements {
 
     Result showEvents(Statement.ShowEvents show) throws IOException {
         Rows.Builder result =
-                new Rows.Builder(engine.settings(), "Log_name", "Pos", "Gtid", "Time", "Event_type", "Xid", "Info");
-        try (Retention.Hold hold = engine.retention().holdAll("SHOW BINLOG EVENTS is reading it")) {
+                new Rows.Builder(settings, "Log_name", "Pos", "Gtid", "Time", "Event_type", "Xid", "Info");
+        try (Retention.Hold hold = retention.holdAll("SHOW BINLOG EVENTS is reading it")) {
             Segment first = show.file() == null ? segments.containing(hold.sequence()) : named(show.file());
             Segment next = show.file() == null ? null : segments.after(first);
-            long last = next == null ? engine.state().sequence() : next.firstSequence() - 1;
+            long last = next == null ? state.sequence() : next.firstSequence() - 1;
             long skip = show.limit().offset();
             long left = show.limit().count();
             try (LogCursor cursor = LogCursor.inPlace(segments, first.firstSequence())) {
@@ -57,7 +69,7 @@ final class LogStatements {
                         result.add(
                                 cursor.segment().name(),
                                 frame.offset(),
-                                engine.gtid(sequence).toString(),
+                                state.gtid(sequence).toString(),
                                 Instant.ofEpochMilli(frame.timeMillis()),
                                 event.type(),
                                 event.xid(),
@@ -98,9 +110,9 @@ final class LogStatements {
         List<Segment> asked = segments.list().stream()
                 .filter(segment -> segment.number() < number)
                 .toList();
-        String reason = engine.housekeeping().purgeBelow(number);
+        String reason = housekeeping.purgeBelow(number);
         List<Segment> kept = segments.list();
-        Rows.Builder result = new Rows.Builder(engine.settings(), "Log_name", "Outcome", "Reason");
+        Rows.Builder result = new Rows.Builder(settings, "Log_name", "Outcome", "Reason");
         asked.forEach(segment -> result.add(
                 segment.name(), kept.contains(segment) ? "kept" : "purged", kept.contains(segment) ? reason : ""));
         return result.build();

@@ -1,11 +1,11 @@
 package io.xastore.internal.statement;
 
+import io.xastore.internal.event.BranchId;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.statement.Statement.Local;
 import io.xastore.internal.statement.Statement.Plain;
 import io.xastore.internal.statement.Statement.Recover;
 import io.xastore.internal.statement.Statement.XaVerb;
-import io.xastore.internal.transaction.BranchId;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;

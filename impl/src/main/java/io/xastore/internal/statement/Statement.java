@@ -1,8 +1,8 @@
 package io.xastore.internal.statement;
 
+import io.xastore.internal.event.BranchId;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.storage.Column;
-import io.xastore.internal.transaction.BranchId;
 import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

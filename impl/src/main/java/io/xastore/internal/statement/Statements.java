@@ -4,19 +4,25 @@ import io.xastore.Result;
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.feed.Subscriptions;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
-import io.xastore.internal.transaction.BranchId;
+import io.xastore.internal.transaction.Catalogue;
+import io.xastore.internal.xa.Branches;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Runs one statement for a connection. */
-public final class Statements {
+/** Runs one statement for a connection. The suppliers give those of the running engine, or throw if there is none. */
+public record Statements(
+        Supplier<Catalogue> catalogue,
+        Supplier<Subscriptions> subscriptions,
+        Supplier<Branches> branches,
+        Supplier<AdministrationStatements> administration) {
     private static final long SYNTAX_ALLOWANCE = 1 << 20;
 
-    private Statements() {}
-
-    public static Result execute(Caller caller, String text, List<@Nullable Object> parameters) {
+    public Result execute(Caller caller, String text, List<@Nullable Object> parameters) {
         long limit = maxLength(caller.participant().settings());
         if (text.length() > limit) {
             throw tooLong(text.length(), limit);
@@ -26,11 +32,11 @@ public final class Statements {
         if (statement instanceof Statement.OnRows onRows) {
             return RowStatements.run(caller, onRows);
         } else if (statement instanceof Statement.Control control) {
-            return ControlStatements.run(caller, control);
+            return new ControlStatements(catalogue, subscriptions).run(caller, control);
         } else if (statement instanceof Statement.Xa xa) {
-            return new XaStatements(caller).run(xa);
+            return new XaStatements(caller, branches).run(xa);
         }
-        return new AdministrationStatements(caller).run((Statement.Administration) statement);
+        return administration.get().run(caller, (Statement.Administration) statement);
     }
 
     /** Leaves room for the largest row in hexadecimal, so that every dump loads again. */

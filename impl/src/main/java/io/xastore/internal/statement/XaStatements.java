@@ -2,16 +2,18 @@ package io.xastore.internal.statement;
 
 import io.xastore.Result;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.event.BranchState;
+import io.xastore.internal.event.Event;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.statement.Statement.XaVerb;
-import io.xastore.internal.transaction.Binding;
-import io.xastore.internal.transaction.Branch;
-import io.xastore.internal.transaction.BranchId;
-import io.xastore.internal.transaction.BranchState;
-import io.xastore.internal.transaction.Event;
-import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.xa.Binding;
+import io.xastore.internal.xa.Branch;
+import io.xastore.internal.xa.Branches;
+import io.xastore.internal.xa.Participant;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,8 +27,10 @@ final class XaStatements {
     private final Caller caller;
     private final Participant participant;
     private final Binding binding;
+    private final Supplier<Branches> branches;
 
-    XaStatements(Caller caller) {
+    XaStatements(Caller caller, Supplier<Branches> branches) {
+        this.branches = branches;
         this.caller = caller;
         this.participant = caller.participant();
         this.binding = participant.binding();
@@ -54,13 +58,13 @@ final class XaStatements {
 
     private void start(BranchId xid) {
         // People reuse xids, and must hear at once if another member has prepared this one.
-        participant.engine().catchUp();
+        branches.get().catchUp();
         binding.rebind(
                 () -> participant.start(xid, participant.settings().get(Setting.TRANSACTION_TIMEOUT_SECONDS)), null);
     }
 
     private void rejoin(BranchId xid, XaVerb verb) {
-        Branch branch = participant.engine().branches().find(xid);
+        Branch branch = branches.get().find(xid);
         boolean own = branch != null && branch == binding.branch() && !participant.isWorking();
         boolean possible = branch != null
                 && branch.isBound()
@@ -103,7 +107,7 @@ final class XaStatements {
         }
         checkIsBound(branch, xid);
 
-        binding.prepare(branch, !participant.settings().detachesOnPrepare());
+        binding.prepare(branch, participant.settings());
     }
 
     private void finish(BranchId xid, XaVerb verb) {
@@ -123,7 +127,7 @@ final class XaStatements {
             throw ErrorCode.XA_INVALID.exception(
                     "XAER_INVAL: ONE PHASE is for this connection's own unprepared branch. Commit a prepared one without it.");
         }
-        Branch branch = bound != null ? bound : participant.engine().branches().getDetached(xid);
+        Branch branch = bound != null ? bound : branches.get().getDetached(xid);
         if (branch.state() == BranchState.ACTIVE) {
             throw Binding.wrongState(branch);
         }
@@ -153,7 +157,7 @@ final class XaStatements {
 
     /** Returns the named branch, if it is in a state and has suspended work that this connection may take up. */
     private @Nullable Branch suspendedIn(BranchState state, BranchId xid) {
-        Branch branch = participant.engine().branches().find(xid);
+        Branch branch = branches.get().find(xid);
         return branch != null && branch.isBound() && branch.state() == state && branch.isResumableBy(participant)
                 ? branch
                 : null;
@@ -178,7 +182,7 @@ final class XaStatements {
     private Result recover(Statement.Recover format) {
         Rows.Builder result =
                 new Rows.Builder(participant.settings(), "formatID", "gtrid_length", "bqual_length", "data");
-        for (BranchId xid : participant.engine().branches().recover(true)) {
+        for (BranchId xid : branches.get().recover(true)) {
             byte[] globalId = xid.getGlobalTransactionId();
             byte[] qualifier = xid.getBranchQualifier();
             byte[] both = ByteBuffer.allocate(globalId.length + qualifier.length)

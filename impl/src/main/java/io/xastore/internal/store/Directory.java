@@ -7,7 +7,7 @@ import io.xastore.internal.disk.FileLostException;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.disk.OwnerMark;
 import io.xastore.internal.jvm.Mutex;
-import io.xastore.internal.transaction.Checkpoint;
+import io.xastore.internal.recovery.Checkpoint;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;

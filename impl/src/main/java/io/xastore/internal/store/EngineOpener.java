@@ -1,11 +1,10 @@
 package io.xastore.internal.store;
 
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.recovery.Environment;
+import io.xastore.internal.recovery.StoreFiles;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
-import io.xastore.internal.transaction.Cluster;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Environment;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -14,7 +13,7 @@ import java.util.ServiceLoader;
 
 /** Opens a directory's engine, at first and after each failure: by itself, or as a member of a cluster. */
 interface EngineOpener extends Closeable {
-    Engine open(Environment environment, Engine.Supervisor supervisor) throws IOException;
+    Engine open(Environment environment, Supervisor supervisor) throws IOException;
 
     @Override
     default void close() throws IOException {}
@@ -28,7 +27,7 @@ interface EngineOpener extends Closeable {
                             + " the same name, or add xastore-cluster to the class path."));
             return new EngineOpener() {
                 @Override
-                public Engine open(Environment environment, Engine.Supervisor supervisor) throws IOException {
+                public Engine open(Environment environment, Supervisor supervisor) throws IOException {
                     return provider.open(directory, environment, supervisor);
                 }
 
@@ -37,7 +36,7 @@ interface EngineOpener extends Closeable {
                     provider.close();
                 }
             };
-        } else if (Files.exists(directory.resolve(Cluster.MEMBER_FILE))) {
+        } else if (Files.exists(directory.resolve(StoreFiles.MEMBER_FILE))) {
             throw ErrorCode.BAD_MEMBER.exception(
                     "The store in " + directory + " is a member of a cluster, and would"
                             + " part from the others if it were opened alone. Start it with its clusterMember and clusterPeers.");

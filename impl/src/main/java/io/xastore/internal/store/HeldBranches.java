@@ -3,12 +3,11 @@ package io.xastore.internal.store;
 import io.xastore.StoreException;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.event.BranchState;
+import io.xastore.internal.event.Event;
+import io.xastore.internal.event.InDoubt;
 import io.xastore.internal.jvm.Log;
-import io.xastore.internal.transaction.BranchId;
-import io.xastore.internal.transaction.BranchState;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Event;
-import io.xastore.internal.transaction.InDoubt;
 import java.io.IOException;
 import java.util.HashSet;
 import java.util.List;
@@ -153,24 +152,24 @@ final class HeldBranches {
         if (owed.isEmpty()) {
             return;
         }
-        engine.catchUp();
-        for (InDoubt branch : engine.state().inDoubt()) {
+        engine.committer.catchUp();
+        for (InDoubt branch : engine.state.inDoubt()) {
             if (branch.state() == BranchState.PREPARED && owed.contains(fileOf(OWED, branch.xid()))) {
-                engine.branches().get(branch.xid()).commit(Event.Origin.MANAGER);
+                engine.branches.get(branch.xid()).commit(Event.Origin.MANAGER);
                 Log.info("Branch " + branch.xid() + " is committed, as the server had decided.");
             }
         }
-        engine.checkRunning();
+        engine.health.checkRunning();
         debts.removeAll(owed);
         disk.deleteAll(List.copyOf(owed));
     }
 
     private void review(Engine engine, List<String> files, boolean missed) throws IOException {
         if (missed) {
-            engine.catchUp();
+            engine.committer.catchUp();
         }
         Set<String> wanted = new HashSet<>();
-        for (InDoubt branch : engine.state().inDoubt()) {
+        for (InDoubt branch : engine.state.inDoubt()) {
             String file = fileOf(HELD, branch.xid());
             if (branch.state() == BranchState.PREPARED
                     && branch.xid().getFormatId() == FORMAT_OF_THOSE_WHO_ASK_ONCE
@@ -185,7 +184,7 @@ final class HeldBranches {
             }
         }
         announced = wanted;
-        engine.checkRunning();
+        engine.health.checkRunning();
         disk.deleteAll(files.stream().filter(name -> !wanted.contains(name)).toList());
     }
 }

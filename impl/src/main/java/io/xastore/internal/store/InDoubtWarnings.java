@@ -1,10 +1,9 @@
 package io.xastore.internal.store;
 
+import io.xastore.internal.event.BranchState;
+import io.xastore.internal.event.InDoubt;
 import io.xastore.internal.jvm.Log;
-import io.xastore.internal.settings.Setting;
-import io.xastore.internal.transaction.BranchState;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.InDoubt;
+import io.xastore.internal.recovery.CommittedState;
 import java.util.HashSet;
 import java.util.Set;
 
@@ -18,11 +17,10 @@ final class InDoubtWarnings {
         this.storeName = storeName;
     }
 
-    void check(Engine engine) {
-        long limitSeconds = engine.settings().get(Setting.IN_DOUBT_WARNING_SECONDS);
+    void check(CommittedState state, long limitSeconds) {
         Set<Long> overdue = new HashSet<>();
-        for (InDoubt branch : engine.state().inDoubt()) {
-            long seconds = engine.state().secondsPrepared(branch.xid());
+        for (InDoubt branch : state.inDoubt()) {
+            long seconds = state.secondsPrepared(branch.xid());
             if (branch.state() == BranchState.PREPARED && seconds >= limitSeconds) {
                 overdue.add(branch.sequence());
                 if (!warned.contains(branch.sequence())) {

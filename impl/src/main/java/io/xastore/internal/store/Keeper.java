@@ -3,16 +3,14 @@ package io.xastore.internal.store;
 import io.xastore.StoreException;
 import io.xastore.internal.disk.PostponedException;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.event.Gtid;
 import io.xastore.internal.jvm.Backoff;
 import io.xastore.internal.jvm.Log;
 import io.xastore.internal.jvm.Mutex;
+import io.xastore.internal.recovery.Environment;
 import io.xastore.internal.settings.Setting;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Environment;
-import io.xastore.internal.transaction.Gtid;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.TimeUnit;
@@ -21,7 +19,7 @@ import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps an engine running: it replaces one that has stopped, for as long as that takes. Safe for use by many threads. */
-final class Keeper implements Engine.Supervisor {
+final class Keeper implements Supervisor {
     private static final Duration FIRST_PAUSE = Duration.ofMillis(50);
     private static final Duration LAST_PAUSE = Duration.ofSeconds(2);
 
@@ -60,7 +58,7 @@ final class Keeper implements Engine.Supervisor {
             logWriter = background.repeat("log", this::relieveLog);
             open();
             worker = background.repeat(
-                    "worker", () -> latest().isRunning() ? upkeep.applyAsLong(latest()) : reopenIfDue());
+                    "worker", () -> latest().health.isRunning() ? upkeep.applyAsLong(latest()) : reopenIfDue());
         }
     }
 
@@ -70,7 +68,7 @@ final class Keeper implements Engine.Supervisor {
         engine = opened;
         reopeningFailure = null;
         stopNoticed = false;
-        openedAtSequence = opened.state().sequence();
+        openedAtSequence = opened.state.sequence();
     }
 
     private long reopenIfDue() {
@@ -85,19 +83,21 @@ final class Keeper implements Engine.Supervisor {
                 reopening.failed();
                 reopen(stopped);
             }
-            return latest().isRunning() ? 0 : reopening.nanosLeft();
+            return latest().health.isRunning() ? 0 : reopening.nanosLeft();
         }
     }
 
     private void noteStop(Engine stopped) {
-        stopped.noticeFailure();
+        stopped.health.noticeFailure();
         // Only an engine that fails before it has done anything shows that the cause has not gone.
-        if (stopped.failure() == null || stopped.state().sequence() > openedAtSequence) {
+        if (stopped.health.failure() == null || stopped.state.sequence() > openedAtSequence) {
             reopening.reset();
         }
         reopening.failed();
-        if (stopped.failure() != null) {
-            Log.error("The store in " + name + " has stopped, and will reopen as soon as it can.", stopped.failure());
+        if (stopped.health.failure() != null) {
+            Log.error(
+                    "The store in " + name + " has stopped, and will reopen as soon as it can.",
+                    stopped.health.failure());
         }
     }
 
@@ -155,17 +155,16 @@ final class Keeper implements Engine.Supervisor {
 
     /** Returns the running engine, or says why there is none. */
     Engine running() {
-        if (latest().cluster() != null) {
+        if (latest().isChangingOver()) {
             awaitMember();
         }
         return runningNow();
     }
 
-    /** A member replaces its engine in the ordinary course of joining and catching up, so calls wait for that. */
     private void awaitMember() {
         long deadline = System.nanoTime()
                 + TimeUnit.MILLISECONDS.toNanos(environment.settings().get(Setting.CLUSTER_TIMEOUT_MILLIS));
-        while (!isAdmitted(latest())
+        while (latest().isChangingOver()
                 && !isClosed()
                 && reopeningFailure == null
                 && deadline - System.nanoTime() > 0
@@ -174,24 +173,20 @@ final class Keeper implements Engine.Supervisor {
         }
     }
 
-    private static boolean isAdmitted(Engine member) {
-        return Objects.requireNonNull(member.cluster()).isAdmitted() && member.isRunning();
-    }
-
     private Engine runningNow() {
         Engine current = latest();
-        if (!current.isRunning()) {
+        if (!current.health.isRunning()) {
             Throwable obstacle = reopeningFailure;
             if (isClosed()) {
                 throw ErrorCode.STOPPED.exception("The store in " + name + " is closed." + closedBecause);
             } else if (obstacle != null) {
                 throw ErrorCode.STOPPED.exception(
                         "The store in " + name + " has stopped"
-                                + (current.failure() == null ? "" : " after " + current.failure())
+                                + (current.health.failure() == null ? "" : " after " + current.health.failure())
                                 + ", and keeps trying to reopen. What prevents it: " + obstacle,
                         obstacle);
             }
-            current.checkRunning();
+            current.health.checkRunning();
         }
         return current;
     }
@@ -238,17 +233,7 @@ final class Keeper implements Engine.Supervisor {
     }
 
     @Override
-    public void checkpointDue(Engine due) {
-        LockSupport.unpark(worker);
-    }
-
-    @Override
-    public void retired(Engine stopped) {
-        LockSupport.unpark(worker);
-    }
-
-    @Override
-    public void failed(Engine stopped, Throwable cause) {
+    public void wake() {
         LockSupport.unpark(worker);
     }
 
@@ -256,8 +241,6 @@ final class Keeper implements Engine.Supervisor {
     @Override
     public @Nullable Gtid acknowledged() {
         Engine last = engine;
-        return last == null || last.state().sequence() == 0
-                ? null
-                : last.gtid(last.state().sequence());
+        return last == null || last.state.sequence() == 0 ? null : last.state.gtid(last.state.sequence());
     }
 }

@@ -2,10 +2,10 @@ package io.xastore.internal.store;
 
 import io.xastore.StoreException;
 import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.event.BranchId;
 import io.xastore.internal.jvm.Log;
 import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.session.StoreXaResource;
-import io.xastore.internal.transaction.BranchId;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;

@@ -5,6 +5,7 @@ import io.xastore.StoreException;
 import io.xastore.internal.admin.OperatorSocket;
 import io.xastore.internal.admin.StoreMonitor;
 import io.xastore.internal.disk.Disk;
+import io.xastore.internal.disk.FileLostException;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.disk.OwnedDisk;
 import io.xastore.internal.disk.OwnerMark;
@@ -14,14 +15,13 @@ import io.xastore.internal.jvm.Headroom;
 import io.xastore.internal.jvm.Log;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.jvm.StoreClock;
-import io.xastore.internal.session.DirectSession;
-import io.xastore.internal.session.StoreXaResource;
+import io.xastore.internal.recovery.Environment;
+import io.xastore.internal.session.Backend;
+import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.StorageEngine;
 import io.xastore.internal.storage.mvstore.MvStoreProvider;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Environment;
-import io.xastore.internal.transaction.Participant;
+import io.xastore.internal.xa.Participant;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
@@ -54,7 +54,9 @@ public final class Store implements AutoCloseable {
     private final InDoubtWarnings warnings;
     private final HeldBranches held;
     private final RecoveryScans scans;
-    private final Feed feed = new Feed(() -> newParticipant(settings()));
+    private final Backend backend = Engine.backendOf(this::engine);
+    private final Feed feed =
+            new Feed(() -> newParticipant(settings()), () -> engine().subscriptions, () -> engine().source);
     private final Mutex closing = new Mutex();
     private volatile Runnable unregistering = () -> {};
 
@@ -97,7 +99,7 @@ public final class Store implements AutoCloseable {
                     EngineOpener.of(real, settings),
                     opening -> new Directory(real, mark, guest, () -> opening.listenIn(real)));
             store.start();
-            store.unregistering = StoreMonitor.register(store.name, store.keeper::latest, store.keeper::failure);
+            store.unregistering = store.monitor().register(store.name);
             return store;
         } catch (IOException e) {
             throw cannotOpen(directory, e);
@@ -141,6 +143,19 @@ public final class Store implements AutoCloseable {
                 : ErrorCode.STOPPED.exception("The store cannot open. The cause: " + failure, failure);
     }
 
+    private StoreMonitor monitor() {
+        return new StoreMonitor(
+                () -> keeper.latest().vitalSigns,
+                keeper::failure,
+                () -> whileRunning(engine -> engine.subscriptions.states()),
+                () -> whileRunning(engine -> engine.membership().members()));
+    }
+
+    private <T> List<T> whileRunning(Function<Engine, List<T>> rows) {
+        Engine engine = keeper.latest();
+        return engine.health.isRunning() ? rows.apply(engine) : List.of();
+    }
+
     private OperatorSocket listenIn(Path directory) {
         return OperatorSocket.open(
                 directory, this::connect, settings(), task -> background.newThread("operator", task));
@@ -159,7 +174,7 @@ public final class Store implements AutoCloseable {
     /** The work that is quick, and must be punctual. */
     private long tick() {
         Engine engine = keeper.latest();
-        engine.noticeFailure();
+        engine.health.noticeFailure();
         if (tenancy.isAskedToLeave() && ++ticksSinceAsked == TICKS_OF_GRACE) {
             // On a thread that closing does not wait for, in case another thread is closing too.
             new Thread(
@@ -167,12 +182,12 @@ public final class Store implements AutoCloseable {
                                     " A server has taken it over, and any open transaction was rolled back. Run the command again, to go through the server."))
                     .start();
         }
-        if (engine.isRunning()) {
-            engine.transactions().expire();
+        if (engine.health.isRunning()) {
+            engine.transactions.expire();
             if (++ticks % TICKS_FOR_A_ROUND == 0) {
                 checkDirectory(engine);
-                engine.branches().sweep();
-                warnings.check(engine);
+                engine.branches.sweep();
+                warnings.check(engine.state, settings().get(Setting.IN_DOUBT_WARNING_SECONDS));
             }
         }
         return TICK_NANOS;
@@ -181,9 +196,10 @@ public final class Store implements AutoCloseable {
     private void checkDirectory(Engine engine) {
         try {
             tenancy.renew();
-            engine.checkFiles();
-        } catch (StoreException lost) {
-            engine.fail(lost);
+            engine.fileWatch.check();
+            engine.tables.checkFiles();
+        } catch (FileLostException | RuntimeException lost) {
+            engine.health.fail(lost);
         } catch (IOException e) {
             // Such as a lack of descriptors. The next round will tell.
         }
@@ -191,17 +207,17 @@ public final class Store implements AutoCloseable {
 
     /** The work that may be slow. */
     private long upkeep(Engine engine) {
-        engine.housekeeping().doWhatIsDue();
+        engine.housekeeping.doWhatIsDue();
         held.review(engine);
-        if (engine.log().obstacle() != null) {
+        if (engine.log.obstacle() != null) {
             try {
-                engine.log().retry();
+                engine.log.retry();
             } catch (StoreException stillFull) {
                 // The next turn tries again.
             }
         }
         // A wake-up can get lost while this thread waits for a lock.
-        return engine.isRunning() && !engine.housekeeping().isCheckpointDue() ? UPKEEP_NANOS : 0;
+        return engine.health.isRunning() && !engine.housekeeping.isCheckpointDue() ? UPKEEP_NANOS : 0;
     }
 
     public String name() {
@@ -230,21 +246,23 @@ public final class Store implements AutoCloseable {
         return keeper.failure();
     }
 
-    /** Returns the state of a new connection, which takes from these settings those that it may have to itself. */
+    public Backend backend() {
+        return backend;
+    }
+
     public Participant newParticipant(Settings connectionSettings) {
-        return new Participant(this::engine, connectionSettings);
+        return backend.newParticipant(connectionSettings);
     }
 
     public XAResource xaResourceOf(Participant participant, Runnable onStart) {
-        return new StoreXaResource(this, participant, onStart, scans);
+        return backend.xaResourceOf(participant, onStart, scans);
     }
 
     public Session connect() {
         if (isClosed()) {
             engine();
         }
-        Participant participant = newParticipant(settings());
-        return new DirectSession(participant, xaResourceOf(participant, () -> {}));
+        return backend.connect(settings(), scans);
     }
 
     /** Returns once no thread, file or lock is left, also if another thread is closing the store. Can be repeated. */

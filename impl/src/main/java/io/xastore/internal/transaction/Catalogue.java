@@ -2,34 +2,44 @@ package io.xastore.internal.transaction;
 
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.Literals;
-import io.xastore.internal.disk.Disk;
+import io.xastore.internal.commit.Committer;
+import io.xastore.internal.commit.Proposal;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.event.Event;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.lock.Lock;
+import io.xastore.internal.recovery.CommittedState;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.Engines;
 import io.xastore.internal.storage.TableDefinition;
-import java.util.Map;
-import java.util.Set;
+import io.xastore.internal.storage.Tables;
+import org.jspecify.annotations.Nullable;
 
 /** Creates, drops and truncates tables. Each change commits at once, outside any transaction. */
 public final class Catalogue {
     static final int MAX_TABLES = 10_000;
 
     private final Mutex mutex = new Mutex();
-    private final Engine engine;
+    private final Tables tables;
+    private final CommittedState state;
+    private final Transactions transactions;
+    private final Committer committer;
     private final Engines engines;
 
-    Catalogue(Engine engine, Engines engines) {
-        this.engine = engine;
+    public Catalogue(
+            Tables tables, CommittedState state, Transactions transactions, Committer committer, Engines engines) {
+        this.tables = tables;
+        this.state = state;
+        this.transactions = transactions;
+        this.committer = committer;
         this.engines = engines;
     }
 
     /** Returns the table with the draft's name, after creating it if there is none. Waits for no transaction. */
     public TableDefinition createIfAbsent(TableDefinition draft) {
-        engine.catchUp();
+        committer.catchUp();
         try {
-            TableDefinition existing = engine.tables().catalogue().get(draft.name());
+            TableDefinition existing = find(draft.name());
             if (existing != null) {
                 return existing;
             }
@@ -40,11 +50,11 @@ public final class Catalogue {
                 throw e;
             }
         }
-        return engine.tables().require(draft.name());
+        return tables.require(draft.name());
     }
 
     public void create(TableDefinition draft) {
-        engine.catchUp();
+        committer.catchUp();
         append(draft);
     }
 
@@ -56,26 +66,22 @@ public final class Catalogue {
     private void append(TableDefinition draft) {
         try (var ignored = mutex.hold()) {
 
-            Map<String, TableDefinition> tables = engine.tables().catalogue();
-            if (tables.containsKey(draft.name())) {
+            if (find(draft.name()) != null) {
                 throw exists(draft.name());
             }
-            if (tables.size() >= MAX_TABLES) {
+            if (tables.catalogue().size() >= MAX_TABLES) {
                 throw ErrorCode.TOO_MANY_TABLES.exception(
                         "The store has " + MAX_TABLES
                                 + " tables, which is a fixed limit. Drop some, or keep like data in one table under pair keys.");
             }
             engines.checkUsable(draft.engine());
-            engine.append(new Event.CreateTable(draft));
+            committer.commit(new Proposal(new Event.CreateTable(draft), state.sequence()));
         }
     }
 
-    void checkUsable(String engineName, Disk disk) {
-        engines.provider(engineName).checkUsable(disk);
-    }
-
-    public Set<String> engineNames() {
-        return engines.names();
+    /** Returns a table as this store knows it now, which in a cluster may be a moment behind. */
+    public @Nullable TableDefinition find(String name) {
+        return tables.catalogue().get(name);
     }
 
     public void drop(String name, Settings connection) {
@@ -88,14 +94,14 @@ public final class Catalogue {
 
     /** Waits until no transaction, open or prepared, uses the table. */
     private long change(String name, Event event, Settings connection) {
-        engine.catchUp();
-        Transaction transaction = engine.transactions().begin(null, connection);
+        committer.catchUp();
+        Transaction transaction = transactions.begin(null, connection);
         try {
             transaction.lock(new Lock.OnTable(name, true), Access.of(connection));
             // From here on no timeout can take the lock away.
             transaction.seal();
             try (var ignored = mutex.hold()) {
-                engine.tables().require(name);
+                tables.require(name);
                 return transaction.log(event);
             }
         } finally {

@@ -5,6 +5,7 @@ import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.lock.Lock;
+import io.xastore.internal.recovery.Housekeeping;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.Column;
@@ -23,6 +24,7 @@ final class Limits {
     private static final int LOCK_OVERHEAD = 160;
 
     private final Settings settings;
+    private final Housekeeping housekeeping;
     private final long maxKeySize;
     private final long maxValueSize;
     private final long maxTransactionSize;
@@ -30,7 +32,8 @@ final class Limits {
     private final long maxMemory;
     private final AtomicLong memory = new AtomicLong();
 
-    Limits(Settings settings) {
+    Limits(Settings settings, Housekeeping housekeeping) {
+        this.housekeeping = housekeeping;
         this.settings = settings;
         this.maxKeySize = settings.get(Setting.MAX_KEY_SIZE);
         this.maxValueSize = settings.get(Setting.MAX_VALUE_SIZE);
@@ -119,8 +122,9 @@ final class Limits {
                         + ". Commit in smaller parts, wait for others to end, or raise the setting.");
     }
 
-    long memory() {
-        return memory.get();
+    /** Waits, before a write, while checkpoints are behind. */
+    void awaitMemory() {
+        housekeeping.awaitMemory(memory::get);
     }
 
     void charge(long bytes) {

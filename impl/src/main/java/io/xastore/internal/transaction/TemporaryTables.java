@@ -81,20 +81,9 @@ public final class TemporaryTables {
         }
     }
 
-    /** Throws if the connection works in a branch that would leave it at prepare, and its temporary tables behind. */
-    public static void checkUsableBy(Participant participant) {
-        if (participant.isInBranch()
-                && (participant.binding().branch() == null
-                        || participant.settings().detachesOnPrepare())) {
-            throw ErrorCode.TEMPORARY_TABLE_IN_XA.exception(
-                    "A temporary table cannot be used in an XA branch that detaches"
-                            + " at prepare, as every JTA transaction's does. Use it outside, or use an ordinary table.");
-        }
-    }
-
     /** Returns a way to the rows in which temporary tables hide permanent ones of the same name. */
-    public RowAccess over(RowAccess permanent, Participant participant, @Nullable Transaction transaction) {
-        return new Overlay(permanent, participant, transaction);
+    public RowAccess over(RowAccess permanent, Runnable checkUsable, @Nullable Transaction transaction) {
+        return new Overlay(permanent, checkUsable, transaction);
     }
 
     private static long sizeOf(@Nullable Row row) {
@@ -130,19 +119,19 @@ public final class TemporaryTables {
 
     private final class Overlay implements RowAccess {
         private final RowAccess permanent;
-        private final Participant participant;
+        private final Runnable checkUsable;
         private final @Nullable Transaction transaction;
 
-        Overlay(RowAccess permanent, Participant participant, @Nullable Transaction transaction) {
+        Overlay(RowAccess permanent, Runnable checkUsable, @Nullable Transaction transaction) {
             this.permanent = permanent;
-            this.participant = participant;
+            this.checkUsable = checkUsable;
             this.transaction = transaction;
         }
 
         private boolean hides(String table) {
             boolean temporary = tables.containsKey(table);
             if (temporary) {
-                checkUsableBy(participant);
+                checkUsable.run();
             }
             return temporary;
         }
@@ -215,8 +204,8 @@ public final class TemporaryTables {
 
         private boolean write(Contents table, Collection<Row> rows) {
             List<Row> values = rows.stream().filter(row -> row.value() != null).toList();
-            participant.engine().transactions().limits().checkTemporary(table.definition, values, size);
-            changedBy = Objects.requireNonNull(transaction);
+            Objects.requireNonNull(transaction).limits().checkTemporary(table.definition, values, size);
+            changedBy = transaction;
             for (Row row : rows) {
                 Undo step = new Undo(table, row.key(), set(table, row.key(), row.value() == null ? null : row));
                 size += sizeOf(step);

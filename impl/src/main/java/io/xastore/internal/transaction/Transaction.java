@@ -3,11 +3,18 @@ package io.xastore.internal.transaction;
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
+import io.xastore.internal.commit.Committer;
+import io.xastore.internal.commit.Proposal;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.error.Health;
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.event.Event;
 import io.xastore.internal.jvm.Mutex;
+import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.lock.Lock;
 import io.xastore.internal.lock.Locks;
 import io.xastore.internal.lock.Owner;
+import io.xastore.internal.recovery.CommittedState;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.Snapshot;
@@ -19,6 +26,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +40,17 @@ import org.jspecify.annotations.Nullable;
  * application's code, so an abort is always prompt.
  */
 public final class Transaction {
+    /** What all transactions of an engine work with. */
+    record Shared(
+            Locks locks,
+            Tables tables,
+            Limits limits,
+            Committer committer,
+            CommittedState state,
+            Health health,
+            StoreClock clock,
+            Consumer<Transaction> onEnd) {}
+
     private enum Phase {
         OPEN,
         SEALED,
@@ -43,8 +62,7 @@ public final class Transaction {
 
     private record Update(Thread thread, String table, Key key) {}
 
-    private final Engine engine;
-    private final Limits limits;
+    private final Shared shared;
     private final long number;
     private final @Nullable BranchId xid;
     private final long startNanos;
@@ -62,34 +80,31 @@ public final class Transaction {
     /** The keys for which an application's function is running, each on some thread. */
     private final List<Update> updates = new ArrayList<>(0);
 
-    // For a cluster.
+    // For the commit, which in a cluster another member's event can overtake.
     private volatile boolean caughtUp;
     private @Nullable List<Lock> sealedLocks;
     private long sealedAt;
     private boolean evicted;
     private boolean surrendered;
 
-    Transaction(
-            Engine engine, Limits limits, long number, @Nullable BranchId xid, long startNanos, long timeoutSeconds) {
-        this.engine = engine;
-        this.limits = limits;
+    Transaction(Shared shared, long number, @Nullable BranchId xid, long startNanos, long timeoutSeconds) {
+        this.shared = shared;
         this.number = number;
         this.xid = xid;
         this.startNanos = startNanos;
         this.timeoutSeconds = timeoutSeconds;
-        this.caughtUp = engine.cluster() == null;
     }
 
     /** Called before any work, so that it sees all that other members have acknowledged. */
     void catchUp() {
         if (!caughtUp) {
-            engine.catchUp();
+            shared.committer.catchUp();
             caughtUp = true;
         }
     }
 
     Tables tables() {
-        return engine.tables();
+        return shared.tables;
     }
 
     /** Runs a read, whose result counts only if the transaction still had its locks and snapshot afterwards. */
@@ -120,9 +135,8 @@ public final class Transaction {
         }
     }
 
-    /** Waits, before a write, while checkpoints are behind. */
-    void awaitMemory() {
-        engine.housekeeping().awaitMemory(limits::memory);
+    Limits limits() {
+        return shared.limits;
     }
 
     /** Calls the function of an update, which may use the store, but may not write the key whose value it is to return. */
@@ -164,19 +178,19 @@ public final class Transaction {
     long checkRoom(TableDefinition table, Collection<Row> rows) {
         try (var ignored = mutex.hold()) {
             checkOpen();
-            engine.checkWritable();
+            shared.committer.checkWritable();
             long growth = 0;
             boolean limited = !TableDefinition.isReserved(table.name());
             for (Row row : rows) {
                 if (indexOf(table, row.key()) >= 0) {
                     throw mergeWroteItsKey();
                 } else if (limited && row.value() != null) {
-                    limits.checkRow(table, row.key(), row.value());
+                    shared.limits.checkRow(table, row.key(), row.value());
                 }
                 growth += writes.growth(table.name(), row);
             }
             if (limited) {
-                limits.checkWrites(writes.size(), growth);
+                shared.limits.checkWrites(writes.size(), growth);
             }
             return growth;
         }
@@ -207,7 +221,7 @@ public final class Transaction {
         try (var ignored = mutex.hold()) {
             checkOpen();
             if (snapshot == null) {
-                snapshot = engine.tables().snapshot(this);
+                snapshot = shared.tables.snapshot(this);
             }
             return snapshot;
         }
@@ -222,20 +236,18 @@ public final class Transaction {
 
     void lock(Lock lock, Access access) {
         checkOpen();
-        StoreException refusal = limits.refusalOf(lock, lockCount.get());
+        StoreException refusal = shared.limits.refusalOf(lock, lockCount.get());
         // The store's own rows are few and small, and it cannot do without them when applications have used up the
-        // limits.
-        if (refusal != null
-                && !TableDefinition.isReserved(lock.table())
-                && engine.locks().wouldAdd(owner, lock)) {
+        // shared.limits.
+        if (refusal != null && !TableDefinition.isReserved(lock.table()) && shared.locks.wouldAdd(owner, lock)) {
             throw refusal;
         }
-        Locks.Outcome outcome = engine.locks().acquire(owner, lock, access.lockWaitTimeoutMillis());
+        Locks.Outcome outcome = shared.locks.acquire(owner, lock, access.lockWaitTimeoutMillis());
         if (outcome == Locks.Granted.AS_NEW) {
             count(lock);
         } else if (outcome != Locks.Granted.AS_PART_OF_ANOTHER) {
             checkOpen();
-            StoreException failure = LockFailures.describe(outcome, lock, engine.tables(), access);
+            StoreException failure = LockFailures.describe(outcome, lock, shared.tables, access);
             throw failure.retryable() ? abortWith(failure) : failure;
         }
     }
@@ -251,7 +263,7 @@ public final class Transaction {
 
     private void charge(long bytes) {
         memory += bytes;
-        limits.charge(bytes);
+        shared.limits.charge(bytes);
     }
 
     public void checkOpen() {
@@ -274,10 +286,10 @@ public final class Transaction {
     }
 
     boolean isOfRunningEngine() {
-        return engine.isRunning();
+        return shared.health.isRunning();
     }
 
-    boolean hasCommitted() {
+    public boolean hasCommitted() {
         return phase == Phase.COMMITTED;
     }
 
@@ -312,44 +324,33 @@ public final class Transaction {
     }
 
     /** Ends the time in which the transaction can work or be aborted, and returns its writes. */
-    List<TableWrites> seal() {
+    public List<TableWrites> seal() {
         try (var ignored = mutex.hold()) {
-            expireIfDue(engine.clock().nanos());
+            expireIfDue(shared.clock.nanos());
             checkOpen();
             List<TableWrites> sealed = writes.toList();
             phase = Phase.SEALED;
-            if (engine.cluster() != null) {
-                // Now, because it can be evicted as soon as the mutex is free.
-                sealedLocks = otherLocks();
-                sealedAt = engine.state().sequence();
-            }
+            sealedAt = shared.state.sequence();
             closeSnapshot();
             return sealed;
         }
     }
 
     /** Returns the locks of a sealed transaction that its writes do not imply. */
-    List<Lock> otherLocks() {
+    public List<Lock> otherLocks() {
         try (var ignored = mutex.hold()) {
-            if (sealedLocks != null) {
-                return sealedLocks;
+            if (sealedLocks == null) {
+                sealedLocks = shared.locks.retire(owner);
+                sealedLocks.removeIf(writes::implies);
             }
-            List<Lock> locks = engine.locks().retire(owner);
-            locks.removeIf(writes::implies);
-            return locks;
+            return sealedLocks;
         }
     }
 
     /** Logs the event of a sealed transaction, and returns its sequence. If it has none, a cluster still checks its reads. */
-    long log(@Nullable Event event) {
-        Cluster cluster = engine.cluster();
-        if (cluster == null) {
-            return event == null ? 0 : engine.append(event);
-        }
-        List<Lock> reads = event instanceof Event.Prepare ? List.of() : otherLocks();
-        return event == null && reads.isEmpty()
-                ? 0
-                : cluster.submit(new Cluster.Proposal(event, reads, sealedAt, this));
+    public long log(@Nullable Event event) {
+        return shared.committer.commit(
+                new Proposal(event, event instanceof Event.Prepare ? List::of : this::otherLocks, sealedAt, this));
     }
 
     /** Commits in one phase. The transaction is over afterwards, even if this throws. */
@@ -365,13 +366,13 @@ public final class Transaction {
     }
 
     /** Takes the locks of an event that is in the log. No limit applies, and nobody is waited for: it was promised. */
-    void restore(Event event) {
+    public void restore(Event event) {
         try (var ignored = mutex.hold()) {
             for (TableWrites table : event.writes()) {
                 table.rows().forEach(row -> writes.put(table.table(), row));
             }
             for (Lock lock : event.locks()) {
-                if (engine.locks().seize(owner, lock, other -> ((Transaction) other.holder()).evict(lock))
+                if (shared.locks.seize(owner, lock, other -> ((Transaction) other.holder()).evict(lock))
                         == Locks.Granted.AS_NEW) {
                     count(lock);
                 }
@@ -384,14 +385,18 @@ public final class Transaction {
     /** Makes way for another member's event. A sealed transaction hears from the cluster whether it can still commit. */
     private void evict(Lock wanted) {
         try (var ignored = mutex.hold()) {
-            abort(Cluster.conflictIn(wanted.table()));
+            abort(Committer.conflictIn(wanted.table()));
+            if (phase == Phase.SEALED) {
+                // The last chance to note what it has relied on.
+                sealedLocks = otherLocks();
+            }
             evicted = true;
-            engine.locks().release(owner);
+            shared.locks.release(owner);
         }
     }
 
-    /** Leaves a sealed transaction for the {@link Mirror} to end, and returns true, unless it has lost its locks. */
-    boolean surrender() {
+    /** Leaves a sealed transaction for the cluster to end, and returns true, unless it has lost its locks. */
+    public boolean surrender() {
         try (var ignored = mutex.hold()) {
             surrendered = phase == Phase.SEALED && !evicted;
             return surrendered;
@@ -399,7 +404,7 @@ public final class Transaction {
     }
 
     /** Ends the transaction, unless it was surrendered. */
-    void finish(boolean committed) {
+    public void finish(boolean committed) {
         try (var ignored = mutex.hold()) {
             if (!surrendered) {
                 conclude(committed);
@@ -408,23 +413,24 @@ public final class Transaction {
     }
 
     /** Frees everything. After a failed write the engine has stopped, so nobody can act on the freed locks. */
-    void conclude(boolean committed) {
+    public void conclude(boolean committed) {
         try (var ignored = mutex.hold()) {
             if (phase == Phase.COMMITTED || phase == Phase.ROLLED_BACK) {
                 return;
             }
 
             phase = committed ? Phase.COMMITTED : Phase.ROLLED_BACK;
-            engine.locks().release(owner);
+            shared.locks.release(owner);
             closeSnapshot();
             writes.clear();
             charge(-memory);
-            engine.transactions().finished(this, committed);
+            shared.onEnd.accept(this);
         }
     }
 
     void forgetWrites() {
         try (var ignored = mutex.hold()) {
+            sealedLocks = null;
             writes.clear();
         }
     }
@@ -450,11 +456,10 @@ public final class Transaction {
             int locks,
             List<String> blockers) {}
 
-    Summary summary() {
+    public Summary summary() {
         try (var ignored = mutex.hold()) {
-            List<String> blockers = engine.locks().blockersOf(owner).stream()
-                    .map(Owner::toString)
-                    .toList();
+            List<String> blockers =
+                    shared.locks.blockersOf(owner).stream().map(Owner::toString).toList();
             return new Summary(
                     number,
                     xid,

@@ -88,7 +88,7 @@ public record TransactionRows(Transaction transaction, Access access) implements
 
     private void awaitMemory(TableRef table) {
         if (!TableDefinition.isReserved(table.name())) {
-            transaction.awaitMemory();
+            transaction.limits().awaitMemory();
         }
     }
 

@@ -1,9 +1,19 @@
 package io.xastore.internal.transaction;
 
 import io.xastore.StoreException;
+import io.xastore.internal.commit.Committer;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.error.Health;
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.event.InDoubt;
+import io.xastore.internal.jvm.StoreClock;
+import io.xastore.internal.lock.Locks;
+import io.xastore.internal.recovery.CommittedState;
+import io.xastore.internal.recovery.Environment;
+import io.xastore.internal.recovery.Housekeeping;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
+import io.xastore.internal.storage.Tables;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
@@ -11,55 +21,80 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The unfinished transactions of an engine, with the limits that they share. Safe for use by many threads. */
 public final class Transactions {
-    private final Engine engine;
-    private final Limits limits;
+    private final Transaction.Shared shared;
+    private final Tables tables;
+    private final Committer committer;
+    private final Health health;
+    private final StoreClock clock;
     private final Set<Transaction> unfinished = ConcurrentHashMap.newKeySet();
     private final AtomicLong lastNumber = new AtomicLong();
     private final LongAdder commits = new LongAdder();
     private final LongAdder rollbacks = new LongAdder();
 
-    Transactions(Engine engine, Settings settings) {
-        this.engine = engine;
-        this.limits = new Limits(settings);
+    public Transactions(
+            Locks locks,
+            Tables tables,
+            Committer committer,
+            CommittedState state,
+            Housekeeping housekeeping,
+            Health health,
+            Environment environment) {
+        this.tables = tables;
+        this.committer = committer;
+        this.health = health;
+        this.clock = environment.clock();
+        this.shared = new Transaction.Shared(
+                locks,
+                tables,
+                new Limits(environment.settings(), housekeeping),
+                committer,
+                state,
+                health,
+                clock,
+                this::ended);
+    }
+
+    /** Returns the way to the rows without a transaction. Their snapshots belong to a holder. */
+    public CommittedRows committedRows(Object holder) {
+        committer.catchUp();
+        return new CommittedRows(tables, null, holder);
+    }
+
+    /** Throws if the engine of these transactions has stopped. */
+    public void checkRunning() {
+        health.checkRunning();
     }
 
     /** Begins a transaction with a connection's default timeout. */
     public Transaction begin(@Nullable BranchId xid, Settings connection) {
-        return begin(
-                xid,
-                connection.get(Setting.TRANSACTION_TIMEOUT_SECONDS),
-                engine.clock().nanos());
+        return begin(xid, connection.get(Setting.TRANSACTION_TIMEOUT_SECONDS), clock.nanos());
     }
 
-    Transaction begin(@Nullable BranchId xid, long timeoutSeconds, long startNanos) {
+    public Transaction begin(@Nullable BranchId xid, long timeoutSeconds, long startNanos) {
         Transaction transaction =
-                new Transaction(engine, limits, lastNumber.incrementAndGet(), xid, startNanos, timeoutSeconds);
+                new Transaction(shared, lastNumber.incrementAndGet(), xid, startNanos, timeoutSeconds);
         unfinished.add(transaction);
         // Checked after adding, so that either this or abortAll notices the other.
-        engine.checkRunning();
+        checkRunning();
         return transaction;
     }
 
-    /** Returns a finished transaction, for a branch whose locks the {@link Mirror} holds. */
-    Transaction standIn(InDoubt branch) {
+    /** Returns a finished transaction, for a branch whose locks a cluster holds. */
+    public Transaction standIn(InDoubt branch) {
         Transaction transaction = new Transaction(
-                engine,
-                limits,
-                lastNumber.incrementAndGet(),
-                branch.xid(),
-                engine.clock().nanosAt(branch.timeMillis()),
-                0);
+                shared, lastNumber.incrementAndGet(), branch.xid(), clock.nanosAt(branch.timeMillis()), 0);
         transaction.finish(false);
         return transaction;
     }
 
     /** Runs a whole transaction, again if another member's gets in first, for as long as it might have waited for a lock. */
-    static <T extends @Nullable Object> T retrying(Settings connection, Supplier<T> work) {
+    public static <T extends @Nullable Object> T retrying(Settings connection, Supplier<T> work) {
         long start = System.nanoTime();
         while (true) {
             try {
@@ -74,13 +109,21 @@ public final class Transactions {
         }
     }
 
-    Limits limits() {
-        return limits;
+    /** Runs work in a transaction of its own, and commits that. */
+    public <T extends @Nullable Object> T once(Settings connection, Function<Transaction, T> work) {
+        Transaction transaction = begin(null, connection);
+        try {
+            T result = work.apply(transaction);
+            transaction.commit();
+            return result;
+        } finally {
+            transaction.rollback();
+        }
     }
 
-    void finished(Transaction transaction, boolean committed) {
+    private void ended(Transaction transaction) {
         if (unfinished.remove(transaction)) {
-            (committed ? commits : rollbacks).increment();
+            (transaction.hasCommitted() ? commits : rollbacks).increment();
         }
     }
 
@@ -95,16 +138,16 @@ public final class Transactions {
 
     /** Rolls back the unprepared transactions whose time is up. */
     public void expire() {
-        long now = engine.clock().nanos();
+        long now = clock.nanos();
         unfinished.forEach(transaction -> transaction.expireIfDue(now));
     }
 
-    void abortAll(StoreException reason) {
+    public void abortAll(StoreException reason) {
         unfinished.forEach(transaction -> transaction.abort(reason));
     }
 
     /** Connections may keep a closed engine's transactions for long, and the next engine needs their memory. */
-    void forgetWrites() {
+    public void forgetWrites() {
         unfinished.forEach(Transaction::forgetWrites);
     }
 

@@ -1,4 +1,4 @@
-/** Transactions and XA branches, the events they log, checkpoints and recovery. Starts no threads. */
+/** Transactions: their locks, private writes, reads and limits, and the catalogue of tables. */
 @NullMarked
 package io.xastore.internal.transaction;
 

@@ -16,11 +16,9 @@ import io.xastore.Table;
 import io.xastore.XaStore;
 import io.xastore.internal.embedded.EmbeddedStore;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.store.Engine;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.transaction.BranchId;
-import io.xastore.internal.transaction.Copies;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Participant;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
@@ -91,7 +89,10 @@ class FeedTest {
             }
             return store.engine();
         };
-        try (Feed feed = new Feed(() -> new Participant(stopping, store.store().settings()))) {
+        try (Feed feed = new Feed(
+                () -> Engine.backendOf(stopping).newParticipant(store.store().settings()),
+                () -> stopping.get().subscriptions,
+                () -> stopping.get().source)) {
             for (int calls = 0; calls < 5; calls++) {
                 callsLeft.set(calls);
                 try {
@@ -133,7 +134,7 @@ class FeedTest {
         CommittedTransaction commit = next();
         assertThat(commit.xid()).contains(BranchId.of(late));
         assertThat(commit.time()).isEqualTo(store.clock.instant());
-        assertThat(commit.gtid()).startsWith(store.engine().storeId() + ":");
+        assertThat(commit.gtid()).startsWith(store.engine().state.storeId() + ":");
         assertThat(commit.changes().get(0).value(Codec.LONG)).contains(7L);
         assertThat(commit.changes().get(1).value(Codec.INT)).isEmpty();
         assertFails(9002, () -> commit.changes().get(0).key(Codec.INT), "'other'");
@@ -149,7 +150,7 @@ class FeedTest {
         crash();
         subscribe(received::add);
         awaitState(3, 0L);
-        store.engine().checkpoint();
+        store.engine().housekeeping.checkpoint();
         assertThat(store.disk().list()).doesNotContain("binlog.000001");
         session.xaResource().commit(xid, false);
         put(2);
@@ -170,7 +171,7 @@ class FeedTest {
                 .anyMatch(row -> row.contains("subscription 's' has not read it"));
 
         SimulatedDisk backup = new SimulatedDisk();
-        Copies.backUp(store.engine(), backup);
+        store.engine().copies.backUp(backup);
         try (XaStore copy =
                 new EmbeddedStore(Store.open("copy", TestStore.environment(backup, Map.of(), store.clock), () -> {}))) {
             copy.subscribe("s", received::add);
@@ -193,7 +194,7 @@ class FeedTest {
             received.add(commit);
         });
         expect(1);
-        List<Object> state = awaitState(4, store.engine().gtid(5).toString());
+        List<Object> state = awaitState(4, store.engine().state.gtid(5).toString());
         assertThat(state).contains("FAILING", "java.io.IOException: not now");
         assertThat(received).isEmpty();
         assertFails(9007, () -> session.execute("ALTER SUBSCRIPTION s SKIP 99"));
@@ -206,10 +207,10 @@ class FeedTest {
     void aSubscriptionToQuietTablesNeitherWritesForEachCommitNorPinsTheLog() {
         subscribe("s", Set.of("quiet"), "now");
         put(0);
-        long before = store.engine().state().sequence();
+        long before = store.engine().state.sequence();
         put(IntStream.range(0, 100).toArray());
         awaitState(3, 0L);
-        assertThat(store.engine().state().sequence()).isEqualTo(before + 100);
+        assertThat(store.engine().state.sequence()).isEqualTo(before + 100);
         session.execute("FLUSH BINARY LOGS");
         Threads.until(
                 "the old file to go",
@@ -222,7 +223,7 @@ class FeedTest {
         put(1, 2, 3);
         subscribe("a", Set.of("t"), " Earliest ");
         expect(1, 2, 3);
-        subscribe("b", Set.of(), store.engine().gtid(3).toString());
+        subscribe("b", Set.of(), store.engine().state.gtid(3).toString());
         expect(2, 3);
         assertFails(9007, () -> subscribe("c", Set.of(), "99"), "cannot start");
     }
@@ -294,7 +295,7 @@ class FeedTest {
         subscribe(commit -> {
             received.add(commit);
             if (commit.changes().get(0).key(Codec.INT) == 1) {
-                store.engine().fail(new IOException("The disk is full"));
+                store.engine().health.fail(new IOException("The disk is full"));
             }
         });
         expect(1);

@@ -10,7 +10,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import io.xastore.Range;
 import io.xastore.Session;
 import io.xastore.Table;
-import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.store.Engine;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
@@ -174,7 +174,7 @@ class CallersTest {
                                     ? peek.findFirst().isPresent()
                                     : peek.mapToInt(Map.Entry::getKey).limit(2).sum() == 1)
                     .isTrue();
-            store.engine().checkpoint();
+            store.engine().housekeeping.checkpoint();
         }
         assertThat(resting).toIterable().hasSize(100).allMatch(row -> row.getValue() == 0);
         assertThat(leftOpen).hasSize(9);
@@ -190,7 +190,7 @@ class CallersTest {
             table.put(99, round);
             leftOpen.add(table.scan(Range.all()).iterator());
             leftOpen.get(round - 1).next();
-            store.engine().checkpoint();
+            store.engine().housekeeping.checkpoint();
         }
         assertThat(slow).toIterable().hasSize(90);
     }

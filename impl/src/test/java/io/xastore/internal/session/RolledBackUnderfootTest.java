@@ -152,9 +152,9 @@ class RolledBackUnderfootTest {
     void aRolledBackBranchThatNobodyAsksAboutIsForgottenInTheEnd() throws Exception {
         resource.start(XID, TMNOFLAGS);
         resource.end(XID, TMFAIL);
-        store.engine().branches().sweep();
+        store.engine().branches.sweep();
         store.clock.advance(Duration.ofHours(1));
-        store.engine().branches().sweep();
+        store.engine().branches.sweep();
         assertXaFails(XAException.XAER_NOTA, () -> resource.rollback(XID));
     }
 
@@ -162,7 +162,7 @@ class RolledBackUnderfootTest {
     void aRefusedJoinDoesNotFreeAnotherConnectionOfTheSameThread() throws Exception {
         resource.start(XID, TMNOFLAGS);
         store.clock.advance(Duration.ofHours(1));
-        store.engine().transactions().expire();
+        store.engine().transactions.expire();
         assertXaFails(
                 XAException.XA_RBTIMEOUT, () -> store.connect().xaResource().start(XID, TMJOIN));
         assertFails(1613, () -> table.put(1, 1));

@@ -220,13 +220,13 @@ class XaResourceTest {
 
     @Test
     void eachPhaseCostsOneFlushAndReadingNone() throws Exception {
-        long before = store.engine().log().flushes();
+        long before = store.engine().log.flushes();
         a.xaResource().commit(prepared(a, "x", () -> inA.put(1, 1)), false);
-        assertThat(store.engine().log().flushes() - before).isEqualTo(2);
+        assertThat(store.engine().log.flushes() - before).isEqualTo(2);
         a.xaResource().commit(idle(a, "x", () -> inA.put(1, 2)), true);
         a.xaResource().prepare(idle(a, "x", () -> inA.get(1)));
         a.xaResource().rollback(idle(a, "x", () -> inA.put(1, 3)));
-        assertThat(store.engine().log().flushes() - before).isEqualTo(3);
+        assertThat(store.engine().log.flushes() - before).isEqualTo(3);
     }
 
     @Test

@@ -15,10 +15,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.xastore.Session;
 import io.xastore.Table;
-import io.xastore.internal.transaction.Branch;
-import io.xastore.internal.transaction.BranchId;
-import io.xastore.internal.transaction.BranchState;
-import io.xastore.internal.transaction.Event;
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.event.BranchState;
+import io.xastore.internal.event.Event;
+import io.xastore.internal.xa.Branch;
 import io.xastore.testing.Branches;
 import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
@@ -100,7 +100,7 @@ class XaStatesTest {
             case "timedOut" -> {
                 resource.end(XID, TMSUCCESS);
                 store.clock.advance(Duration.ofHours(1));
-                store.engine().transactions().expire();
+                store.engine().transactions.expire();
             }
             case "victim" -> {
                 loseDeadlock(table);
@@ -116,7 +116,7 @@ class XaStatesTest {
     }
 
     private Session afterPrepare(String state, Session session) {
-        Branch branch = store.engine().branches().get(BranchId.of(XID));
+        Branch branch = store.engine().branches.get(BranchId.of(XID));
         switch (state) {
             case "prepared" -> {
                 return session;
@@ -163,7 +163,7 @@ class XaStatesTest {
         if (store.store().isClosed()) {
             return "stopped";
         }
-        Branch branch = store.engine().branches().find(BranchId.of(XID));
+        Branch branch = store.engine().branches.find(BranchId.of(XID));
         if (branch == null) {
             assertThat(Branches.recovered(store.connect())).isEmpty();
             return store.committed().isEmpty() ? "unknown" : "committed";

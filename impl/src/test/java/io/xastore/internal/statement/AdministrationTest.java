@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.xastore.Result;
 import io.xastore.Session;
 import io.xastore.Table;
-import io.xastore.internal.transaction.Retention;
+import io.xastore.internal.recovery.Retention;
 import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
 import java.time.Duration;
@@ -41,7 +41,13 @@ class AdministrationTest {
         Threads.Running waiting = Threads.blocked(() -> numbers(store.connect()).put(1, 2));
         assertThat(show("SHOW TRANSACTIONS", "Xid", "State", "Age_seconds", "Size_bytes", "Gtid", "Waits_for"))
                 .containsExactly(
-                        List.of("'x'", "PREPARED", 7L, 264L, store.engine().storeId() + ":2", ""),
+                        List.of(
+                                "'x'",
+                                "PREPARED",
+                                7L,
+                                264L,
+                                store.engine().state.storeId() + ":2",
+                                ""),
                         List.of("", "ACTIVE", 0L, 0L, "", "branch 'x'"));
         assertThat(show("SHOW STATUS", "Variable_name", "Value"))
                 .contains(
@@ -79,7 +85,7 @@ class AdministrationTest {
         }
         assertThat(show("PURGE BINARY LOGS BEFORE '2026-01-02 12:00:00'", "Log_name", "Outcome"))
                 .containsExactly(List.of("binlog.000001", "purged"));
-        try (Retention.Hold hold = store.engine().retention().holdAll("a test is reading it")) {
+        try (Retention.Hold hold = store.engine().retention.holdAll("a test is reading it")) {
             assertThat(hold.sequence()).isEqualTo(4);
             assertThat(show("PURGE BINARY LOGS TO 'binlog.000003'", "Outcome", "Reason"))
                     .containsExactly(List.of("kept", "a test is reading it"));

@@ -35,7 +35,7 @@ class TemporaryTablesTest {
     @Test
     void oneIsPrivateUnloggedAndHidesAPermanentTable() {
         numbers(session).put(9, 9);
-        long logged = store.engine().state().sequence();
+        long logged = store.engine().state.sequence();
         session.execute(CREATE);
         session.execute("INSERT t VALUES (1, 1), (2, 2)");
         numbers(session).merge(1, 5, Integer::sum);
@@ -47,7 +47,7 @@ class TemporaryTablesTest {
         session.execute("DROP TABLE t");
         assertFails(1051, () -> session.execute("DROP TEMPORARY TABLE t"));
         assertThat(visible()).containsOnlyKeys(9);
-        assertThat(store.engine().state().sequence()).isEqualTo(logged);
+        assertThat(store.engine().state.sequence()).isEqualTo(logged);
     }
 
     @Test

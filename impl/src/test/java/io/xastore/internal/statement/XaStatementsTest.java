@@ -109,7 +109,7 @@ class XaStatementsTest {
     void aSuspendedBranchThatTimedOutCanBeRolledBack() {
         run(a, "XA START 'x'; INSERT t VALUES (1,1); XA END 'x' SUSPEND FOR MIGRATE");
         store.clock.advance(Duration.ofHours(1));
-        store.engine().transactions().expire();
+        store.engine().transactions.expire();
         run(b, "XA ROLLBACK 'x'; XA START 'x'; INSERT t VALUES (1,2); XA END 'x'; XA COMMIT 'x' ONE PHASE");
         assertThat(store.committed()).isEqualTo(Map.of(1, 2));
     }
@@ -126,7 +126,7 @@ class XaStatementsTest {
     void aBranchThatTimedOutSaysSoUntilItIsRolledBack() {
         run(a, "XA START 'x'; INSERT t VALUES (1,1)");
         store.clock.advance(Duration.ofHours(1));
-        store.engine().transactions().expire();
+        store.engine().transactions.expire();
         assertFails(1613, () -> table.put(2, 2));
         assertFails(1399, () -> a.execute("XA START 'y'"), "ROLLBACK ONLY");
         run(a, "XA ROLLBACK 'x'; INSERT t VALUES (3,3)");

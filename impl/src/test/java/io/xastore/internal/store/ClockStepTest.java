@@ -24,14 +24,14 @@ class ClockStepTest {
         prepared(session, "x", () -> numbers(session).put(0, 0));
         numbers(session).put(1, 1);
         session.execute("FLUSH BINARY LOGS");
-        store.engine().checkpoint();
+        store.engine().housekeeping.checkpoint();
         session.begin();
         numbers(session).put(2, 2);
 
         store.clock.step(Duration.ofDays(365));
-        store.engine().transactions().expire();
+        store.engine().transactions.expire();
         session.commit();
-        store.engine().purge();
+        store.engine().housekeeping.purge();
         assertThat(store.disk().list()).contains("binlog.000001");
         assertThat(session.execute("SHOW STATUS").rows()).contains(List.of("Oldest_in_doubt_seconds", "0"));
     }

@@ -13,9 +13,8 @@ import io.xastore.Session;
 import io.xastore.Table;
 import io.xastore.XaStore;
 import io.xastore.internal.admin.OperatorSocket;
+import io.xastore.internal.recovery.Verification;
 import io.xastore.internal.settings.Settings;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Verification;
 import io.xastore.testing.CapturedLog;
 import io.xastore.testing.Jvm;
 import io.xastore.testing.TestStore;
@@ -139,7 +138,7 @@ class OwnershipTest {
         // Deleted again and again, as the store puts them back, until the rival is in.
         Engine first = store.engine();
         Process rival = Jvm.start(List.of(), Rival.class, directory);
-        while (first.isRunning() && rival.isAlive()) {
+        while (first.health.isRunning() && rival.isAlive()) {
             for (String name : List.of("lock", "lock.guard", "operator/socket")) {
                 Files.deleteIfExists(directory.resolve(name));
             }
@@ -208,7 +207,7 @@ class OwnershipTest {
 
     @Test
     void aLostTableFileStopsTheStoreUntilItIsBack() throws Exception {
-        store.engine().checkpoint();
+        store.engine().housekeeping.checkpoint();
         Path file = filesIn(directory, "tables.*").get(0);
         Files.move(file, root.resolve("aside"));
         Threads.until("the store to stay stopped", () -> store.failure().contains("keeps trying"));

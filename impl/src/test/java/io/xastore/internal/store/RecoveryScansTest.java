@@ -13,7 +13,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.xastore.Session;
 import io.xastore.internal.disk.LocalDisk;
-import io.xastore.internal.transaction.BranchId;
+import io.xastore.internal.event.BranchId;
 import io.xastore.testing.Branches;
 import io.xastore.testing.CapturedLog;
 import io.xastore.testing.SimulatedDisk;

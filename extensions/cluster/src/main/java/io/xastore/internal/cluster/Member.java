@@ -1,17 +1,40 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.cluster.protocol.SubscriptionLeases;
+import io.xastore.internal.cluster.protocol.Request;
+import io.xastore.internal.cluster.membership.Roster;
+import io.xastore.internal.cluster.protocol.Snapshots;
+import io.xastore.internal.cluster.ratis.Network;
+import io.xastore.internal.cluster.membership.Admission;
+import io.xastore.internal.cluster.protocol.SavedState;
+import io.xastore.internal.cluster.protocol.SharedState;
+import io.xastore.internal.cluster.membership.MembershipWatch;
+import io.xastore.internal.cluster.ratis.Workers;
+import io.xastore.internal.cluster.ratis.LogRecovery;
+import io.xastore.internal.cluster.membership.RosterChanges;
+import io.xastore.internal.cluster.protocol.PendingRequests;
+import io.xastore.internal.cluster.protocol.BatchSender;
+import io.xastore.internal.cluster.protocol.ClusterFolder;
+import io.xastore.internal.cluster.protocol.EventApplier;
+import io.xastore.internal.cluster.protocol.Verdict;
+import io.xastore.internal.cluster.membership.MemberFile;
+import io.xastore.internal.commit.Proposal;
+import io.xastore.internal.cluster.protocol.StoreMachine;
+import io.xastore.internal.error.Health;
+
 import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.settings.Setting;
-import io.xastore.internal.transaction.BranchId;
-import io.xastore.internal.transaction.Cluster;
-import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.store.Cluster;
+import io.xastore.internal.store.Engine;
 import io.xastore.internal.transaction.Transaction;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.apache.ratis.protocol.ClientId;
+import org.apache.ratis.protocol.RaftGroupId;
 import org.apache.ratis.protocol.SnapshotManagementRequest;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.util.LifeCycle;
@@ -25,67 +48,69 @@ final class Member implements Cluster {
     /** What opening a member has made ready. */
     record Parts(ClusterFolder folder, Network network, Admission admission, Workers workers) {}
 
-    private final Engine engine;
+    private final Health health;
+private final long timeoutMillis;
     private final Parts parts;
     private final PeerAddress self;
     private final String name;
     private final SharedState state;
-    private final Outbox outbox;
-    private final Turns turns;
+    private final PendingRequests requests;
+    private final SubscriptionLeases turns;
     private final Snapshots snapshots;
     private final StoreMachine machine;
     private final RaftServer.Division division;
     private final Roster roster;
     private final RosterChanges changes;
 
-    private final Standing standing;
+    private final MembershipWatch membership;
 
     private CompletableFuture<Verdict> nudge = CompletableFuture.completedFuture(Verdict.GRANTED);
 
-    Member(Engine engine, Charter charter, Parts parts) throws IOException {
-        this.engine = engine;
-        this.self = charter.self();
+    Member(Engine engine, MemberFile memberFile, Parts parts) throws IOException {
+        this.health = engine.health;
+this.timeoutMillis = engine.settings.get(Setting.CLUSTER_TIMEOUT_MILLIS);
+        this.self = memberFile.self();
         this.parts = parts;
-        this.name = charter.self().name();
+        this.name = memberFile.self().name();
         SavedState saved = SavedState.readIfAny(parts.folder.disk());
         this.state = saved == null ? SharedState.empty() : SharedState.decode(saved.state());
-        if (!engine.storeId().equals(charter.clusterId()) || engine.state().sequence() < state.sequence()) {
+        if (!engine.state.storeId().equals(memberFile.clusterId()) || engine.state.sequence() < state.sequence()) {
             throw parts.folder.disk().damaged(SavedState.FILE, 0, "the store beside it is another, or an older one");
         }
         LogRecovery.run(parts.folder.raft(), saved == null ? null : saved.position());
-        this.outbox = new Outbox(name, state.lastBatchOf(name));
-        this.turns = new Turns(name, state, outbox);
+        this.requests = new PendingRequests(name, state.lastBatchOf(name));
+        this.turns = new SubscriptionLeases(name, state, requests);
 
-        this.snapshots = new Snapshots(engine, parts.folder, saved);
-        this.machine = new StoreMachine(engine, state, outbox, snapshots);
+        this.snapshots = new Snapshots(engine.copies, memberFile.clusterId(), parts.folder, saved);
+        this.machine = new StoreMachine(health, engine.settings, new EventApplier(engine.localLog, engine.state, engine.transactions, engine.branches), state, requests, snapshots);
         this.division = parts.network
-                .listen(charter, parts.folder, machine)
-                .getDivision(charter.group().getGroupId());
+                .listen(memberFile.identity(), parts.folder.raft(), machine)
+                .getDivision(RaftGroupId.valueOf(memberFile.clusterId()));
         this.roster = new Roster(division);
         this.changes = new RosterChanges(division, roster, parts.network);
-        this.standing = new Standing(charter, parts, roster, changes);
+        this.membership = new MembershipWatch(memberFile, parts.folder, parts.network, parts.admission, roster, changes);
     }
 
     void start() {
-        parts.workers.start(new Courier(outbox, division, parts.network, parts.workers));
+        parts.workers.start(new BatchSender(requests, division, parts.network, parts.workers));
         parts.workers.start(() -> {
             try {
-                while (engine.isRunning() && !standing.isDropped()) {
+                while (health.isRunning() && !membership.isDropped()) {
                     upkeep();
                     Thread.sleep(UPKEEP_MILLIS);
                 }
             } catch (InterruptedException | IOException | RuntimeException | Error e) {
-                engine.fail(e);
+                health.fail(e);
             }
         });
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // A snapshot that was not taken stays due.
     private void upkeep() throws IOException {
-        standing.update();
+        membership.update();
         // Ratis finds out that a joining member has caught up only from its answer to a new entry.
         if (roster.isAdding() && nudge.isDone()) {
-            nudge = outbox.post(new Request.Barrier());
+            nudge = requests.post(new Request.Barrier());
         }
         turns.claim();
         snapshots.sweep();
@@ -102,21 +127,21 @@ final class Member implements Cluster {
     }
 
     private long ask(Request request, @Nullable Transaction origin) {
-        engine.checkRunning();
-        standing.checkIsMember();
+        health.checkRunning();
+        membership.checkIsMember();
         try {
-            return outbox.ask(request, origin, engine.settings().get(Setting.CLUSTER_TIMEOUT_MILLIS))
+            return requests.ask(request, origin, timeoutMillis)
                     .orThrow();
         } catch (StoreException e) {
             throw ErrorCode.NO_MAJORITY.matches(e)
-                    ? ErrorCode.NO_MAJORITY.exception(e.getMessage() + standing.obstacle())
+                    ? ErrorCode.NO_MAJORITY.exception(e.getMessage() + membership.obstacle())
                     : e;
         }
     }
 
     @Override
     public boolean isAdmitted() {
-        return standing.isAdmitted();
+        return membership.isAdmitted();
     }
 
     @Override
@@ -137,7 +162,7 @@ final class Member implements Cluster {
         if (proposal.event() != null) {
             checkWritable();
         }
-        return ask(new Request.Work(proposal.event(), proposal.reads(), proposal.basis()), proposal.origin());
+        return ask(new Request.Work(proposal.event(), proposal.reads().get(), proposal.basis()), (Transaction) proposal.origin());
     }
 
     @Override
@@ -146,20 +171,21 @@ final class Member implements Cluster {
     }
 
     @Override
-    public boolean delivers(String subscription) {
+    public boolean takeTurn(String subscription) {
         return !self.replica() && turns.holds(subscription);
     }
 
     @Override
-    public void stopDelivering(String subscription) {
-        turns.release(subscription);
+    public boolean leaveTurn(String subscription) {
+turns.release(subscription);
+return true;
     }
 
     @Override
     public List<MemberState> members() {
-        return standing.isAdmitted() && !standing.isDropped()
+        return membership.isAdmitted() && !membership.isDropped()
                 ? roster.states()
-                : List.of(new MemberState(name, self.address(), standing.isDropped() ? "DROPPED" : "JOINING", 0, true));
+                : List.of(new MemberState(name, self.address(), membership.isDropped() ? "DROPPED" : "JOINING", 0, true));
     }
 
     @Override
@@ -180,7 +206,7 @@ final class Member implements Cluster {
 
     @Override
     public void close() throws IOException {
-        outbox.close();
+        requests.close();
         try {
             parts.workers.call(() -> {
                 Network.stop(division);

@@ -1,12 +1,20 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.cluster.ratis.Network;
+import io.xastore.internal.cluster.ratis.RatisStatics;
+import io.xastore.internal.cluster.protocol.ClusterFolder;
+import io.xastore.internal.cluster.ratis.Workers;
+import io.xastore.internal.cluster.membership.MemberFile;
+import io.xastore.internal.cluster.membership.Admission;
+import io.xastore.internal.store.Supervisor;
+
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.settings.Setting;
-import io.xastore.internal.transaction.Cluster;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Environment;
+import io.xastore.internal.store.Cluster;
+import io.xastore.internal.store.Engine;
+import io.xastore.internal.recovery.Environment;
 import java.io.IOException;
 import java.nio.file.Path;
 
@@ -16,7 +24,7 @@ public final class RatisClusterProvider implements Cluster.Provider {
     private boolean acquired;
 
     @Override
-    public Engine open(Path directory, Environment environment, Engine.Supervisor supervisor) throws IOException {
+    public Engine open(Path directory, Environment environment, Supervisor supervisor) throws IOException {
         try (var ignored = mutex.hold()) {
             if (!acquired) {
                 RatisStatics.acquire();
@@ -50,22 +58,22 @@ public final class RatisClusterProvider implements Cluster.Provider {
         }
     }
 
-    private static Engine open(Environment environment, Engine.Supervisor supervisor, Member.Parts parts)
+    private static Engine open(Environment environment, Supervisor supervisor, Member.Parts parts)
             throws IOException {
-        Charter charter = Charter.readIfAny(parts.folder().disk());
-        if (charter != null) {
-            checkIsSameMember(charter, parts.admission().self());
+        MemberFile memberFile = MemberFile.readIfAny(parts.folder().disk());
+        if (memberFile != null) {
+            checkIsSameMember(memberFile, parts.admission().self());
             parts.folder().installSeed(environment);
         }
         Engine engine = Engine.open(environment, supervisor);
         try {
-            if (charter != null) {
-                Member member = new Member(engine, charter, parts);
+            if (memberFile != null) {
+                Member member = new Member(engine, memberFile, parts);
                 engine.join(member);
                 member.start();
                 return engine;
-            } else if (parts.admission().attempt(engine, parts.folder()) == null) {
-                engine.join(new Applicant(engine, parts.admission(), parts.workers()));
+            } else if (parts.admission().attempt(engine.state, engine.tables.catalogue().keySet(), parts.folder()) == null) {
+                engine.join(new WaitingMember(engine.health, parts.admission(), parts.workers()));
                 return engine;
             }
         } catch (IOException | RuntimeException | Error e) {
@@ -76,10 +84,10 @@ public final class RatisClusterProvider implements Cluster.Provider {
         return open(environment, supervisor, parts);
     }
 
-    private static void checkIsSameMember(Charter charter, PeerAddress self) {
-        if (!charter.self().equals(self)) {
+    private static void checkIsSameMember(MemberFile memberFile, PeerAddress self) {
+        if (!memberFile.self().equals(self)) {
             throw ErrorCode.BAD_MEMBER.exception(
-                    "This directory is member " + charter.self() + ", not " + self + ". Correct "
+                    "This directory is member " + memberFile.self() + ", not " + self + ". Correct "
                             + Setting.CLUSTER_MEMBER.key() + " and " + Setting.CLUSTER_PEERS.key()
                             + ". If no other member has ever joined it, deleting its"
                             + " folder 'cluster' makes it a single store again. Otherwise rename or move it by adding a new member and dropping this one.");

@@ -1,5 +1,7 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.cluster.ratis.Trees;
+
 import static io.xastore.internal.cluster.TestCluster.succeeds;
 import static io.xastore.internal.cluster.TestCluster.table;
 import static org.assertj.core.api.Assertions.assertThat;

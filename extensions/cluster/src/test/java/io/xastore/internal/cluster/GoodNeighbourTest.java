@@ -1,11 +1,13 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.recovery.StoreFiles;
+
 import static io.xastore.internal.cluster.TestCluster.table;
 import static io.xastore.testing.Failures.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.xastore.internal.transaction.Cluster;
+import io.xastore.internal.store.Cluster;
 import io.xastore.testing.Jvm;
 import io.xastore.testing.Threads;
 import java.lang.management.ManagementFactory;
@@ -36,7 +38,7 @@ class GoodNeighbourTest {
         try (TestCluster cluster = new TestCluster(Path.of(arguments[0]), "a", "b")) {
             try (ServerSocket unused = new ServerSocket(cluster.portOf("a"), 1, InetAddress.getLoopbackAddress())) {
                 assertFails(9009, () -> cluster.start("a"), "cannot listen on 127.0.0.1:");
-                assertThat(cluster.directoryOf("a").resolve(Cluster.MEMBER_FILE))
+                assertThat(cluster.directoryOf("a").resolve(StoreFiles.MEMBER_FILE))
                         .doesNotExist();
             }
             assertThatThrownBy(() -> ExitUtils.terminate(1, "as Ratis does", null))

@@ -1,5 +1,8 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.cluster.ratis.LogRecovery;
+import io.xastore.internal.cluster.ratis.Trees;
+
 import static io.xastore.testing.Failures.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,5 +1,11 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.cluster.protocol.Certifier;
+import io.xastore.internal.cluster.protocol.SharedState;
+import io.xastore.internal.cluster.ratis.LogRecovery;
+import io.xastore.internal.cluster.ratis.Trees;
+import io.xastore.internal.cluster.protocol.SavedState;
+
 import static io.xastore.internal.cluster.TestCluster.table;
 import static io.xastore.testing.Failures.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -8,7 +14,7 @@ import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.transaction.Engine;
+import io.xastore.internal.store.Engine;
 import io.xastore.testing.TestStore;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -63,7 +69,7 @@ class LogRecoveryTest {
             Disk folder = new LocalDisk(raft.getParent());
             Engine closed = Engine.open(
                     Store.environmentOf(cluster.directoryOf("a"), Settings.parse(Map.of())), TestStore.UNSUPERVISED);
-            Certifier certifier = Certifier.startingAt(closed.state().sequence(), List.of("t"), List.of(), "a");
+            Certifier certifier = Certifier.startingAt(closed.state.sequence(), List.of("t"), List.of(), "a");
             closed.close();
             new SavedState(TermIndex.valueOf(2, 1000), new SharedState(certifier).encode()).write(folder);
             table(cluster.start("a").connect("a"), "t").put(2, 2);

@@ -1,5 +1,9 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.recovery.StoreFiles;
+import io.xastore.internal.cluster.ratis.Trees;
+import io.xastore.internal.cluster.protocol.SavedState;
+
 import static io.xastore.internal.cluster.TestCluster.table;
 import static io.xastore.testing.Branches.idle;
 import static io.xastore.testing.Branches.prepared;
@@ -14,7 +18,7 @@ import io.xastore.Session;
 import io.xastore.Subscription;
 import io.xastore.Table;
 import io.xastore.XaStore;
-import io.xastore.internal.transaction.Cluster;
+import io.xastore.internal.store.Cluster;
 import io.xastore.testing.Threads;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -144,7 +148,7 @@ class MembershipTest {
                     9009,
                     () -> Threads.until("a to be refused", () -> {
                         cluster.start("a").stop("a");
-                        assertThat(cluster.directoryOf("a").resolve(Cluster.MEMBER_FILE))
+                        assertThat(cluster.directoryOf("a").resolve(StoreFiles.MEMBER_FILE))
                                 .doesNotExist();
                         return false;
                     }),
@@ -166,7 +170,7 @@ class MembershipTest {
 
             cluster.start("a").with("clusterTimeoutMillis", "100").start("b");
             assertThat(cluster.roles("b")).isEqualTo(Map.of("b", "JOINING"));
-            assertThat(cluster.directoryOf("b").resolve(Cluster.MEMBER_FILE)).doesNotExist();
+            assertThat(cluster.directoryOf("b").resolve(StoreFiles.MEMBER_FILE)).doesNotExist();
             cluster.stop("b");
             cluster.start("c");
             assertThat(table(cluster.connect("a"), "t").get(1)).contains(1);

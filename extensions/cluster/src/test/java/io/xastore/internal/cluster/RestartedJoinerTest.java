@@ -1,5 +1,9 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.cluster.membership.ClusterReport;
+import io.xastore.internal.cluster.ratis.Network;
+import io.xastore.internal.cluster.protocol.SavedState;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
@@ -93,8 +97,8 @@ class RestartedJoinerTest {
                         cluster.directoryOf(member).resolve("cluster").resolve(SavedState.FILE)));
 
         Network network = new Network(Settings.parse(cluster.settingsOf(member)), root);
-        Sighting seen =
-                Sighting.at(Network.peerOf(cluster.addressOf(member)), network).orElseThrow();
+        ClusterReport seen =
+                ClusterReport.at(Network.peerOf(cluster.addressOf(member)), network).orElseThrow();
         assertThat(seen.info().getRoleInfoProto().getRole()).isEqualTo(RaftPeerRole.LISTENER);
     }
 }

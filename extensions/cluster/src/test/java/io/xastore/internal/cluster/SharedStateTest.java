@@ -1,5 +1,11 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.cluster.protocol.SharedState;
+import io.xastore.internal.cluster.protocol.Request;
+import io.xastore.internal.cluster.protocol.Batch;
+import io.xastore.internal.cluster.protocol.Verdict;
+import io.xastore.internal.cluster.protocol.PendingRequests;
+
 import static io.xastore.testing.Failures.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -11,8 +17,8 @@ import io.xastore.internal.storage.Column;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.TableWrites;
-import io.xastore.internal.transaction.BranchId;
-import io.xastore.internal.transaction.Event;
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.event.Event;
 import io.xastore.testing.Threads;
 import java.util.List;
 import java.util.Map;
@@ -78,29 +84,29 @@ class SharedStateTest {
 
     @Test
     void aBatchThatIsSentAgainTakesEffectOnce() {
-        Outbox outbox = new Outbox("a", 0);
-        CompletableFuture<Verdict> first = outbox.post(commit(0, List.of(), 1));
-        Batch original = outbox.take();
-        CompletableFuture<Verdict> second = outbox.post(commit(0, List.of(), 2));
-        Batch again = outbox.take();
+        PendingRequests requests = new PendingRequests("a", 0);
+        CompletableFuture<Verdict> first = requests.post(commit(0, List.of(), 1));
+        Batch original = requests.take();
+        CompletableFuture<Verdict> second = requests.post(commit(0, List.of(), 2));
+        Batch again = requests.take();
 
-        outbox.applied(1, original, state.apply(1, original));
+        requests.applied(1, original, state.apply(1, original));
         assertThat(state.apply(2, again)).isEmpty();
         assertThat(state.apply(3, original)).isEmpty();
-        Batch rest = outbox.take();
-        outbox.applied(4, rest, state.apply(4, rest));
+        Batch rest = requests.take();
+        requests.applied(4, rest, state.apply(4, rest));
         assertThat(List.of(first.join().orThrow(), second.join().orThrow(), state.sequence()))
                 .containsExactly(1L, 2L, 2L);
     }
 
     @Test
     void aRequestIsInDoubtOnlyOnceItWasSent() throws Exception {
-        Outbox outbox = new Outbox("a", 0);
-        assertFails(1047, () -> outbox.ask(commit(0, List.of(), 1), null, 1).orThrow(), "Nothing was done");
+        PendingRequests requests = new PendingRequests("a", 0);
+        assertFails(1047, () -> requests.ask(commit(0, List.of(), 1), null, 1).orThrow(), "Nothing was done");
         Threads.Running asking = Threads.blocked(() -> assertFails(
-                1180, () -> outbox.ask(commit(0, List.of(), 2), null, 60_000).orThrow()));
-        assertThat(outbox.take().requests()).containsOnlyKeys(2L);
-        outbox.close();
+                1180, () -> requests.ask(commit(0, List.of(), 2), null, 60_000).orThrow()));
+        assertThat(requests.take().requests()).containsOnlyKeys(2L);
+        requests.close();
         asking.join();
     }
 

@@ -1,5 +1,7 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.cluster.ratis.Trees;
+
 import static io.xastore.internal.cluster.TestCluster.table;
 import static io.xastore.testing.Branches.prepared;
 import static io.xastore.testing.Branches.recovered;

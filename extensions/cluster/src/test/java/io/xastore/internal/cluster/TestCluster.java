@@ -1,5 +1,8 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.cluster.protocol.ClusterFolder;
+import io.xastore.internal.cluster.membership.MemberFile;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.xastore.Codec;
@@ -95,7 +98,7 @@ public final class TestCluster implements AutoCloseable {
 
     RaftGroupId groupOf(String member) throws IOException {
         return RaftGroupId.valueOf(
-                Charter.readIfAny(new LocalDisk(directoryOf(member).resolve("cluster")))
+                MemberFile.readIfAny(new LocalDisk(directoryOf(member).resolve("cluster")))
                         .clusterId());
     }
 
@@ -104,7 +107,7 @@ public final class TestCluster implements AutoCloseable {
         ClusterFolder folder = new ClusterFolder(LocalDisk.createDirectory(directoryOf(member)), member);
         folder.seedEmpty(group.getUuid(), Clock.systemUTC());
         PeerAddress self = addressOf(member);
-        new Charter(group.getUuid(), self, self.replica() ? List.of(self) : List.of(), false, entriesToVote)
+        new MemberFile(group.getUuid(), self, self.replica() ? List.of(self) : List.of(), false, entriesToVote)
                 .write(folder.disk());
         return this;
     }

@@ -1,5 +1,7 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.cluster.ratis.Tls;
+
 import static io.xastore.internal.cluster.TestCluster.table;
 import static io.xastore.testing.Failures.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;

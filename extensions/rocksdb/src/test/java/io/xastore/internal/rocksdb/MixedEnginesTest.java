@@ -15,10 +15,10 @@ import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.Column;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.transaction.Engine;
-import io.xastore.internal.transaction.Environment;
-import io.xastore.internal.transaction.Restoration;
-import io.xastore.internal.transaction.Verification;
+import io.xastore.internal.store.Engine;
+import io.xastore.internal.recovery.Environment;
+import io.xastore.internal.recovery.Restoration;
+import io.xastore.internal.recovery.Verification;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
@@ -185,11 +185,11 @@ class MixedEnginesTest {
         Engine full = Engine.open(
                 new Environment(disk, plain.settings(), plain.clock(), List.of(new RocksDbProvider())),
                 TestStore.UNSUPERVISED);
-        full.catalogue()
+        full.catalogue
                 .create(TableDefinition.draft("r", new Column("k", "INT", Column.UNLIMITED), Column.ABSENT, "ROCKSDB"));
-        full.catalogue().drop("r", plain.settings());
+        full.catalogue.drop("r", plain.settings());
         Engine recovered = Engine.open(plain, TestStore.UNSUPERVISED);
-        recovered.checkpoint();
+        recovered.housekeeping.checkpoint();
         assertThat(recovered.checkpointSequence()).isEqualTo(2);
     }
 }

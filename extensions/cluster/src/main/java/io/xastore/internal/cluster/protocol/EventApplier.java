@@ -1,0 +1,109 @@
+package io.xastore.internal.cluster.protocol;
+
+import io.xastore.internal.commit.LogCommitter;
+import io.xastore.internal.transaction.Transactions;
+import io.xastore.internal.event.Event;
+import io.xastore.internal.xa.Branches;
+import io.xastore.internal.recovery.CommittedState;
+import io.xastore.internal.event.InDoubt;
+import io.xastore.internal.xa.Branch;
+import io.xastore.internal.transaction.Transaction;
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.commit.LoggedEvent;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Brings the events that a cluster has accepted into one member's engine. For one thread.
+ *
+ * <p>Each event holds its locks here, as if its transaction had run here, but it waits for nobody: whoever is in its way
+ * is evicted first. So a transaction that reaches its seal has read nothing that is out of date on this member, and the
+ * cluster needs to check it only against the events that this member had yet to apply.
+ */
+public final class EventApplier {
+    /**
+     * An event in its place.
+     *
+     * @param event a decision to commit has the branch's writes
+     * @param decided the branch that it decides, if any
+     * @param origin the transaction that proposed it, if that ran on this member and is still waiting
+     */
+    public record Accepted(
+            long sequence,
+            Event event,
+            @Nullable InDoubt decided,
+            @Nullable Transaction origin) {
+        public Accepted(long sequence, Event event, @Nullable InDoubt decided) {
+            this(sequence, event, decided, null);
+        }
+
+        public Accepted from(@Nullable Transaction transaction) {
+            return new Accepted(sequence, event, decided, transaction);
+        }
+    }
+
+    private final LogCommitter log;
+private final CommittedState state;
+private final Transactions transactions;
+
+    /** The holders of the prepared branches' locks. Used by the log's leader alone. */
+    private final Map<BranchId, Transaction> prepared = new HashMap<>();
+
+    /** Takes charge of the prepared branches of an engine that has just opened. */
+    public EventApplier(LogCommitter log, CommittedState state, Transactions transactions, Branches branches) {
+this.log = log;
+this.state = state;
+this.transactions = transactions;
+        for (Branch branch : branches.list()) {
+            if (branch.transaction().surrender()) {
+                prepared.put(branch.xid(), branch.transaction());
+            }
+        }
+    }
+
+    /** Logs and applies consecutive events with one flush, leaving out those that the store has already. */
+    public void apply(List<Accepted> events) {
+        long next = state.sequence() + 1;
+        if (!events.isEmpty() && events.get(0).sequence > next) {
+            throw new IllegalStateException(
+                    "The cluster is at event " + events.get(0).sequence + ", the store at " + next);
+        }
+        log.appendAll(events.stream()
+                .filter(accepted -> accepted.sequence >= next)
+                .map(this::entryOf)
+                .toList());
+    }
+
+    private LoggedEvent entryOf(Accepted accepted) {
+        Event event = accepted.event instanceof Event.CommitPrepared commit
+                ? new Event.CommitPrepared(commit.xid(), commit.heuristic(), List.of())
+                : accepted.event;
+        return new LoggedEvent(state, event, accepted.decided) {
+            @Override
+            protected void apply(long sequence, long timeMillis) {
+                Transaction holder = event instanceof Event.CommitPrepared || event instanceof Event.RollbackPrepared
+                        ? Objects.requireNonNull(prepared.remove(event.xid()))
+                        : holderOf(accepted);
+                super.apply(sequence, timeMillis);
+                if (event instanceof Event.Prepare prepare) {
+                    prepared.put(prepare.xid(), holder);
+                } else {
+                    holder.conclude(!(event instanceof Event.RollbackPrepared));
+                }
+            }
+        };
+    }
+
+    private Transaction holderOf(Accepted accepted) {
+        if (accepted.origin != null && accepted.origin.surrender()) {
+            return accepted.origin;
+        }
+        Transaction holder = transactions.begin(accepted.event.xid(), Integer.MAX_VALUE, System.nanoTime());
+        holder.restore(accepted.event);
+        return holder;
+    }
+}

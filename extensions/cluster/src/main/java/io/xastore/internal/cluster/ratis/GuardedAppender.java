@@ -1,0 +1,146 @@
+package io.xastore.internal.cluster.ratis;
+
+import io.xastore.internal.jvm.Log;
+
+import java.io.IOException;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.apache.ratis.grpc.server.GrpcLogAppender;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
+import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.leader.FollowerInfo;
+import org.apache.ratis.server.leader.LeaderState;
+import org.apache.ratis.server.raftlog.RaftLogIOException;
+import org.apache.ratis.statemachine.SnapshotInfo;
+import org.apache.ratis.util.AwaitForSignal;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Changes when a leader sends to one {@link FollowerProgress}, and from where in the log. That one checks each request as ever.
+ *
+ * <ul>
+ *   <li>It tells of each commit at once. Callers wait until their own member has applied an entry, and Ratis would leave a
+ *       follower to hear of it with the next heartbeat, or else log and flush another entry to say so.
+ *   <li>It sends a silent follower nothing but heartbeats. Ratis would reconnect for each entry, and have the store copied
+ *       for each snapshot.
+ *   <li>It ends once its member is dropped. If the leader was elected during the drop, Ratis would keep it, and refuse a new
+ *       member of that name.
+ * </ul>
+ */
+final class GuardedAppender extends GrpcLogAppender {
+    private static final long KNOCK_MILLIS = 200;
+    private static final int KNOCKS_BETWEEN_SNAPSHOTS = 10;
+
+    private final FollowerProgress follower;
+    private final AwaitForSignal events = new Events();
+    private volatile long announced = -1;
+    private int knocksBeforeSnapshot;
+
+    GuardedAppender(RaftServer.Division server, LeaderState leader, FollowerInfo info) {
+        super(server, leader, info);
+        this.follower = new FollowerProgress(server, leader, info);
+    }
+
+    @Override
+    public boolean isRunning() {
+        return super.isRunning() && !follower.isDropped();
+    }
+
+    /** Ratis means to replace an appender that fails, as when a purge overtakes it, but by then takes it for stopped. */
+    @Override
+    public void run() throws IOException {
+        try {
+            super.run();
+        } catch (IOException | RuntimeException e) {
+            if (!super.isRunning()) {
+                throw e;
+            }
+            Log.info( "Starting " + this + " again, after " + e);
+            // A joiner would get no other, and then pass for up to date. So its join is left to time out, and it asks
+            // again.
+            do {
+                LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(KNOCK_MILLIS));
+                follower.reviewJoin();
+            } while (follower.isJoining() && super.isRunning());
+        }
+        if (super.isRunning()) {
+            // For a dropped member this only removes it.
+            getLeaderState().restart(this);
+        }
+    }
+
+    /** While entries are under way, a heartbeat could overtake them and be refused. */
+    @Override
+    public long getHeartbeatWaitTimeMs() {
+        boolean idle = follower.hasWholeLog() && !hasPendingDataRequests();
+        return idle && getRaftLog().getLastCommittedIndex() > announced ? 0 : super.getHeartbeatWaitTimeMs();
+    }
+
+    @Override
+    public @Nullable AppendEntriesRequestProto newAppendEntriesRequest(long callId, boolean heartbeat)
+            throws RaftLogIOException {
+        boolean due = getHeartbeatWaitTimeMs() <= 0;
+        if (heartbeat && !due) {
+            // Ratis asks for one whenever it has to hold entries back, and its answer would make it ask again.
+            return null;
+        } else if (due && !hasPendingDataRequests()) {
+            follower.rewindIfUnacknowledged();
+        }
+        long stored = getFollower().getMatchIndex();
+        AppendEntriesRequestProto request =
+                super.newAppendEntriesRequest(callId, heartbeat || follower.isSilent() || follower.needsSnapshot());
+        if (request != null) {
+            announced = Math.min(request.getLeaderCommit(), stored);
+        }
+        return request;
+    }
+
+    @Override
+    public @Nullable SnapshotInfo shouldInstallSnapshot() {
+        if (follower.isSilent()) {
+            return null;
+        }
+        SnapshotInfo snapshot = follower.needsSnapshot()
+                ? getServer().getStateMachine().getLatestSnapshot()
+                : super.shouldInstallSnapshot();
+        if (snapshot != null && knocksBeforeSnapshot > 0) {
+            return null;
+        }
+        // If it still needs one after this, the attempt has failed, perhaps for a full disk.
+        knocksBeforeSnapshot = snapshot == null ? 0 : KNOCKS_BETWEEN_SNAPSHOTS;
+        return snapshot;
+    }
+
+    @Override
+    public AwaitForSignal getEventAwaitForSignal() {
+        return events;
+    }
+
+    /** Ratis's own forgets a signal that comes just before the wait, which then lasts until the next heartbeat. */
+    private final class Events extends AwaitForSignal {
+        private final Semaphore signals = new Semaphore(0);
+
+        Events() {
+            super("appender");
+        }
+
+        @Override
+        public boolean await(long time, TimeUnit unit) throws InterruptedException {
+            follower.reviewJoin();
+            if (follower.isSilent() || (knocksBeforeSnapshot > 0 && follower.needsSnapshot())) {
+                knocksBeforeSnapshot = Math.max(0, knocksBeforeSnapshot - 1);
+                Thread.sleep(KNOCK_MILLIS);
+                return false;
+            }
+            boolean signalled = signals.tryAcquire(time, unit);
+            signals.drainPermits();
+            return signalled;
+        }
+
+        @Override
+        public void signal() {
+            signals.release();
+        }
+    }
+}

@@ -1,0 +1,67 @@
+package io.xastore.internal.cluster.ratis;
+
+import io.xastore.internal.disk.LocalDisk;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import org.apache.ratis.server.protocol.TermIndex;
+import org.apache.ratis.server.raftlog.segmented.LogSegmentPath;
+import org.jspecify.annotations.Nullable;
+
+/** Readies Ratis's log before that opens. A crash or a snapshot can leave what Ratis would refuse, or wrongly trust. */
+public final class LogRecovery {
+    private LogRecovery() {}
+
+    public static void run(Path raft, @Nullable TermIndex snapshot) throws IOException {
+        List<LogFile> files = new ArrayList<>();
+        for (Path path : Trees.filesIn(raft)) {
+            // Matching deletes a file that never got its first byte.
+            LogSegmentPath found = LogSegmentPath.matchLogSegment(path);
+            if (found != null) {
+                files.add(LogFile.recover(found, snapshot));
+            }
+        }
+        files.sort(Comparator.comparingLong(LogFile::first));
+        // Ratis takes what it finds for durable, and acknowledges it if it is sent again.
+        Trees.flush(raft);
+        if (snapshot != null) {
+            discardOutdated(files, snapshot.getIndex());
+        }
+    }
+
+    /**
+     * Discards a log that ends before the snapshot, or has another entry where that ends. Files that begin just after the snapshot stay, because they may have been appended to it and acknowledged; if not, a leader replaces them.
+     *
+     * <p>It works inwards from both ends, so that a crash leaves no gap, and leaves the file that decides.
+     */
+    private static void discardOutdated(List<LogFile> files, long snapshotIndex) throws IOException {
+        int deciding = (int) files.stream()
+                        .filter(file -> file.first() <= snapshotIndex)
+                        .count()
+                - 1;
+        if (deciding < 0 || files.get(deciding).agreesWithSnapshot()) {
+            return;
+        }
+        long last = files.get(deciding).last();
+        if (deciding < files.size() - 1 && files.get(deciding + 1).first() != last + 1) {
+            // A gap is damage, which Ratis refuses.
+            return;
+        } else if (last > snapshotIndex) {
+            for (int later = files.size() - 1; later > deciding; later--) {
+                delete(files.get(later));
+            }
+        }
+        for (LogFile file : files.subList(0, deciding + 1)) {
+            delete(file);
+        }
+    }
+
+    private static void delete(LogFile file) throws IOException {
+        Files.delete(file.path());
+        new LocalDisk(Objects.requireNonNull(file.path().getParent())).flushDirectory();
+    }
+}

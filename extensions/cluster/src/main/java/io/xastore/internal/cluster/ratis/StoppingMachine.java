@@ -1,0 +1,8 @@
+package io.xastore.internal.cluster.ratis;
+
+import org.apache.ratis.statemachine.StateMachine;
+
+/** A state machine that can stop while its server still runs. That server must then acknowledge no more entries. */
+public interface StoppingMachine extends StateMachine {
+    boolean isRunning();
+}

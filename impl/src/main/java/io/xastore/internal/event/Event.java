@@ -1,0 +1,75 @@
+package io.xastore.internal.event;
+
+import io.xastore.internal.lock.Lock;
+import io.xastore.internal.storage.TableDefinition;
+import io.xastore.internal.storage.TableWrites;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What the log records. Each event has its own sequence, and so its own GTID. */
+public sealed interface Event {
+    /** Returns the rows that the event carries. */
+    default List<TableWrites> writes() {
+        return List.of();
+    }
+
+    /** Returns the branch that the event is about, if any. */
+    default @Nullable BranchId xid() {
+        return null;
+    }
+
+    /** Returns the locks under which the event is logged. A decision has none: its branch holds them. */
+    default List<Lock> locks() {
+        List<Lock> locks = new ArrayList<>();
+        if (this instanceof Clear clear) {
+            locks.add(new Lock.OnTable(clear.name(), true));
+        } else if (this instanceof Prepare prepare) {
+            locks.addAll(prepare.otherLocks());
+        }
+        for (TableWrites table : this instanceof CommitPrepared ? List.<TableWrites>of() : writes()) {
+            table.rows().forEach(row -> locks.add(new Lock.OnRow(table.table().name(), row.key(), true)));
+        }
+        return locks;
+    }
+
+    /** Removes all rows of a table. */
+    sealed interface Clear extends Event {
+        String name();
+    }
+
+    /** Who prepared a branch. Finishing a manager's branch by statement is a heuristic decision. */
+    enum Origin {
+        MANAGER,
+        STATEMENT
+    }
+
+    /**
+     * A one-phase commit.
+     *
+     * @param xid null for a local transaction
+     */
+    record Commit(@Nullable BranchId xid, List<TableWrites> writes) implements Event {}
+
+    /** A branch's promise, with the locks that its writes do not imply. */
+    record Prepare(BranchId xid, Origin origin, List<TableWrites> writes, List<Lock> otherLocks) implements Event {}
+
+    /**
+     * The decision to commit a prepared branch.
+     *
+     * @param writes repeated from the prepare unless that is in the same log file, so that each file can be read on its own
+     */
+    record CommitPrepared(BranchId xid, boolean heuristic, List<TableWrites> writes) implements Event {}
+
+    record RollbackPrepared(BranchId xid, boolean heuristic) implements Event {}
+
+    /** The end of a heuristic outcome. */
+    record Forget(BranchId xid) implements Event {}
+
+    /** The table's id becomes this event's sequence. */
+    record CreateTable(TableDefinition table) implements Event {}
+
+    record DropTable(String name) implements Clear {}
+
+    record TruncateTable(String name) implements Clear {}
+}

@@ -36,9 +36,9 @@ final class Lexer {
         }
         char first = text.charAt(offset);
         if (first == '\'' || first == '"') {
-            return literal(quoted(first), start);
+            return literal(quoted(), start);
         } else if (first == '`') {
-            return new Token(Token.Kind.QUOTED_NAME, quoted(first), null, start);
+            return new Token(Token.Kind.QUOTED_NAME, quoted(), null, start);
         } else if (first == '?') {
             offset++;
             return parameter(start);
@@ -83,29 +83,22 @@ final class Lexer {
         return new Token(Token.Kind.LITERAL, "", value, start);
     }
 
+    /** Looks ahead until it is clear whether the offset is at a comment. The end of the text counts as a line end. */
     private void skipSpaceAndComments() {
-        while (offset < text.length()) {
-            if (isSpace(offset)) {
-                offset++;
-            } else if (text.charAt(offset) == '#' || (text.startsWith("--", offset) && isSpace(offset + 2))) {
-                while (offset < text.length() && text.charAt(offset) != '\n' && text.charAt(offset) != '\r') {
-                    offset++;
-                }
-            } else if (text.startsWith("/*", offset)) {
-                int end = text.indexOf("*/", offset + 2);
-                if (end < 0) {
-                    throw error(offset, "the comment is never closed");
-                }
-                offset = end + 2;
-            } else {
+        Scanner scanner = new Scanner();
+        boolean skipping = false;
+        for (int index = offset; offset < text.length(); index++) {
+            Scanner.Kind kind = scanner.add(index < text.length() ? text.charAt(index) : '\n');
+            skipping |= kind.isBlank() && index - scanner.reclaimed() == offset;
+            if (!skipping && (kind == Scanner.Kind.CODE || index == offset + 2 || index == text.length())) {
                 return;
+            } else if (skipping && kind == Scanner.Kind.SPACE) {
+                offset = Math.min(index + 1, text.length());
+                skipping = false;
+            } else if (index == text.length()) {
+                throw error(offset, "the comment is never closed");
             }
         }
-    }
-
-    private boolean isSpace(int index) {
-        char next = index < text.length() ? text.charAt(index) : ' ';
-        return Character.isWhitespace(next) || Character.isSpaceChar(next) || next == '\uFEFF';
     }
 
     private static boolean isWordPart(char next) {
@@ -126,7 +119,7 @@ final class Lexer {
     private Token wordOrNumber(int start) {
         String word = word();
         if (text.startsWith("'", offset) && (word.equalsIgnoreCase("x") || word.equalsIgnoreCase("b"))) {
-            String digits = quoted('\'');
+            String digits = quoted();
             boolean hex = word.equalsIgnoreCase("x");
             if (!digits.matches(hex ? "[0-9a-fA-F]*+" : "[01]*+") || (hex && digits.length() % 2 != 0)) {
                 throw error(start, hex ? "X'...' takes pairs of hexadecimal digits" : "b'...' takes only 0 and 1");
@@ -162,20 +155,19 @@ final class Lexer {
         return bytes;
     }
 
-    private String quoted(char quote) {
-        int start = offset++;
+    private String quoted() {
+        int start = offset;
+        Scanner scanner = new Scanner();
         StringBuilder contents = new StringBuilder();
         while (offset < text.length()) {
             char next = text.charAt(offset++);
-            boolean more = offset < text.length();
-            if (next == quote && !(more && text.charAt(offset) == quote)) {
+            Scanner.Kind kind = scanner.add(next);
+            if (kind == Scanner.Kind.CODE && (offset == text.length() || text.charAt(offset) != next)) {
                 return contents.toString();
-            } else if (next == quote) {
-                contents.append(text.charAt(offset++));
-            } else if (next == '\\' && quote != '`' && more) {
-                contents.append(unescape(text.charAt(offset++)));
-            } else {
+            } else if (kind == Scanner.Kind.QUOTED || kind == Scanner.Kind.CODE) {
                 contents.append(next);
+            } else if (kind == Scanner.Kind.ESCAPED) {
+                contents.append(unescape(next));
             }
         }
         throw error(start, "the quote is never closed");

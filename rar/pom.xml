@@ -48,6 +48,26 @@
     <finalName>xastore</finalName>
     <plugins>
       <plugin>
+        <!-- Writes the descriptors into the directory that both rars are packed from. -->
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <executions>
+          <execution>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>java</goal>
+            </goals>
+            <configuration>
+              <mainClass>io.xastore.rar.Descriptors</mainClass>
+              <arguments>
+                <argument>${project.basedir}/src/main/templates</argument>
+                <argument>${project.build.directory}/xastore/META-INF</argument>
+              </arguments>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-rar-plugin</artifactId>
         <version>3.0.0</version>
         <configuration>

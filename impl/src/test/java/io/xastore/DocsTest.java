@@ -7,8 +7,10 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -61,5 +63,30 @@ class DocsTest {
     void everySettingIsDescribed() throws IOException {
         String page = Files.readString(ROOT.resolve("docs/settings.md"));
         assertThat(Setting.values()).allSatisfy(setting -> assertThat(page).contains("| `" + setting.key() + "` |"));
+    }
+
+    @Test
+    void everyDescribedSettingExists() throws IOException {
+        List<String> keys = Stream.of(Setting.values()).map(Setting::key).toList();
+        assertThat(describedDefaults().keySet())
+                .filteredOn(key -> !key.equals("directory"))
+                .isSubsetOf(keys);
+    }
+
+    @Test
+    void theDescribedDefaultsAreTheRealOnes() throws IOException {
+        Map<String, String> described = describedDefaults();
+        assertThat(Setting.values())
+                .filteredOn(setting -> !setting.defaultText().isEmpty())
+                .allSatisfy(setting -> assertThat(described).containsEntry(setting.key(), setting.defaultText()));
+    }
+
+    private static Map<String, String> describedDefaults() throws IOException {
+        return Pattern.compile("(?m)^\\| `(\\w+)` \\|([^|]*)\\|")
+                .matcher(Files.readString(ROOT.resolve("docs/settings.md")))
+                .results()
+                .collect(Collectors.toMap(
+                        row -> row.group(1),
+                        row -> row.group(2).replace("`", "").strip()));
     }
 }

@@ -2,14 +2,10 @@ package io.xastore.servers;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.xastore.harness.ManagedServer;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import org.jboss.arquillian.container.test.api.Deployment;
 import org.jboss.arquillian.junit5.container.annotation.ArquillianTest;
-import org.jboss.arquillian.test.api.ArquillianResource;
-import org.jboss.shrinkwrap.api.spec.WebArchive;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
@@ -18,18 +14,9 @@ import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 @ArquillianTest
 @Tag("wildfly")
 @EnabledIfSystemProperty(named = "it.test", matches = "CostIT")
-class CostIT {
-    @ArquillianResource
-    private ManagedServer server;
-
-    @Deployment(testable = false)
-    static WebArchive deployment() {
-        return ProbeClient.archive();
-    }
-
+class CostIT extends ProbeFixture {
     @Test
     void measure() throws IOException {
-        ProbeClient probe = new ProbeClient(server.application("probe"));
         String medians = probe.run("cost", "cost", true);
         assertThat(probe.places("cost10")).isEqualTo(ProbeClient.STORE_AND_DATABASE);
         Files.writeString(

@@ -6,14 +6,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.xastore.harness.Debugger;
-import io.xastore.harness.ManagedServer;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
-import org.jboss.arquillian.container.test.api.Deployment;
 import org.jboss.arquillian.junit5.container.annotation.ArquillianTest;
-import org.jboss.arquillian.test.api.ArquillianResource;
-import org.jboss.shrinkwrap.api.spec.WebArchive;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -22,23 +18,12 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /** One kill interrupts a transaction at each moment of its commit, because a restart is what takes the time. */
 @ArquillianTest
-class CrashRecoveryIT {
+class CrashRecoveryIT extends ProbeFixture {
     private static boolean crashed;
     private static List<Path> decisionsAtTheKill;
 
-    @ArquillianResource
-    private ManagedServer server;
-
-    private ProbeClient probe;
-
-    @Deployment(testable = false)
-    static WebArchive deployment() {
-        return ProbeClient.archive();
-    }
-
     @BeforeEach
     void crashOnce() throws Exception {
-        probe = new ProbeClient(server.application("probe"));
         if (crashed) {
             return;
         }

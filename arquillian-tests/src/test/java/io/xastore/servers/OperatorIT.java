@@ -7,7 +7,6 @@ import static org.awaitility.Awaitility.await;
 
 import io.xastore.harness.Build;
 import io.xastore.harness.Debugger;
-import io.xastore.harness.ManagedServer;
 import io.xastore.harness.Moment;
 import io.xastore.harness.XaStoreCommand;
 import jakarta.json.JsonObject;
@@ -20,10 +19,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
-import org.jboss.arquillian.container.test.api.Deployment;
 import org.jboss.arquillian.junit5.container.annotation.ArquillianTest;
-import org.jboss.arquillian.test.api.ArquillianResource;
-import org.jboss.shrinkwrap.api.spec.WebArchive;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -31,21 +27,11 @@ import org.junit.jupiter.api.Test;
 /** The packaged command against a live server. */
 @ArquillianTest
 @Tag("wildfly")
-class OperatorIT {
-    @ArquillianResource
-    private ManagedServer server;
-
-    private ProbeClient probe;
+class OperatorIT extends ProbeFixture {
     private XaStoreCommand command;
-
-    @Deployment(testable = false)
-    static WebArchive deployment() {
-        return ProbeClient.archive();
-    }
 
     @BeforeEach
     void connect() {
-        probe = new ProbeClient(server.application("probe"));
         probe.run("ejb", UUID.randomUUID().toString(), true);
         command = new XaStoreCommand(server.installation().dataDirectory().resolve("xastore"));
     }

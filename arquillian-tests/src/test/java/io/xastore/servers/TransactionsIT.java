@@ -4,38 +4,18 @@ import static io.xastore.servers.ProbeClient.NOWHERE;
 import static io.xastore.servers.ProbeClient.STORE_AND_DATABASE;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.xastore.harness.ManagedServer;
 import java.net.http.HttpResponse;
 import java.nio.file.Path;
 import java.util.UUID;
-import org.jboss.arquillian.container.test.api.Deployment;
 import org.jboss.arquillian.junit5.container.annotation.ArquillianTest;
-import org.jboss.arquillian.test.api.ArquillianResource;
-import org.jboss.shrinkwrap.api.spec.WebArchive;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 @ArquillianTest
-class TransactionsIT {
+class TransactionsIT extends ProbeFixture {
     private final String key = UUID.randomUUID().toString();
-
-    @ArquillianResource
-    private ManagedServer server;
-
-    private ProbeClient probe;
-
-    @Deployment(testable = false)
-    static WebArchive deployment() {
-        return ProbeClient.archive();
-    }
-
-    @BeforeEach
-    void connect() {
-        probe = new ProbeClient(server.application("probe"));
-    }
 
     @ParameterizedTest
     @ValueSource(strings = {"ejb", "database-first", "cdi", "bean-managed"})

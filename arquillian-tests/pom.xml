@@ -199,6 +199,7 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+          <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
           <systemPropertyVariables>
             <wildfly.home>${wildfly.home}</wildfly.home>
@@ -216,6 +217,7 @@
               <goal>verify</goal>
             </goals>
             <configuration>
+              <skipITs>${skip.wildfly}</skipITs>
               <excludedGroups>payara,liberty</excludedGroups>
               <reportsDirectory>${project.build.directory}/failsafe-reports/wildfly</reportsDirectory>
               <summaryFile>${project.build.directory}/failsafe-reports/wildfly/failsafe-summary.xml</summaryFile>
@@ -234,6 +236,7 @@
               <goal>verify</goal>
             </goals>
             <configuration>
+              <skipITs>${skip.payara}</skipITs>
               <excludedGroups>wildfly,liberty</excludedGroups>
               <reportsDirectory>${project.build.directory}/failsafe-reports/payara</reportsDirectory>
               <summaryFile>${project.build.directory}/failsafe-reports/payara/failsafe-summary.xml</summaryFile>
@@ -252,6 +255,7 @@
               <goal>verify</goal>
             </goals>
             <configuration>
+              <skipITs>${skip.liberty}</skipITs>
               <groups>liberty</groups>
               <reportsDirectory>${project.build.directory}/failsafe-reports/liberty</reportsDirectory>
               <summaryFile>${project.build.directory}/failsafe-reports/liberty/failsafe-summary.xml</summaryFile>

@@ -1,10 +1,10 @@
 package io.xastore.cli;
 
 import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.recovery.Restoration;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.statement.Values;
 import io.xastore.internal.store.Store;
-import io.xastore.internal.recovery.Restoration;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;

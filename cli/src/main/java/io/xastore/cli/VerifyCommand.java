@@ -1,10 +1,10 @@
 package io.xastore.cli;
 
 import io.xastore.StoreException;
-import io.xastore.internal.settings.Settings;
-import io.xastore.internal.store.Store;
 import io.xastore.internal.recovery.Environment;
 import io.xastore.internal.recovery.Verification;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.store.Store;
 import java.io.File;
 import java.io.IOException;
 import java.util.Set;

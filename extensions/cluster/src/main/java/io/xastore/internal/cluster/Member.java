@@ -1,32 +1,31 @@
 package io.xastore.internal.cluster;
 
-import io.xastore.internal.cluster.protocol.SubscriptionLeases;
-import io.xastore.internal.cluster.protocol.Request;
-import io.xastore.internal.cluster.membership.Roster;
-import io.xastore.internal.cluster.protocol.Snapshots;
-import io.xastore.internal.cluster.ratis.Network;
+import io.xastore.StoreException;
 import io.xastore.internal.cluster.membership.Admission;
-import io.xastore.internal.cluster.protocol.SavedState;
-import io.xastore.internal.cluster.protocol.SharedState;
+import io.xastore.internal.cluster.membership.MemberFile;
 import io.xastore.internal.cluster.membership.MembershipWatch;
-import io.xastore.internal.cluster.ratis.Workers;
-import io.xastore.internal.cluster.ratis.LogRecovery;
+import io.xastore.internal.cluster.membership.Roster;
 import io.xastore.internal.cluster.membership.RosterChanges;
-import io.xastore.internal.cluster.protocol.PendingRequests;
 import io.xastore.internal.cluster.protocol.BatchSender;
 import io.xastore.internal.cluster.protocol.ClusterFolder;
 import io.xastore.internal.cluster.protocol.EventApplier;
-import io.xastore.internal.cluster.protocol.Verdict;
-import io.xastore.internal.cluster.membership.MemberFile;
-import io.xastore.internal.commit.Proposal;
+import io.xastore.internal.cluster.protocol.PendingRequests;
+import io.xastore.internal.cluster.protocol.Request;
+import io.xastore.internal.cluster.protocol.SavedState;
+import io.xastore.internal.cluster.protocol.SharedState;
+import io.xastore.internal.cluster.protocol.Snapshots;
 import io.xastore.internal.cluster.protocol.StoreMachine;
-import io.xastore.internal.error.Health;
-
-import io.xastore.StoreException;
+import io.xastore.internal.cluster.protocol.SubscriptionLeases;
+import io.xastore.internal.cluster.protocol.Verdict;
+import io.xastore.internal.cluster.ratis.LogRecovery;
+import io.xastore.internal.cluster.ratis.Network;
+import io.xastore.internal.cluster.ratis.Workers;
+import io.xastore.internal.commit.Proposal;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.error.Health;
+import io.xastore.internal.event.BranchId;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.settings.Setting;
-import io.xastore.internal.event.BranchId;
 import io.xastore.internal.store.Cluster;
 import io.xastore.internal.store.Engine;
 import io.xastore.internal.transaction.Transaction;
@@ -49,7 +48,7 @@ final class Member implements Cluster {
     record Parts(ClusterFolder folder, Network network, Admission admission, Workers workers) {}
 
     private final Health health;
-private final long timeoutMillis;
+    private final long timeoutMillis;
     private final Parts parts;
     private final PeerAddress self;
     private final String name;
@@ -68,7 +67,7 @@ private final long timeoutMillis;
 
     Member(Engine engine, MemberFile memberFile, Parts parts) throws IOException {
         this.health = engine.health;
-this.timeoutMillis = engine.settings.get(Setting.CLUSTER_TIMEOUT_MILLIS);
+        this.timeoutMillis = engine.settings.get(Setting.CLUSTER_TIMEOUT_MILLIS);
         this.self = memberFile.self();
         this.parts = parts;
         this.name = memberFile.self().name();
@@ -82,13 +81,20 @@ this.timeoutMillis = engine.settings.get(Setting.CLUSTER_TIMEOUT_MILLIS);
         this.turns = new SubscriptionLeases(name, state, requests);
 
         this.snapshots = new Snapshots(engine.copies, memberFile.clusterId(), parts.folder, saved);
-        this.machine = new StoreMachine(health, engine.settings, new EventApplier(engine.localLog, engine.state, engine.transactions, engine.branches), state, requests, snapshots);
+        this.machine = new StoreMachine(
+                health,
+                engine.settings,
+                new EventApplier(engine.localLog, engine.state, engine.transactions, engine.branches),
+                state,
+                requests,
+                snapshots);
         this.division = parts.network
                 .listen(memberFile.identity(), parts.folder.raft(), machine)
                 .getDivision(RaftGroupId.valueOf(memberFile.clusterId()));
         this.roster = new Roster(division);
         this.changes = new RosterChanges(division, roster, parts.network);
-        this.membership = new MembershipWatch(memberFile, parts.folder, parts.network, parts.admission, roster, changes);
+        this.membership =
+                new MembershipWatch(memberFile, parts.folder, parts.network, parts.admission, roster, changes);
     }
 
     void start() {
@@ -130,8 +136,7 @@ this.timeoutMillis = engine.settings.get(Setting.CLUSTER_TIMEOUT_MILLIS);
         health.checkRunning();
         membership.checkIsMember();
         try {
-            return requests.ask(request, origin, timeoutMillis)
-                    .orThrow();
+            return requests.ask(request, origin, timeoutMillis).orThrow();
         } catch (StoreException e) {
             throw ErrorCode.NO_MAJORITY.matches(e)
                     ? ErrorCode.NO_MAJORITY.exception(e.getMessage() + membership.obstacle())
@@ -162,7 +167,8 @@ this.timeoutMillis = engine.settings.get(Setting.CLUSTER_TIMEOUT_MILLIS);
         if (proposal.event() != null) {
             checkWritable();
         }
-        return ask(new Request.Work(proposal.event(), proposal.reads().get(), proposal.basis()), (Transaction) proposal.origin());
+        return ask(new Request.Work(proposal.event(), proposal.reads().get(), proposal.basis()), (Transaction)
+                proposal.origin());
     }
 
     @Override
@@ -177,15 +183,16 @@ this.timeoutMillis = engine.settings.get(Setting.CLUSTER_TIMEOUT_MILLIS);
 
     @Override
     public boolean leaveTurn(String subscription) {
-turns.release(subscription);
-return true;
+        turns.release(subscription);
+        return true;
     }
 
     @Override
     public List<MemberState> members() {
         return membership.isAdmitted() && !membership.isDropped()
                 ? roster.states()
-                : List.of(new MemberState(name, self.address(), membership.isDropped() ? "DROPPED" : "JOINING", 0, true));
+                : List.of(
+                        new MemberState(name, self.address(), membership.isDropped() ? "DROPPED" : "JOINING", 0, true));
     }
 
     @Override

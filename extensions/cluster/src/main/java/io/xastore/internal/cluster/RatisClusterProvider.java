@@ -1,20 +1,19 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.cluster.membership.Admission;
+import io.xastore.internal.cluster.membership.MemberFile;
+import io.xastore.internal.cluster.protocol.ClusterFolder;
 import io.xastore.internal.cluster.ratis.Network;
 import io.xastore.internal.cluster.ratis.RatisStatics;
-import io.xastore.internal.cluster.protocol.ClusterFolder;
 import io.xastore.internal.cluster.ratis.Workers;
-import io.xastore.internal.cluster.membership.MemberFile;
-import io.xastore.internal.cluster.membership.Admission;
-import io.xastore.internal.store.Supervisor;
-
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.jvm.Mutex;
+import io.xastore.internal.recovery.Environment;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.store.Cluster;
 import io.xastore.internal.store.Engine;
-import io.xastore.internal.recovery.Environment;
+import io.xastore.internal.store.Supervisor;
 import java.io.IOException;
 import java.nio.file.Path;
 
@@ -58,8 +57,7 @@ public final class RatisClusterProvider implements Cluster.Provider {
         }
     }
 
-    private static Engine open(Environment environment, Supervisor supervisor, Member.Parts parts)
-            throws IOException {
+    private static Engine open(Environment environment, Supervisor supervisor, Member.Parts parts) throws IOException {
         MemberFile memberFile = MemberFile.readIfAny(parts.folder().disk());
         if (memberFile != null) {
             checkIsSameMember(memberFile, parts.admission().self());
@@ -72,7 +70,9 @@ public final class RatisClusterProvider implements Cluster.Provider {
                 engine.join(member);
                 member.start();
                 return engine;
-            } else if (parts.admission().attempt(engine.state, engine.tables.catalogue().keySet(), parts.folder()) == null) {
+            } else if (parts.admission()
+                            .attempt(engine.state, engine.tables.catalogue().keySet(), parts.folder())
+                    == null) {
                 engine.join(new WaitingMember(engine.health, parts.admission(), parts.workers()));
                 return engine;
             }

@@ -1,13 +1,11 @@
 package io.xastore.internal.cluster;
 
+import io.xastore.internal.cluster.membership.Admission;
 import io.xastore.internal.cluster.ratis.Workers;
 import io.xastore.internal.commit.Proposal;
 import io.xastore.internal.error.Health;
-import io.xastore.internal.cluster.membership.Admission;
-
 import io.xastore.internal.event.BranchId;
 import io.xastore.internal.store.Cluster;
-import io.xastore.internal.store.Engine;
 import java.util.List;
 
 /** A store that has not found its cluster yet. It refuses all work, and has its engine replaced once it sees one. */
@@ -66,8 +64,8 @@ final class WaitingMember implements Cluster {
 
     @Override
     public boolean leaveTurn(String subscription) {
-return true;
-}
+        return true;
+    }
 
     @Override
     public List<MemberState> members() {

@@ -1,14 +1,5 @@
 package io.xastore.internal.cluster;
 
-import io.xastore.internal.event.Event;
-import io.xastore.internal.xa.Branch;
-import io.xastore.internal.store.Engine;
-import io.xastore.internal.cluster.protocol.EventApplier;
-import io.xastore.internal.store.Cluster;
-import io.xastore.internal.transaction.Transaction;
-import io.xastore.internal.commit.Proposal;
-import io.xastore.internal.event.BranchId;
-
 import static io.xastore.testing.Branches.idle;
 import static io.xastore.testing.Branches.xid;
 import static io.xastore.testing.Failures.assertFails;
@@ -20,10 +11,18 @@ import io.xastore.Session;
 import io.xastore.Subscription;
 import io.xastore.Table;
 import io.xastore.internal.bytes.Key;
+import io.xastore.internal.cluster.protocol.EventApplier;
+import io.xastore.internal.commit.Proposal;
 import io.xastore.internal.embedded.EmbeddedStore;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.event.Event;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.TableWrites;
+import io.xastore.internal.store.Cluster;
+import io.xastore.internal.store.Engine;
+import io.xastore.internal.transaction.Transaction;
+import io.xastore.internal.xa.Branch;
 import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
 import java.util.List;
@@ -158,8 +157,8 @@ class ClusterSeamTest implements Cluster {
 
     @Override
     public boolean leaveTurn(String subscription) {
-releases.incrementAndGet();
-return true;
+        releases.incrementAndGet();
+        return true;
     }
 
     @Override
@@ -167,14 +166,10 @@ return true;
         return true;
     }
 
-    
-
     @Override
     public List<BranchId> preparedHere() {
         return List.of();
     }
-
-    
 
     @Override
     public void close() {}

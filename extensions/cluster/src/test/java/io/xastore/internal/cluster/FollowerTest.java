@@ -1,13 +1,12 @@
 package io.xastore.internal.cluster;
 
-import io.xastore.internal.cluster.ratis.Trees;
-
 import static io.xastore.internal.cluster.TestCluster.succeeds;
 import static io.xastore.internal.cluster.TestCluster.table;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.xastore.XaStore;
+import io.xastore.internal.cluster.ratis.Trees;
 import io.xastore.testing.Threads;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -1,13 +1,11 @@
 package io.xastore.internal.cluster;
 
-import io.xastore.internal.recovery.StoreFiles;
-
 import static io.xastore.internal.cluster.TestCluster.table;
 import static io.xastore.testing.Failures.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.xastore.internal.store.Cluster;
+import io.xastore.internal.recovery.StoreFiles;
 import io.xastore.testing.Jvm;
 import io.xastore.testing.Threads;
 import java.lang.management.ManagementFactory;

@@ -1,11 +1,10 @@
 package io.xastore.internal.cluster;
 
-import io.xastore.internal.cluster.ratis.LogRecovery;
-import io.xastore.internal.cluster.ratis.Trees;
-
 import static io.xastore.testing.Failures.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.xastore.internal.cluster.ratis.LogRecovery;
+import io.xastore.internal.cluster.ratis.Trees;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;

@@ -1,20 +1,19 @@
 package io.xastore.internal.cluster;
 
-import io.xastore.internal.cluster.protocol.Certifier;
-import io.xastore.internal.cluster.protocol.SharedState;
-import io.xastore.internal.cluster.ratis.LogRecovery;
-import io.xastore.internal.cluster.ratis.Trees;
-import io.xastore.internal.cluster.protocol.SavedState;
-
 import static io.xastore.internal.cluster.TestCluster.table;
 import static io.xastore.testing.Failures.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.xastore.internal.cluster.protocol.Certifier;
+import io.xastore.internal.cluster.protocol.SavedState;
+import io.xastore.internal.cluster.protocol.SharedState;
+import io.xastore.internal.cluster.ratis.LogRecovery;
+import io.xastore.internal.cluster.ratis.Trees;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.settings.Settings;
-import io.xastore.internal.store.Store;
 import io.xastore.internal.store.Engine;
+import io.xastore.internal.store.Store;
 import io.xastore.testing.TestStore;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;

@@ -1,9 +1,5 @@
 package io.xastore.internal.cluster;
 
-import io.xastore.internal.recovery.StoreFiles;
-import io.xastore.internal.cluster.ratis.Trees;
-import io.xastore.internal.cluster.protocol.SavedState;
-
 import static io.xastore.internal.cluster.TestCluster.table;
 import static io.xastore.testing.Branches.idle;
 import static io.xastore.testing.Branches.prepared;
@@ -18,7 +14,9 @@ import io.xastore.Session;
 import io.xastore.Subscription;
 import io.xastore.Table;
 import io.xastore.XaStore;
-import io.xastore.internal.store.Cluster;
+import io.xastore.internal.cluster.protocol.SavedState;
+import io.xastore.internal.cluster.ratis.Trees;
+import io.xastore.internal.recovery.StoreFiles;
 import io.xastore.testing.Threads;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -1,7 +1,6 @@
 package io.xastore.internal.cluster;
 
 import io.xastore.internal.cluster.ratis.Network;
-
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

@@ -1,13 +1,12 @@
 package io.xastore.internal.cluster;
 
-import io.xastore.internal.cluster.membership.ClusterReport;
-import io.xastore.internal.cluster.ratis.Network;
-import io.xastore.internal.cluster.protocol.SavedState;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import io.xastore.internal.cluster.membership.ClusterReport;
+import io.xastore.internal.cluster.protocol.SavedState;
+import io.xastore.internal.cluster.ratis.Network;
 import io.xastore.internal.settings.Settings;
 import io.xastore.testing.Threads;
 import java.io.IOException;
@@ -97,8 +96,8 @@ class RestartedJoinerTest {
                         cluster.directoryOf(member).resolve("cluster").resolve(SavedState.FILE)));
 
         Network network = new Network(Settings.parse(cluster.settingsOf(member)), root);
-        ClusterReport seen =
-                ClusterReport.at(Network.peerOf(cluster.addressOf(member)), network).orElseThrow();
+        ClusterReport seen = ClusterReport.at(Network.peerOf(cluster.addressOf(member)), network)
+                .orElseThrow();
         assertThat(seen.info().getRoleInfoProto().getRole()).isEqualTo(RaftPeerRole.LISTENER);
     }
 }

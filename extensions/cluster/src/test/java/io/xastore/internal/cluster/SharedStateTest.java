@@ -1,24 +1,23 @@
 package io.xastore.internal.cluster;
 
-import io.xastore.internal.cluster.protocol.SharedState;
-import io.xastore.internal.cluster.protocol.Request;
-import io.xastore.internal.cluster.protocol.Batch;
-import io.xastore.internal.cluster.protocol.Verdict;
-import io.xastore.internal.cluster.protocol.PendingRequests;
-
 import static io.xastore.testing.Failures.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.xastore.Codec;
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
+import io.xastore.internal.cluster.protocol.Batch;
+import io.xastore.internal.cluster.protocol.PendingRequests;
+import io.xastore.internal.cluster.protocol.Request;
+import io.xastore.internal.cluster.protocol.SharedState;
+import io.xastore.internal.cluster.protocol.Verdict;
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.event.Event;
 import io.xastore.internal.lock.Lock;
 import io.xastore.internal.storage.Column;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.TableWrites;
-import io.xastore.internal.event.BranchId;
-import io.xastore.internal.event.Event;
 import io.xastore.testing.Threads;
 import java.util.List;
 import java.util.Map;

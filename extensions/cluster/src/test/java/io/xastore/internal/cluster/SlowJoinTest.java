@@ -1,7 +1,5 @@
 package io.xastore.internal.cluster;
 
-import io.xastore.internal.cluster.protocol.SavedState;
-
 import static io.xastore.internal.cluster.TestCluster.succeeds;
 import static io.xastore.internal.cluster.TestCluster.table;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -11,6 +9,7 @@ import io.xastore.Codec;
 import io.xastore.Range;
 import io.xastore.Table;
 import io.xastore.XaStore;
+import io.xastore.internal.cluster.protocol.SavedState;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.store.Keepers;
 import io.xastore.internal.store.Store;

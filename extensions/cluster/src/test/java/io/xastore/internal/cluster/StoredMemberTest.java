@@ -1,7 +1,5 @@
 package io.xastore.internal.cluster;
 
-import io.xastore.internal.cluster.ratis.Trees;
-
 import static io.xastore.internal.cluster.TestCluster.table;
 import static io.xastore.testing.Branches.prepared;
 import static io.xastore.testing.Branches.recovered;
@@ -15,6 +13,7 @@ import io.xastore.Session;
 import io.xastore.Subscription;
 import io.xastore.Table;
 import io.xastore.XaStore;
+import io.xastore.internal.cluster.ratis.Trees;
 import io.xastore.testing.Threads;
 import java.nio.file.Files;
 import java.nio.file.Path;

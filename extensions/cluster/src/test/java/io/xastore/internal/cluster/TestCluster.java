@@ -1,8 +1,5 @@
 package io.xastore.internal.cluster;
 
-import io.xastore.internal.cluster.protocol.ClusterFolder;
-import io.xastore.internal.cluster.membership.MemberFile;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.xastore.Codec;
@@ -10,6 +7,8 @@ import io.xastore.Session;
 import io.xastore.StoreException;
 import io.xastore.Table;
 import io.xastore.XaStore;
+import io.xastore.internal.cluster.membership.MemberFile;
+import io.xastore.internal.cluster.protocol.ClusterFolder;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.testing.Threads;

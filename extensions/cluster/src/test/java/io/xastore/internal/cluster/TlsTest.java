@@ -1,11 +1,10 @@
 package io.xastore.internal.cluster;
 
-import io.xastore.internal.cluster.ratis.Tls;
-
 import static io.xastore.internal.cluster.TestCluster.table;
 import static io.xastore.testing.Failures.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.xastore.internal.cluster.ratis.Tls;
 import io.xastore.internal.settings.Settings;
 import io.xastore.testing.Threads;
 import java.io.IOException;

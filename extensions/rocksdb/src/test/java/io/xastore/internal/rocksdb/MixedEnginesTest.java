@@ -11,14 +11,14 @@ import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.DiskFile;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.jvm.StoreClock;
-import io.xastore.internal.settings.Settings;
-import io.xastore.internal.storage.Column;
-import io.xastore.internal.storage.TableDefinition;
-import io.xastore.internal.store.Store;
-import io.xastore.internal.store.Engine;
 import io.xastore.internal.recovery.Environment;
 import io.xastore.internal.recovery.Restoration;
 import io.xastore.internal.recovery.Verification;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.storage.Column;
+import io.xastore.internal.storage.TableDefinition;
+import io.xastore.internal.store.Engine;
+import io.xastore.internal.store.Store;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
@@ -185,8 +185,8 @@ class MixedEnginesTest {
         Engine full = Engine.open(
                 new Environment(disk, plain.settings(), plain.clock(), List.of(new RocksDbProvider())),
                 TestStore.UNSUPERVISED);
-        full.catalogue
-                .create(TableDefinition.draft("r", new Column("k", "INT", Column.UNLIMITED), Column.ABSENT, "ROCKSDB"));
+        full.catalogue.create(
+                TableDefinition.draft("r", new Column("k", "INT", Column.UNLIMITED), Column.ABSENT, "ROCKSDB"));
         full.catalogue.drop("r", plain.settings());
         Engine recovered = Engine.open(plain, TestStore.UNSUPERVISED);
         recovered.housekeeping.checkpoint();

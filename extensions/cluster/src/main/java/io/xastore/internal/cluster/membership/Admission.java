@@ -1,24 +1,22 @@
 package io.xastore.internal.cluster.membership;
 
-import io.xastore.internal.cluster.protocol.Certifier;
-import io.xastore.internal.cluster.protocol.SharedState;
-import java.util.Set;
-import io.xastore.internal.recovery.CommittedState;
-import io.xastore.internal.cluster.protocol.ClusterFolder;
-import io.xastore.internal.jvm.StoreClock;
-import io.xastore.internal.cluster.ratis.Network;
-import io.xastore.internal.cluster.protocol.SavedState;
-
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.cluster.protocol.Certifier;
+import io.xastore.internal.cluster.protocol.ClusterFolder;
+import io.xastore.internal.cluster.protocol.SavedState;
+import io.xastore.internal.cluster.protocol.SharedState;
+import io.xastore.internal.cluster.ratis.Network;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.StoreClock;
+import io.xastore.internal.recovery.CommittedState;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
-import io.xastore.internal.store.Engine;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.jspecify.annotations.Nullable;
@@ -98,7 +96,9 @@ public final class Admission {
     }
 
     /** The cluster's log begins after a snapshot, so every later member needs one, and gets the data with it. */
-    private MemberFile adopt(CommittedState state, Set<String> tables, ClusterFolder folder, Optional<ClusterReport> seen) throws IOException {
+    private MemberFile adopt(
+            CommittedState state, Set<String> tables, ClusterFolder folder, Optional<ClusterReport> seen)
+            throws IOException {
         if (seen.isPresent() || !isFirst()) {
             throw ErrorCode.BAD_MEMBER.exception(
                     "Member " + self.name() + " has data of its own, so it can only be a cluster's first member, but "
@@ -106,11 +106,7 @@ public final class Admission {
                                     .orElse("it is not listed first in " + Setting.CLUSTER_PEERS.key())
                             + ". To keep this data, list it first and start it before the others, and those with empty directories. Otherwise give it an empty directory.");
         }
-        Certifier certifier = Certifier.startingAt(
-                state.sequence(),
-                tables,
-                state.inDoubt(),
-                self.name());
+        Certifier certifier = Certifier.startingAt(state.sequence(), tables, state.inDoubt(), self.name());
         new SavedState(TermIndex.valueOf(0, 1), new SharedState(certifier).encode()).write(folder.disk());
         return new MemberFile(state.storeId(), self, List.of(self), true, 0);
     }

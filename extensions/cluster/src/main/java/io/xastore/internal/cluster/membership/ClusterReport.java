@@ -1,8 +1,7 @@
 package io.xastore.internal.cluster.membership;
 
-import io.xastore.internal.cluster.ratis.Network;
-
 import io.xastore.internal.bytes.Decoder;
+import io.xastore.internal.cluster.ratis.Network;
 import io.xastore.internal.settings.PeerAddress;
 import java.io.IOException;
 import java.util.Collection;

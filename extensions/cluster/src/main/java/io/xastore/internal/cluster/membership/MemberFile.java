@@ -1,15 +1,13 @@
 package io.xastore.internal.cluster.membership;
 
-import io.xastore.internal.cluster.ratis.ServerIdentity;
-import io.xastore.internal.recovery.StoreFiles;
-import io.xastore.internal.cluster.ratis.Network;
-
 import io.xastore.internal.bytes.Decoder;
 import io.xastore.internal.bytes.Encoder;
+import io.xastore.internal.cluster.ratis.Network;
+import io.xastore.internal.cluster.ratis.ServerIdentity;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.FileFormat;
+import io.xastore.internal.recovery.StoreFiles;
 import io.xastore.internal.settings.PeerAddress;
-import io.xastore.internal.store.Cluster;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -27,7 +25,8 @@ import org.jspecify.annotations.Nullable;
  * @param entriesToVote how much of the cluster's log it must have before it votes or counts itself in, or zero for a member from
  *     the start. What comes before may speak of an earlier member of its name, whose votes and entries are gone.
  */
-public record MemberFile(UUID clusterId, PeerAddress self, List<PeerAddress> firstPeers, boolean admitted, long entriesToVote) {
+public record MemberFile(
+        UUID clusterId, PeerAddress self, List<PeerAddress> firstPeers, boolean admitted, long entriesToVote) {
     private static final String FILE =
             Path.of(StoreFiles.MEMBER_FILE).getFileName().toString();
 
@@ -62,6 +61,11 @@ public record MemberFile(UUID clusterId, PeerAddress self, List<PeerAddress> fir
     }
 
     public ServerIdentity identity() {
-return new ServerIdentity(RaftGroup.valueOf(RaftGroupId.valueOf(clusterId), firstPeers.stream().map(Network::peerOf).toList()), self, entriesToVote);
-}
+        return new ServerIdentity(
+                RaftGroup.valueOf(
+                        RaftGroupId.valueOf(clusterId),
+                        firstPeers.stream().map(Network::peerOf).toList()),
+                self,
+                entriesToVote);
+    }
 }

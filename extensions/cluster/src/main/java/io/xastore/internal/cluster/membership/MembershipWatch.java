@@ -2,7 +2,6 @@ package io.xastore.internal.cluster.membership;
 
 import io.xastore.internal.cluster.protocol.ClusterFolder;
 import io.xastore.internal.cluster.ratis.Network;
-
 import io.xastore.internal.error.ErrorCode;
 import java.io.IOException;
 import java.util.Optional;
@@ -14,8 +13,8 @@ public final class MembershipWatch {
     private static final int PATIENCE = 20;
 
     private final ClusterFolder folder;
-private final Network network;
-private final Admission admission;
+    private final Network network;
+    private final Admission admission;
     private final Roster roster;
     private final RosterChanges changes;
     private final String name;
@@ -25,11 +24,17 @@ private final Admission admission;
     private volatile String obstacle = "";
     private int checksInTrouble;
 
-    public MembershipWatch(MemberFile memberFile, ClusterFolder folder, Network network, Admission admission, Roster roster, RosterChanges changes) {
+    public MembershipWatch(
+            MemberFile memberFile,
+            ClusterFolder folder,
+            Network network,
+            Admission admission,
+            Roster roster,
+            RosterChanges changes) {
         this.memberFile = memberFile;
         this.folder = folder;
-this.network = network;
-this.admission = admission;
+        this.network = network;
+        this.admission = admission;
         this.roster = roster;
         this.changes = changes;
         this.name = memberFile.self().name();

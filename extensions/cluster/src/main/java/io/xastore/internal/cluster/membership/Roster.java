@@ -1,20 +1,15 @@
 package io.xastore.internal.cluster.membership;
 
-import io.xastore.internal.statement.Membership;
 import io.xastore.internal.cluster.ratis.Network;
-
-import io.xastore.internal.settings.PeerAddress;
-import io.xastore.internal.store.Cluster;
+import io.xastore.internal.statement.Membership;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
 import org.apache.ratis.protocol.RaftPeer;
-import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
 
 /** Who is in the cluster, as this member's Ratis knows it. */
@@ -27,9 +22,10 @@ public final class Roster {
         this.division = division;
     }
 
-
     List<RaftPeer> all() {
-        return Network.membersOf(division.getRaftConf()).stream().map(Network::peerOf).toList();
+        return Network.membersOf(division.getRaftConf()).stream()
+                .map(Network::peerOf)
+                .toList();
     }
 
     List<RaftPeer> others() {

@@ -1,12 +1,10 @@
 package io.xastore.internal.cluster.membership;
 
-import io.xastore.internal.statement.Membership;
-import io.xastore.internal.cluster.ratis.Network;
-
 import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.cluster.ratis.Network;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.PeerAddress;
-import io.xastore.internal.store.Cluster;
+import io.xastore.internal.statement.Membership;
 import java.io.IOException;
 import java.util.Comparator;
 import java.util.List;
@@ -70,7 +68,8 @@ public final class RosterChanges {
      */
     private List<RaftPeer> runningMajorityOf(List<RaftPeer> voters, String dropped) {
         List<RaftPeer> silent = voters.stream()
-                .filter(voter -> !isSelf(voter) && ClusterReport.at(voter, network).isEmpty())
+                .filter(voter ->
+                        !isSelf(voter) && ClusterReport.at(voter, network).isEmpty())
                 .toList();
         if (2 * silent.size() >= voters.size()) {
             throw ErrorCode.BAD_MEMBER.exception("Dropping member " + dropped

@@ -18,7 +18,6 @@ import java.util.UUID;
  * @param requests encoded, by their numbers within the run, in order
  */
 public record Batch(String member, UUID run, long after, Map<Long, byte[]> requests) {
-    
 
     public ByteBuffer encode() {
         return new Encoder(requests.values().stream()

@@ -1,8 +1,7 @@
 package io.xastore.internal.cluster.protocol;
 
-import io.xastore.internal.cluster.ratis.Workers;
 import io.xastore.internal.cluster.ratis.Network;
-
+import io.xastore.internal.cluster.ratis.Workers;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;

@@ -1,29 +1,26 @@
 package io.xastore.internal.cluster.protocol;
 
-import org.jspecify.annotations.Nullable;
-import io.xastore.internal.commit.Committer;
-
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.Decoder;
 import io.xastore.internal.bytes.Encoder;
 import io.xastore.internal.bytes.Key;
+import io.xastore.internal.commit.Committer;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.event.BranchState;
+import io.xastore.internal.event.Event;
+import io.xastore.internal.event.InDoubt;
 import io.xastore.internal.lock.Lock;
 import io.xastore.internal.lock.Locks;
 import io.xastore.internal.lock.Owner;
-import io.xastore.internal.event.BranchId;
-import io.xastore.internal.event.BranchState;
-import io.xastore.internal.xa.Branches;
 import io.xastore.internal.transaction.Catalogue;
-import io.xastore.internal.store.Cluster;
-import io.xastore.internal.event.Event;
-import io.xastore.internal.event.InDoubt;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decides, in the order of the cluster's log, which proposals become events. For one thread at a time.
@@ -51,7 +48,8 @@ public final class Certifier {
     }
 
     /** Starts from a store as it is, whose branches in doubt count as one member's. */
-    public static Certifier startingAt(long sequence, Collection<String> tables, List<InDoubt> branches, String member) {
+    public static Certifier startingAt(
+            long sequence, Collection<String> tables, List<InDoubt> branches, String member) {
         Certifier certifier = new Certifier(sequence, tables, new RecentWrites(sequence));
         branches.forEach(branch -> certifier.promise(branch, member));
         return certifier;
@@ -151,7 +149,7 @@ public final class Certifier {
                                 xid, heuristic, branch.prepare().writes())
                         : new Event.RollbackPrepared(xid, heuristic),
                 branch);
-}
+    }
 
     private Verdict forget(Event.Forget forget) {
         if (promiseOf(forget.xid()).branch.state() == BranchState.PREPARED) {

@@ -1,15 +1,12 @@
 package io.xastore.internal.cluster.protocol;
 
+import io.xastore.StoreException;
 import io.xastore.internal.cluster.ratis.LogFile;
 import io.xastore.internal.cluster.ratis.Trees;
-
-import io.xastore.StoreException;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.disk.Permissions;
 import io.xastore.internal.error.ErrorCode;
-import io.xastore.internal.store.Cluster;
-import io.xastore.internal.recovery.Copies;
 import io.xastore.internal.recovery.Environment;
 import io.xastore.internal.recovery.StoreFiles;
 import io.xastore.internal.recovery.Verification;
@@ -118,7 +115,6 @@ public final class ClusterFolder {
             Trees.delete(drafts());
         }
     }
-
 
     /** Deletes the snapshots that stopped arriving, which are all but the newest. */
     void sweepDrafts() throws IOException {

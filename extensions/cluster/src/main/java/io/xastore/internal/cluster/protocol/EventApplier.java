@@ -1,16 +1,15 @@
 package io.xastore.internal.cluster.protocol;
 
 import io.xastore.internal.commit.LogCommitter;
-import io.xastore.internal.transaction.Transactions;
-import io.xastore.internal.event.Event;
-import io.xastore.internal.xa.Branches;
-import io.xastore.internal.recovery.CommittedState;
-import io.xastore.internal.event.InDoubt;
-import io.xastore.internal.xa.Branch;
-import io.xastore.internal.transaction.Transaction;
-import io.xastore.internal.event.BranchId;
 import io.xastore.internal.commit.LoggedEvent;
-
+import io.xastore.internal.event.BranchId;
+import io.xastore.internal.event.Event;
+import io.xastore.internal.event.InDoubt;
+import io.xastore.internal.recovery.CommittedState;
+import io.xastore.internal.transaction.Transaction;
+import io.xastore.internal.transaction.Transactions;
+import io.xastore.internal.xa.Branch;
+import io.xastore.internal.xa.Branches;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -47,17 +46,17 @@ public final class EventApplier {
     }
 
     private final LogCommitter log;
-private final CommittedState state;
-private final Transactions transactions;
+    private final CommittedState state;
+    private final Transactions transactions;
 
     /** The holders of the prepared branches' locks. Used by the log's leader alone. */
     private final Map<BranchId, Transaction> prepared = new HashMap<>();
 
     /** Takes charge of the prepared branches of an engine that has just opened. */
     public EventApplier(LogCommitter log, CommittedState state, Transactions transactions, Branches branches) {
-this.log = log;
-this.state = state;
-this.transactions = transactions;
+        this.log = log;
+        this.state = state;
+        this.transactions = transactions;
         for (Branch branch : branches.list()) {
             if (branch.transaction().surrender()) {
                 prepared.put(branch.xid(), branch.transaction());

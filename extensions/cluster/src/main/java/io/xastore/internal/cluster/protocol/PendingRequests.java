@@ -1,7 +1,6 @@
 package io.xastore.internal.cluster.protocol;
 
 import io.xastore.internal.cluster.ratis.RatisSettings;
-
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.settings.Setting;

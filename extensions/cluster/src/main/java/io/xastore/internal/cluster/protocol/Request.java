@@ -2,9 +2,9 @@ package io.xastore.internal.cluster.protocol;
 
 import io.xastore.internal.bytes.Decoder;
 import io.xastore.internal.bytes.Encoder;
-import io.xastore.internal.lock.Lock;
 import io.xastore.internal.event.Event;
 import io.xastore.internal.event.EventFormat;
+import io.xastore.internal.lock.Lock;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -1,13 +1,10 @@
 package io.xastore.internal.cluster.protocol;
 
-import java.util.UUID;
 import io.xastore.internal.cluster.ratis.Trees;
-
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.recovery.Copies;
-import io.xastore.internal.store.Engine;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -15,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import org.apache.ratis.server.protocol.TermIndex;
@@ -39,7 +37,7 @@ public final class Snapshots implements StateMachineStorage {
     private static final long GRACE_NANOS_A_BYTE = 100;
 
     private final Copies copies;
-private final UUID storeId;
+    private final UUID storeId;
     private final ClusterFolder folder;
 
     private final Set<Snapshot> copied = ConcurrentHashMap.newKeySet();
@@ -47,7 +45,7 @@ private final UUID storeId;
 
     public Snapshots(Copies copies, UUID storeId, ClusterFolder folder, @Nullable SavedState saved) {
         this.copies = copies;
-this.storeId = storeId;
+        this.storeId = storeId;
         this.folder = folder;
 
         this.latest = saved == null ? null : new Snapshot(saved);

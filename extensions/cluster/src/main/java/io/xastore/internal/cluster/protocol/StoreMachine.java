@@ -1,14 +1,12 @@
 package io.xastore.internal.cluster.protocol;
 
+import io.xastore.internal.bytes.Encoder;
+import io.xastore.internal.cluster.ratis.Network;
 import io.xastore.internal.cluster.ratis.RatisSettings;
 import io.xastore.internal.cluster.ratis.StoppingMachine;
 import io.xastore.internal.error.Health;
-import io.xastore.internal.cluster.ratis.Network;
-import io.xastore.internal.settings.Settings;
-
-import io.xastore.internal.bytes.Encoder;
 import io.xastore.internal.settings.PeerAddress;
-import io.xastore.internal.store.Engine;
+import io.xastore.internal.settings.Settings;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -45,7 +43,7 @@ public final class StoreMachine extends BaseStateMachine implements StoppingMach
     private static final CompletableFuture<Message> DONE = CompletableFuture.completedFuture(Message.EMPTY);
 
     private final Health health;
-private final Settings settings;
+    private final Settings settings;
     private final EventApplier applier;
     private final SharedState state;
     private final PendingRequests requests;
@@ -55,10 +53,16 @@ private final Settings settings;
     private volatile boolean paused;
     private volatile long lastDropIndex = -1;
 
-    public StoreMachine(Health health, Settings settings, EventApplier applier, SharedState state, PendingRequests requests, Snapshots snapshots) {
+    public StoreMachine(
+            Health health,
+            Settings settings,
+            EventApplier applier,
+            SharedState state,
+            PendingRequests requests,
+            Snapshots snapshots) {
         this.health = health;
-this.settings = settings;
-this.applier = applier;
+        this.settings = settings;
+        this.applier = applier;
         this.state = state;
         this.requests = requests;
         this.snapshots = snapshots;
@@ -66,7 +70,7 @@ this.applier = applier;
     }
 
     @Override
-public boolean isRunning() {
+    public boolean isRunning() {
         return health.isRunning();
     }
 

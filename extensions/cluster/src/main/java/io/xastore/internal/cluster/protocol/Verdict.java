@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
  * @param accepted the event that it gave rise to, if any
  * @param refusal null if it was granted
  */
-public record Verdict(EventApplier.@Nullable Accepted accepted, @Nullable StoreException refusal) {
+public record Verdict(
+        EventApplier.@Nullable Accepted accepted, @Nullable StoreException refusal) {
     public static final Verdict GRANTED = new Verdict(null, null);
 
     static Verdict refused(StoreException reason) {

@@ -1,7 +1,6 @@
 package io.xastore.internal.cluster.ratis;
 
 import io.xastore.internal.jvm.Log;
-
 import java.io.IOException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -56,7 +55,7 @@ final class GuardedAppender extends GrpcLogAppender {
             if (!super.isRunning()) {
                 throw e;
             }
-            Log.info( "Starting " + this + " again, after " + e);
+            Log.info("Starting " + this + " again, after " + e);
             // A joiner would get no other, and then pass for up to date. So its join is left to time out, and it asks
             // again.
             do {

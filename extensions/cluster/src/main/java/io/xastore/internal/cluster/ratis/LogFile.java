@@ -2,7 +2,6 @@ package io.xastore.internal.cluster.ratis;
 
 import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
-
 import java.io.IOException;
 import java.nio.channels.AsynchronousFileChannel;
 import java.nio.file.Files;
@@ -146,5 +145,4 @@ public final class LogFile {
                         + " and start it with an empty directory. The cause: " + cause,
                 cause);
     }
-
 }

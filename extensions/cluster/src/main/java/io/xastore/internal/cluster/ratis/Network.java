@@ -1,7 +1,5 @@
 package io.xastore.internal.cluster.ratis;
 
-import java.util.stream.Stream;
-
 import io.xastore.StoreException;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.error.ErrorCode;
@@ -17,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.apache.ratis.client.RaftClientRpc;
 import org.apache.ratis.conf.Parameters;
 import org.apache.ratis.conf.RaftProperties;
@@ -30,8 +29,8 @@ import org.apache.ratis.protocol.RaftClientRequest;
 import org.apache.ratis.protocol.RaftGroup;
 import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.protocol.RaftPeerId;
-import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.RaftConfiguration;
+import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.RaftServerConfigKeys;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.util.ExitUtils;
@@ -183,5 +182,4 @@ public final class Network {
                                 peer.getId().toString(), peer.getAddress(), role == RaftPeerRole.LISTENER)))
                 .toList();
     }
-
 }

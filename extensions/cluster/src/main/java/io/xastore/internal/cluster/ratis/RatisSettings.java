@@ -14,8 +14,8 @@ import org.apache.ratis.util.TimeDuration;
 public final class RatisSettings {
     private static final int MEGABYTE = 1 << 20;
 
-/** The most that an entry of the log may hold, and so the limit of one transaction. */
-public static final int MAX_ENTRY_SIZE = 20 * MEGABYTE;
+    /** The most that an entry of the log may hold, and so the limit of one transaction. */
+    public static final int MAX_ENTRY_SIZE = 20 * MEGABYTE;
 
     private RatisSettings() {}
 

@@ -36,7 +36,9 @@ final class RequestGuard implements InvocationHandler {
 
     static RaftServer before(RaftServer server, ServerIdentity identity) {
         return (RaftServer) Proxy.newProxyInstance(
-                RaftServer.class.getClassLoader(), new Class<?>[] {RaftServer.class}, new RequestGuard(server, identity));
+                RaftServer.class.getClassLoader(),
+                new Class<?>[] {RaftServer.class},
+                new RequestGuard(server, identity));
     }
 
     @Override

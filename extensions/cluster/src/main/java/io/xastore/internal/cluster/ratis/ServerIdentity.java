@@ -1,7 +1,6 @@
 package io.xastore.internal.cluster.ratis;
 
 import io.xastore.internal.settings.PeerAddress;
-
 import org.apache.ratis.protocol.RaftGroup;
 
 /**

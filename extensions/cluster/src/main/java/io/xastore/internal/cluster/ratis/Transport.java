@@ -26,7 +26,8 @@ public final class Transport implements RpcType {
         return new GrpcFactory(parameters) {
             @Override
             public GrpcServices newRaftServerRpc(RaftServer server) {
-                return super.newRaftServerRpc(RequestGuard.before(server, parameters.getNonNull(IDENTITY, ServerIdentity.class)));
+                return super.newRaftServerRpc(
+                        RequestGuard.before(server, parameters.getNonNull(IDENTITY, ServerIdentity.class)));
             }
 
             @Override

@@ -24,7 +24,7 @@ import org.jline.terminal.TerminalBuilder;
 import org.jspecify.annotations.Nullable;
 
 /** The interactive shell: editing, history, completion, and statements over several lines. */
-final class Prompt {
+record Prompt(Target target, Consumer<Splitter.Piece> runner) {
     private static final String WORDS =
             "SELECT FROM WHERE AND BETWEEN LIKE ORDER BY DESC LIMIT COUNT(*) FOR UPDATE INSERT REPLACE"
                     + " INTO VALUES DELETE SET CREATE DROP TRUNCATE TABLE PRIMARY KEY BEGIN COMMIT ROLLBACK XA START END PREPARE RECOVER"
@@ -35,14 +35,6 @@ final class Prompt {
               SHOW TABLES;  SELECT * FROM t WHERE k >= 1 LIMIT 10;  SHOW STATUS;  BACKUP TO 'directory';""";
     private static final Pattern EXIT = Pattern.compile("(?i)\\s*(exit|quit|\\\\q);?\\s*");
     private static final Pattern ASKING = Pattern.compile("(?i)\\s*(help|\\?);?\\s*");
-
-    private final Target target;
-    private final Consumer<Splitter.Piece> runner;
-
-    Prompt(Target target, Consumer<Splitter.Piece> runner) {
-        this.target = target;
-        this.runner = runner;
-    }
 
     void run() throws IOException {
         try (Terminal terminal =

@@ -11,16 +11,8 @@ import java.util.List;
  * Runs a delivery on one of the server's threads, for as long as its bean is deployed. It says so in a hint, or it
  * would occupy a thread of the pool that the server keeps for every adapter's short work.
  */
-final class DeliveryWork implements Work, WorkContextProvider {
+record DeliveryWork(Delivery delivery, String subscription) implements Work, WorkContextProvider {
     private static final long serialVersionUID = 1L;
-
-    private final transient Delivery delivery;
-    private final String subscription;
-
-    DeliveryWork(Delivery delivery, String subscription) {
-        this.delivery = delivery;
-        this.subscription = subscription;
-    }
 
     @Override
     public void run() {

@@ -28,9 +28,10 @@ public final class XaStoreConnection extends Connection {
         }
     }
 
-    void moveTo(XaStoreManagedConnection newOwner) {
+    void moveTo(XaStoreManagedConnection newOwner, Backend newBackend) {
         owner.remove(this);
         owner = newOwner;
+        backend = newBackend;
     }
 
     @Override

@@ -201,7 +201,7 @@ final class XaStoreManagedConnection implements ManagedConnection, LazyEnlistabl
         if (!(connection instanceof XaStoreConnection handle)) {
             throw new ResourceException("Only a connection of this xastore deployment can be associated.");
         }
-        handle.moveTo(this);
+        handle.moveTo(this, store.backend());
         handles.add(handle);
     }
 

@@ -11,7 +11,6 @@ import io.xastore.Table;
 import io.xastore.internal.binlog.LogCursor;
 import io.xastore.internal.event.BranchState;
 import io.xastore.internal.event.InDoubt;
-import io.xastore.internal.session.StoreXaResource;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.store.Engine;
 import io.xastore.testing.MovableClock;
@@ -21,6 +20,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
 /** An engine without background threads, so that a seed fixes every disk operation. */
@@ -32,9 +32,7 @@ final class BareStore implements AutoCloseable {
     BareStore(SimulatedDisk disk, Map<String, String> settings) throws IOException {
         engine = Engine.open(TestStore.environment(disk, settings, new MovableClock()), TestStore.UNSUPERVISED);
         session = Engine.backendOf(() -> engine)
-                .connect(
-                        engine.settings.with(Setting.LOCK_WAIT_TIMEOUT_MILLIS, "0"),
-                        StoreXaResource.Recovering.PLAINLY);
+                .connect(engine.settings.with(Setting.LOCK_WAIT_TIMEOUT_MILLIS, "0"), Supplier::get);
     }
 
     Table<Integer, String> table(String name) {

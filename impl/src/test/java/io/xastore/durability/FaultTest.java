@@ -22,7 +22,6 @@ import io.xastore.Table;
 import io.xastore.internal.binlog.LogCursor;
 import io.xastore.internal.event.Event;
 import io.xastore.internal.event.EventFormat;
-import io.xastore.internal.session.StoreXaResource;
 import io.xastore.internal.store.Engine;
 import io.xastore.testing.CapturedLog;
 import io.xastore.testing.SimulatedDisk;
@@ -37,6 +36,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.Xid;
@@ -245,7 +245,7 @@ class FaultTest {
                 TestStore.environment(new SimulatedDisk(), Map.of("writeBufferSize", "1KB"), store.clock), () -> {
                     throw new OutOfMemoryError("unable to create native thread");
                 });
-        Session own = Engine.backendOf(() -> engine).connect(engine.settings, StoreXaResource.Recovering.PLAINLY);
+        Session own = Engine.backendOf(() -> engine).connect(engine.settings, Supplier::get);
         for (int round = 0; round < 20; round++) {
             own.xaResource().commit(prepared(own, "x", () -> numbers(own).merge(1, 1, Integer::sum)), false);
         }

@@ -72,7 +72,7 @@ public final class FileFuzzer {
             new GroupCommit(writer, StoreClock.SYSTEM, null).append(new GroupCommit.Entry() {
 
                 @Override
-                protected Payload payload(long firstSequenceOfSegment) {
+                protected Payload payload(long firstSequenceInReach) {
                     return Payload.of(ByteBuffer.wrap(payload));
                 }
 

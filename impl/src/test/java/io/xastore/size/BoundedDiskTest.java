@@ -11,7 +11,6 @@ import io.xastore.Range;
 import io.xastore.Session;
 import io.xastore.Table;
 import io.xastore.internal.recovery.Checkpoint;
-import io.xastore.internal.session.StoreXaResource;
 import io.xastore.internal.store.Engine;
 import io.xastore.testing.SimulatedDisk;
 import io.xastore.testing.TestStore;
@@ -21,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CountDownLatch;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import javax.transaction.xa.Xid;
@@ -119,14 +119,14 @@ class BoundedDiskTest {
             Threads.until(
                     "the writer to wait",
                     () -> Stream.of(writer.thread().getStackTrace())
-                            .anyMatch(frame -> frame.getMethodName().equals("awaitRoomInBuffer")));
+                            .anyMatch(frame -> frame.getMethodName().equals("makeRoomInBuffer")));
             assertThat(store.engine().state.sequence()).isLessThan(twoBuffers);
             Engine afterCrash = Engine.open(
                     TestStore.environment(
                             store.disk().afterPowerCut(1), Map.of("writeBufferSize", "512KB"), store.clock),
                     TestStore.UNSUPERVISED);
             assertThat(Engine.backendOf(() -> afterCrash)
-                            .connect(afterCrash.settings, StoreXaResource.Recovering.PLAINLY)
+                            .connect(afterCrash.settings, Supplier::get)
                             .execute("SHOW STATUS")
                             .rows())
                     .as("reopening waits for no checkpoint")

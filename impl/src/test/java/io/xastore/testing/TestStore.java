@@ -11,7 +11,6 @@ import io.xastore.Table;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.recovery.Environment;
-import io.xastore.internal.session.StoreXaResource;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.mvstore.MvStoreProvider;
@@ -24,6 +23,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
@@ -74,8 +74,7 @@ public final class TestStore implements AfterEachCallback, AutoCloseable {
 
     /** Returns a session that differs from the others in one setting. */
     public Session connect(Setting setting, Object value) {
-        return store().backend()
-                .connect(store().settings().with(setting, value.toString()), StoreXaResource.Recovering.PLAINLY);
+        return store().backend().connect(store().settings().with(setting, value.toString()), Supplier::get);
     }
 
     /** Returns a session whose calls fail with 1205 where they would wait. */

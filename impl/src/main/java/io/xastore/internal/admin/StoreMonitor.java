@@ -4,8 +4,6 @@ import io.xastore.internal.feed.Subscriber;
 import io.xastore.internal.jvm.Log;
 import io.xastore.internal.statement.Membership;
 import io.xastore.internal.statement.VitalSigns;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.lang.management.ManagementFactory;
 import java.util.List;
 import java.util.function.Supplier;
@@ -13,18 +11,18 @@ import javax.management.JMException;
 import javax.management.ObjectName;
 
 /** The MXBean of one store. It also answers while the store is stopped, with the last engine's figures. */
-public final class StoreMonitor implements StoreMXBean {
-    private final Supplier<VitalSigns> signs;
+public final class StoreMonitor extends VitalSigns implements StoreMXBean {
+
     private final Supplier<String> failure;
     private final Supplier<List<Subscriber.State>> subscriptions;
     private final Supplier<List<Membership.MemberState>> members;
 
     public StoreMonitor(
-            Supplier<VitalSigns> signs,
+            Supplier<Parts> parts,
             Supplier<String> failure,
             Supplier<List<Subscriber.State>> subscriptions,
             Supplier<List<Membership.MemberState>> members) {
-        this.signs = signs;
+        super(parts);
         this.failure = failure;
         this.subscriptions = subscriptions;
         this.members = members;
@@ -58,60 +56,6 @@ public final class StoreMonitor implements StoreMXBean {
     @Override
     public String getFailure() {
         return failure.get();
-    }
-
-    @Override
-    public String getLastGtid() {
-        return signs.get().lastGtid().toString();
-    }
-
-    @Override
-    public long getCommits() {
-        return signs.get().commits();
-    }
-
-    @Override
-    public long getRollbacks() {
-        return signs.get().rollbacks();
-    }
-
-    @Override
-    public long getFlushes() {
-        return signs.get().flushes();
-    }
-
-    @Override
-    public double getAverageGroupSize() {
-        return signs.get().averageGroupSize();
-    }
-
-    @Override
-    public long getLockWaits() {
-        return signs.get().lockWaits();
-    }
-
-    @Override
-    public long getDeadlocks() {
-        return signs.get().deadlocks();
-    }
-
-    @Override
-    public long getBranchesInDoubt() {
-        return signs.get().branchesInDoubt();
-    }
-
-    @Override
-    public long getOldestInDoubtSeconds() {
-        return signs.get().oldestInDoubtSeconds();
-    }
-
-    @Override
-    public long getLogSizeBytes() {
-        try {
-            return signs.get().logSizeBytes();
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
     }
 
     @Override

@@ -32,7 +32,7 @@ public final class GroupCommit {
         private long sequence;
 
         /** Returns the bytes to log, given the first sequence of their segment. */
-        protected abstract Payload payload(long firstSequenceOfSegment);
+        protected abstract Payload payload(long firstSequenceInReach);
 
         /** Called in log order, once the entry is durable. */
         protected abstract void apply(long sequence, long timeMillis);
@@ -62,7 +62,7 @@ public final class GroupCommit {
         }
 
         @Override
-        protected Payload payload(long firstSequenceOfSegment) {
+        protected Payload payload(long firstSequenceInReach) {
             throw new IllegalStateException("A rotation is not written");
         }
 
@@ -234,7 +234,7 @@ public final class GroupCommit {
     }
 
     private void write(List<Entry> group) throws IOException {
-        long firstSequenceOfSegment = writer.firstSequenceInReach();
+        long firstSequenceInReach = writer.firstSequenceInReach();
         long timeMillis = clock.millis();
 
         int applied = 0;
@@ -243,7 +243,7 @@ public final class GroupCommit {
             if (entry instanceof Rotation) {
                 continue;
             }
-            Payload payload = entry.payload(firstSequenceOfSegment);
+            Payload payload = entry.payload(firstSequenceInReach);
             if (!writer.hasRoomFor(payload)) {
                 flushAndApply(group.subList(applied, index), timeMillis);
                 applied = index;

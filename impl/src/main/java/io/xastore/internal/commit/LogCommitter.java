@@ -63,11 +63,11 @@ public final class LogCommitter implements Committer {
         if (event.writes().isEmpty()) {
             return append(entry);
         } else if (entry.size() < LARGE_COMMIT) {
-            housekeeping.awaitRoomInBuffer(0);
+            housekeeping.makeRoomInBuffer(0);
             return append(entry);
         }
         try (var ignored = largeCommits.hold()) {
-            housekeeping.awaitRoomInBuffer(entry.size());
+            housekeeping.makeRoomInBuffer(entry.size());
             return append(entry);
         }
     }
@@ -82,7 +82,7 @@ public final class LogCommitter implements Committer {
     public void appendAll(List<LoggedEvent> entries) {
         health.checkRunning();
         try {
-            housekeeping.awaitRoomInBuffer(0);
+            housekeeping.makeRoomInBuffer(0);
             housekeeping.awaitMemory(() -> 0);
         } catch (StoreException e) {
             health.fail(e);

@@ -24,9 +24,9 @@ public class LoggedEvent extends GroupCommit.Entry {
     }
 
     @Override
-    protected Payload payload(long firstSequenceOfSegment) {
+    protected Payload payload(long firstSequenceInReach) {
         if (decided != null
-                && decided.sequence() < firstSequenceOfSegment
+                && decided.sequence() < firstSequenceInReach
                 && event instanceof Event.CommitPrepared commit) {
             payload = EventFormat.payloadOf(new Event.CommitPrepared(
                     commit.xid(), commit.heuristic(), decided.prepare().writes()));

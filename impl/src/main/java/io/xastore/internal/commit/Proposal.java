@@ -12,13 +12,13 @@ import org.jspecify.annotations.Nullable;
  * @param event null to have the reads checked, and nothing logged
  * @param reads gives the locks that it relies on, besides the event's own
  * @param basis the last event that was applied while it still held all those locks
- * @param origin the transaction that holds them
+ * @param holder the transaction that holds them
  */
 public record Proposal(
         @Nullable Event event,
         Supplier<List<Lock>> reads,
         long basis,
-        @Nullable Object origin) {
+        @Nullable Object holder) {
     /** Proposes an event that no transaction has worked towards. */
     public Proposal(Event event, long basis) {
         this(event, List::of, basis, null);

@@ -130,6 +130,8 @@ public final class CommittedState {
                 tables.define(drop.name(), null);
             } else if (event instanceof Event.TruncateTable truncate) {
                 tables.define(truncate.name(), tables.require(truncate.name()).withId(eventSequence));
+            } else {
+                throw new IllegalStateException("Nothing applies " + event.getClass());
             }
             backlog.addAndGet(weight);
             sequence = eventSequence;

@@ -178,7 +178,7 @@ public final class Housekeeping {
      *
      * @param size of the commit, or zero if it is small beside the buffer's margin
      */
-    public void awaitRoomInBuffer(long size) {
+    public void makeRoomInBuffer(long size) {
         checkpointIfDue(() -> state.backlog() > 0 && state.backlog() + size >= fullBufferSize);
     }
 

@@ -37,7 +37,7 @@ import org.jspecify.annotations.Nullable;
  */
 public abstract class Connection implements StoreConnection {
     private final Mutex mutex = new Mutex();
-    private final Backend backend;
+    protected volatile Backend backend;
     private final String defaultEngine;
     private final TemporaryTables temporaryTables = new TemporaryTables();
     private volatile Access access;

@@ -30,8 +30,6 @@ import javax.transaction.xa.Xid;
 public final class StoreXaResource implements XAResource {
     /** What a store does for a manager that is recovering. */
     public interface Recovering {
-        /** Asks once, and lets any branch be rolled back. */
-        Recovering PLAINLY = Supplier::get;
 
         /** Returns the branches in doubt, however long it takes to get them. */
         List<BranchId> scan(Supplier<List<BranchId>> asking);

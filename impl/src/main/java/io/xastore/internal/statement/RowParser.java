@@ -13,7 +13,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Parses the statements that read and write rows. */
-final class RowParser {
+record RowParser(Tokens tokens) {
     private static final List<Map.Entry<String, Operator>> OPERATORS = List.of(
             Map.entry("=", Operator.EQUAL),
             Map.entry("<>", Operator.NOT_EQUAL),
@@ -29,12 +29,6 @@ final class RowParser {
 
     /** The first row of a result may have any size, so this is what bounds it. */
     private static final int MAX_COLUMNS = 4;
-
-    private final Tokens tokens;
-
-    RowParser(Tokens tokens) {
-        this.tokens = tokens;
-    }
 
     /** Returns null if the statement is of another kind. */
     @Nullable

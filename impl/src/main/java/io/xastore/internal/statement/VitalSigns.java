@@ -4,12 +4,12 @@ import io.xastore.StoreException;
 import io.xastore.internal.binlog.GroupCommit;
 import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.event.BranchState;
-import io.xastore.internal.event.Gtid;
 import io.xastore.internal.event.InDoubt;
 import io.xastore.internal.lock.Locks;
 import io.xastore.internal.recovery.CommittedState;
 import io.xastore.internal.transaction.Transactions;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.LongSupplier;
@@ -17,49 +17,61 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** An engine's figures, each worked out when it is asked for. Counts begin when it opens, and so again after a failure. */
-public record VitalSigns(
-        CommittedState state,
-        Transactions transactions,
-        GroupCommit log,
-        Locks locks,
-        Segments segments,
-        LongSupplier checkpointed,
-        Supplier<@Nullable StoreException> obstacle) {
-    public Gtid lastGtid() {
-        return state.gtid(state.sequence());
+public class VitalSigns {
+    /** What the figures are read from. */
+    public record Parts(
+            CommittedState state,
+            Transactions transactions,
+            GroupCommit log,
+            Locks locks,
+            Segments segments,
+            LongSupplier checkpointed,
+            Supplier<@Nullable StoreException> obstacle) {}
+
+    private final Supplier<Parts> parts;
+
+    public VitalSigns(Supplier<Parts> parts) {
+        this.parts = parts;
     }
 
-    public long commits() {
-        return transactions.commits();
+    public String getLastGtid() {
+        CommittedState state = parts.get().state;
+        return state.gtid(state.sequence()).toString();
     }
 
-    public long rollbacks() {
-        return transactions.rollbacks();
+    public long getCommits() {
+        return parts.get().transactions.commits();
     }
 
-    public long flushes() {
-        return log.flushes();
+    public long getRollbacks() {
+        return parts.get().transactions.rollbacks();
     }
 
-    public double averageGroupSize() {
+    public long getFlushes() {
+        return parts.get().log.flushes();
+    }
+
+    public double getAverageGroupSize() {
+        GroupCommit log = parts.get().log;
         return Math.round(100.0 * log.entries() / Math.max(1, log.flushes())) / 100.0;
     }
 
-    public long lockWaits() {
-        return locks.waits();
+    public long getLockWaits() {
+        return parts.get().locks.waits();
     }
 
-    public long deadlocks() {
-        return locks.deadlocks();
+    public long getDeadlocks() {
+        return parts.get().locks.deadlocks();
     }
 
-    public long branchesInDoubt() {
-        return state.inDoubt().stream()
+    public long getBranchesInDoubt() {
+        return parts.get().state.inDoubt().stream()
                 .filter(branch -> branch.state() == BranchState.PREPARED)
                 .count();
     }
 
-    public long oldestInDoubtSeconds() {
+    public long getOldestInDoubtSeconds() {
+        CommittedState state = parts.get().state;
         return state.inDoubt().stream()
                 .map(InDoubt::xid)
                 .mapToLong(state::secondsPrepared)
@@ -67,25 +79,31 @@ public record VitalSigns(
                 .orElse(0);
     }
 
-    public long logSizeBytes() throws IOException {
-        return segments.totalSize();
+    public long getLogSizeBytes() {
+        try {
+            return parts.get().segments.totalSize();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 
     /** Returns the figures under the names that SHOW STATUS gives them. */
     Map<String, Object> byName() throws IOException {
         Map<String, Object> figures = new LinkedHashMap<>();
-        figures.put("Last_gtid", lastGtid());
-        figures.put("Checkpoint_gtid", state.gtid(checkpointed.getAsLong()));
-        figures.put("Commits", commits());
-        figures.put("Rollbacks", rollbacks());
-        figures.put("Flushes", flushes());
-        figures.put("Average_group_size", averageGroupSize());
-        figures.put("Lock_waits", lockWaits());
-        figures.put("Deadlocks", deadlocks());
-        figures.put("Branches_in_doubt", branchesInDoubt());
-        figures.put("Oldest_in_doubt_seconds", oldestInDoubtSeconds());
-        figures.put("Log_size_bytes", logSizeBytes());
-        StoreException failure = obstacle.get();
+        figures.put("Last_gtid", getLastGtid());
+        figures.put(
+                "Checkpoint_gtid",
+                parts.get().state.gtid(parts.get().checkpointed.getAsLong()));
+        figures.put("Commits", getCommits());
+        figures.put("Rollbacks", getRollbacks());
+        figures.put("Flushes", getFlushes());
+        figures.put("Average_group_size", getAverageGroupSize());
+        figures.put("Lock_waits", getLockWaits());
+        figures.put("Deadlocks", getDeadlocks());
+        figures.put("Branches_in_doubt", getBranchesInDoubt());
+        figures.put("Oldest_in_doubt_seconds", getOldestInDoubtSeconds());
+        figures.put("Log_size_bytes", parts.get().segments.totalSize());
+        StoreException failure = parts.get().obstacle.get();
         if (failure != null) {
             figures.put("Failure", String.valueOf(failure.getMessage()));
         }

@@ -62,7 +62,7 @@ public final class Engine {
     public final GroupCommit log;
     final ChosenCommitter committer;
     final FileWatch fileWatch;
-    final VitalSigns vitalSigns;
+    final VitalSigns.Parts figures;
 
     private final Supervisor supervisor;
     private final Checkpointer checkpointer;
@@ -102,8 +102,8 @@ public final class Engine {
         subscriptions = new Subscriptions(positions, subscribers, committer, state, segments, retention);
         source = new Source(positions, subscribers, committer, state, segments, health, settings.writeBufferSize());
 
-        vitalSigns =
-                new VitalSigns(state, transactions, log, locks, segments, this::checkpointSequence, this::obstacle);
+        figures = new VitalSigns.Parts(
+                state, transactions, log, locks, segments, this::checkpointSequence, this::obstacle);
         LogStatements logStatements = new LogStatements(segments, state, retention, housekeeping, localLog, settings);
         administration = new AdministrationStatements(
                 committer,
@@ -116,7 +116,7 @@ public final class Engine {
                 subscriptions,
                 housekeeping,
                 copies,
-                vitalSigns,
+                new VitalSigns(() -> figures),
                 logStatements,
                 environment);
     }

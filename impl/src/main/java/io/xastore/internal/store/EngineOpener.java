@@ -11,8 +11,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ServiceLoader;
 
-/** Opens a directory's engine, at first and after each failure: by itself, or as a member of a cluster. */
-interface EngineOpener extends Closeable {
+/**
+ * Opens a directory's engine, at first and after each failure. The cluster extension offers one through the service loader, whose
+ * engines have {@linkplain Engine#join joined} their cluster. Each store has its own, and closes it after its last engine.
+ */
+public interface EngineOpener extends Closeable {
     Engine open(Environment environment, Supervisor supervisor) throws IOException;
 
     @Override
@@ -20,22 +23,12 @@ interface EngineOpener extends Closeable {
 
     static EngineOpener of(Path directory, Settings settings) {
         if (settings.isOn(Setting.CLUSTER_MEMBER)) {
-            Cluster.Provider provider = ServiceLoader.load(Cluster.Provider.class, Store.class.getClassLoader())
+            return ServiceLoader.load(EngineOpener.class, Store.class.getClassLoader())
                     .findFirst()
                     .orElseThrow(() -> ErrorCode.BAD_SETTING.exception(settings.describe(Setting.CLUSTER_MEMBER)
                             + " needs the cluster extension. Deploy xastore-full.rar in place of the plain rar, under"
                             + " the same name, or add xastore-cluster to the class path."));
-            return new EngineOpener() {
-                @Override
-                public Engine open(Environment environment, Supervisor supervisor) throws IOException {
-                    return provider.open(directory, environment, supervisor);
-                }
 
-                @Override
-                public void close() throws IOException {
-                    provider.close();
-                }
-            };
         } else if (Files.exists(directory.resolve(StoreFiles.MEMBER_FILE))) {
             throw ErrorCode.BAD_MEMBER.exception(
                     "The store in " + directory + " is a member of a cluster, and would"

@@ -8,6 +8,7 @@ import io.xastore.internal.event.BranchState;
 import io.xastore.internal.event.Event;
 import io.xastore.internal.event.InDoubt;
 import io.xastore.internal.jvm.Log;
+import io.xastore.internal.jvm.Mutex;
 import java.io.IOException;
 import java.util.HashSet;
 import java.util.List;
@@ -39,6 +40,10 @@ final class HeldBranches {
     private static final long REVIEW_NANOS = TimeUnit.SECONDS.toNanos(1);
 
     private final Disk disk;
+
+    /** Creating a file begins by deleting it, which must not undo another thread's note. */
+    private final Mutex noting = new Mutex();
+
     private volatile @Nullable String ownNote;
 
     /** The notes of owed commits that are not on the disk yet. */
@@ -84,8 +89,10 @@ final class HeldBranches {
     }
 
     private void create(String name) throws IOException {
-        if (!disk.list().contains(name)) {
-            disk.create(name).close();
+        try (var ignored = noting.hold()) {
+            if (!disk.list().contains(name)) {
+                disk.create(name).close();
+            }
         }
         disk.flushDirectory();
     }

@@ -145,7 +145,7 @@ public final class Store implements AutoCloseable {
 
     private StoreMonitor monitor() {
         return new StoreMonitor(
-                () -> keeper.latest().vitalSigns,
+                () -> keeper.latest().figures,
                 keeper::failure,
                 () -> whileRunning(engine -> engine.subscriptions.states()),
                 () -> whileRunning(engine -> engine.membership().members()));

@@ -422,6 +422,7 @@ public final class Transaction {
             phase = committed ? Phase.COMMITTED : Phase.ROLLED_BACK;
             shared.locks.release(owner);
             closeSnapshot();
+            sealedLocks = null;
             writes.clear();
             charge(-memory);
             shared.onEnd.accept(this);
@@ -430,7 +431,6 @@ public final class Transaction {
 
     void forgetWrites() {
         try (var ignored = mutex.hold()) {
-            sealedLocks = null;
             writes.clear();
         }
     }

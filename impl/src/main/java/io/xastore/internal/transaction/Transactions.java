@@ -76,6 +76,10 @@ public final class Transactions {
         return begin(xid, connection.get(Setting.TRANSACTION_TIMEOUT_SECONDS), clock.nanos());
     }
 
+    public Transaction beginWithoutTimeout(@Nullable BranchId xid) {
+        return begin(xid, Integer.MAX_VALUE, clock.nanos());
+    }
+
     public Transaction begin(@Nullable BranchId xid, long timeoutSeconds, long startNanos) {
         Transaction transaction =
                 new Transaction(shared, lastNumber.incrementAndGet(), xid, startNanos, timeoutSeconds);

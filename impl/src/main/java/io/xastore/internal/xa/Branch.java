@@ -49,7 +49,7 @@ public final class Branch {
     private volatile boolean bound;
 
     /** The connection that a prepared branch has not been detached from. */
-    private volatile @Nullable Worker keeper;
+    private volatile @Nullable Worker attachedTo;
 
     private volatile long finishedByThread = -1;
 
@@ -141,17 +141,17 @@ public final class Branch {
     void prepareAndKeepWith(@Nullable Worker worker) {
         try (var ignored = mutex.hold()) {
             expect(Call.PREPARE);
-            keeper = worker;
+            attachedTo = worker;
             prepare(Event.Origin.STATEMENT);
         }
     }
 
     void detach() {
-        keeper = null;
+        attachedTo = null;
     }
 
     boolean isKeptBy(@Nullable Worker worker) {
-        return keeper == worker && settled == BranchState.PREPARED;
+        return attachedTo == worker && settled == BranchState.PREPARED;
     }
 
     private boolean has(Status status) {
@@ -276,6 +276,7 @@ public final class Branch {
             } catch (StoreException e) {
                 throw asAnswer(e);
             } finally {
+                // A transaction that has committed stays so.
                 finish(false);
             }
         }

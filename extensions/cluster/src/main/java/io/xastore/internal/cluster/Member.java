@@ -168,7 +168,7 @@ final class Member implements Cluster {
             checkWritable();
         }
         return ask(new Request.Work(proposal.event(), proposal.reads().get(), proposal.basis()), (Transaction)
-                proposal.origin());
+                proposal.holder());
     }
 
     @Override

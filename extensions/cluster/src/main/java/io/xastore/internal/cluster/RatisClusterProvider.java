@@ -11,19 +11,20 @@ import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.recovery.Environment;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.settings.Setting;
-import io.xastore.internal.store.Cluster;
 import io.xastore.internal.store.Engine;
+import io.xastore.internal.store.EngineOpener;
 import io.xastore.internal.store.Supervisor;
 import java.io.IOException;
 import java.nio.file.Path;
 
 /** Opens a directory as a member, after putting in place any copy of the store that it has been sent. */
-public final class RatisClusterProvider implements Cluster.Provider {
+public final class RatisClusterProvider implements EngineOpener {
     private final Mutex mutex = new Mutex();
     private boolean acquired;
 
     @Override
-    public Engine open(Path directory, Environment environment, Supervisor supervisor) throws IOException {
+    public Engine open(Environment environment, Supervisor supervisor) throws IOException {
+        Path directory = Path.of(environment.disk().pathOf(""));
         try (var ignored = mutex.hold()) {
             if (!acquired) {
                 RatisStatics.acquire();

@@ -147,7 +147,7 @@ class ClusterSeamTest implements Cluster {
     @Override
     public long submit(Proposal proposal) {
         beforeAccepting.run();
-        return proposal.event() == null ? 0 : accept(proposal.event(), (Transaction) proposal.origin());
+        return proposal.event() == null ? 0 : accept(proposal.event(), (Transaction) proposal.holder());
     }
 
     @Override

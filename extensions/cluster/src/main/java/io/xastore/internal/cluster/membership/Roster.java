@@ -13,14 +13,8 @@ import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.server.RaftServer;
 
 /** Who is in the cluster, as this member's Ratis knows it. */
-public final class Roster {
+public record Roster(RaftServer.Division division) {
     private static final long SILENT_MILLIS = 2000;
-
-    private final RaftServer.Division division;
-
-    public Roster(RaftServer.Division division) {
-        this.division = division;
-    }
 
     List<RaftPeer> all() {
         return Network.membersOf(division.getRaftConf()).stream()

@@ -23,19 +23,9 @@ import org.apache.ratis.protocol.TransferLeadershipRequest;
 import org.apache.ratis.server.RaftServer;
 
 /** The requests that change a cluster's members or its leader. */
-public final class RosterChanges {
+public record RosterChanges(RaftServer.Division division, Roster roster, Network network) {
     private static final long TRANSFER_MILLIS = 3000;
     private static final int TRANSFER_ATTEMPTS = 5;
-
-    private final RaftServer.Division division;
-    private final Roster roster;
-    private final Network network;
-
-    public RosterChanges(RaftServer.Division division, Roster roster, Network network) {
-        this.division = division;
-        this.roster = roster;
-        this.network = network;
-    }
 
     /** Asks the leader to add this member. It does so once the member has caught up, which may be after this returns. */
     void apply(PeerAddress self, ClusterReport cluster) throws IOException {

@@ -101,7 +101,7 @@ public final class EventApplier {
         if (accepted.origin != null && accepted.origin.surrender()) {
             return accepted.origin;
         }
-        Transaction holder = transactions.begin(accepted.event.xid(), Integer.MAX_VALUE, System.nanoTime());
+        Transaction holder = transactions.beginWithoutTimeout(accepted.event.xid());
         holder.restore(accepted.event);
         return holder;
     }

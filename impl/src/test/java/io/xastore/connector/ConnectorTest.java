@@ -235,4 +235,14 @@ class ConnectorTest {
         recovery.join();
         assertThat(numbers(handle(connect("s"))).get(1)).contains(1);
     }
+
+    @Test
+    void aHandleThatIsMovedToAnotherStoreReadsThatOne() throws Exception {
+        StoreConnection handle = handle(connect("s"));
+        numbers(handle).put(1, 1);
+        ManagedConnection other = connect("t");
+        numbers(handle(other)).put(2, 2);
+        other.associateConnection(handle);
+        assertThat(TestStore.rows(numbers(handle).scan(Range.all()))).containsOnlyKeys(2);
+    }
 }

@@ -64,7 +64,7 @@ public final class MembershipWatch {
         }
     }
 
-    /** @throws IOException if the member has to start again */
+    /** Looks at the cluster again. An IOException means that the member has to start again. */
     public void update() throws IOException {
         if (roster.isClosed()) {
             dropped = memberFile.admitted()

@@ -36,7 +36,7 @@ public record RosterChanges(RaftServer.Division division, Roster roster, Network
                 Stream.concat(before.stream(), Stream.of(Network.peerOf(self))).toList());
     }
 
-    /** @throws IOException only if the outcome is unknown */
+    /** Drops a member. An IOException means that the outcome is unknown. */
     public void drop(String member, Runnable awaitLeader) throws IOException {
         List<RaftPeer> before = roster.all();
         List<RaftPeer> after = before.stream()

@@ -45,7 +45,7 @@ public final class EventFormat {
     }
 
     /** A good guess spares the bytes from being copied as the array grows. */
-    private static long expectedSize(Event event) {
+    public static long expectedSize(Event event) {
         long size = 128
                 + (event instanceof Event.Prepare prepare
                         ? 16L * prepare.otherLocks().size()

@@ -77,7 +77,8 @@ final class Member implements Cluster {
             throw parts.folder.disk().damaged(SavedState.FILE, 0, "the store beside it is another, or an older one");
         }
         LogRecovery.run(parts.folder.raft(), saved == null ? null : saved.position());
-        this.requests = new PendingRequests(name, state.lastBatchOf(name));
+        this.requests = new PendingRequests(
+                name, state.lastBatchOf(name), (int) Math.min(engine.settings.writeBufferSize() / 2, 1 << 30));
         this.turns = new SubscriptionLeases(name, state, requests);
 
         this.snapshots = new Snapshots(engine.copies, memberFile.clusterId(), parts.folder, saved);

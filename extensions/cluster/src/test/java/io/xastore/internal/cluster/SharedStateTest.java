@@ -83,7 +83,7 @@ class SharedStateTest {
 
     @Test
     void aBatchThatIsSentAgainTakesEffectOnce() {
-        PendingRequests requests = new PendingRequests("a", 0);
+        PendingRequests requests = new PendingRequests("a", 0, 1 << 20);
         CompletableFuture<Verdict> first = requests.post(commit(0, List.of(), 1));
         Batch original = requests.take();
         CompletableFuture<Verdict> second = requests.post(commit(0, List.of(), 2));
@@ -100,7 +100,7 @@ class SharedStateTest {
 
     @Test
     void aRequestIsInDoubtOnlyOnceItWasSent() throws Exception {
-        PendingRequests requests = new PendingRequests("a", 0);
+        PendingRequests requests = new PendingRequests("a", 0, 1 << 20);
         assertFails(1047, () -> requests.ask(commit(0, List.of(), 1), null, 1).orThrow(), "Nothing was done");
         Threads.Running asking = Threads.blocked(() -> assertFails(
                 1180, () -> requests.ask(commit(0, List.of(), 2), null, 60_000).orThrow()));
@@ -184,5 +184,25 @@ class SharedStateTest {
                 new Request.Claim("s", random.nextBoolean() ? state.turnOf("s").index() : 0);
             default -> commit(basis, read(key), random.nextInt(12));
         };
+    }
+
+    @Test
+    void largeRequestsTakeTurnsAndSmallOnesPassThem() throws Exception {
+        PendingRequests requests = new PendingRequests("a", 0, 1 << 20);
+        Request large = new Request.Work(
+                new Event.Commit(null, List.of(new TableWrites(TABLE, List.of(new Row(key(1), new byte[2 << 20]))))),
+                List.of(),
+                0);
+        try {
+            for (Request request : List.of(large, large, commit(0, List.of(), 2))) {
+                Thread caller = new Thread(() -> requests.ask(request, null, 60_000));
+                caller.start();
+                Threads.until(
+                        "the caller to wait", () -> caller.getState().name().endsWith("WAITING"));
+            }
+            assertThat(requests.take().requests()).hasSize(2);
+        } finally {
+            requests.close();
+        }
     }
 }

@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.locks.Condition;
@@ -31,6 +32,9 @@ public final class PendingRequests {
     /** About what a batch spends on a request besides its bytes. */
     private static final int OVERHEAD = 16;
 
+    /** Requests of this size and more share a budget, since each is copied several times on its way. */
+    private static final int LARGE_REQUEST = 64 << 10;
+
     private static final class Pending {
         final byte[] bytes;
         final boolean hasEffect;
@@ -48,6 +52,8 @@ public final class PendingRequests {
     private final Mutex mutex = new Mutex();
     private final Condition changed = mutex.newCondition();
     private final String member;
+    private final int budget;
+    private final Semaphore room;
     private final UUID run = UUID.randomUUID();
 
     // Guarded by the mutex.
@@ -57,8 +63,15 @@ public final class PendingRequests {
     private long dueNanos = System.nanoTime();
     private boolean closed;
 
-    /** @param after the index of the member's last batch, as far as the log has been applied */
-    public PendingRequests(String member, long after) {
+    /**
+     * Begins a run of a member.
+     *
+     * @param after the index of the member's last batch, as far as the log has been applied
+     * @param budget how many bytes of large requests may be under way, unless that is only one
+     */
+    public PendingRequests(String member, long after, int budget) {
+        this.budget = budget;
+        this.room = new Semaphore(budget, true);
         this.member = member;
         this.after = after;
     }
@@ -72,7 +85,22 @@ public final class PendingRequests {
 
     /** Posts a request and waits for its verdict. An interrupt does not end the wait, since it cannot be called back. */
     public Verdict ask(Request request, @Nullable Transaction origin, long timeoutMillis) {
-        Pending pending = new Pending(request, origin);
+        long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(timeoutMillis);
+        long size = request.expectedSize();
+        if (size < LARGE_REQUEST) {
+            return ask(new Pending(request, origin), deadline, timeoutMillis);
+        }
+        // Those ahead have earlier deadlines, so this wait ends in time.
+        int share = (int) Math.min(size, budget);
+        room.acquireUninterruptibly(share);
+        try {
+            return ask(new Pending(request, origin), deadline, timeoutMillis);
+        } finally {
+            room.release(share);
+        }
+    }
+
+    private Verdict ask(Pending pending, long deadline, long timeoutMillis) {
         if (pending.bytes.length > RatisSettings.MAX_ENTRY_SIZE - OVERHEAD) {
             throw ErrorCode.ROLLED_BACK.exception(
                     "The transaction was rolled back, because its writes and locks take more than "
@@ -80,7 +108,6 @@ public final class PendingRequests {
                             + " MB, which is a fixed limit in a cluster. Commit in smaller parts.");
         }
         long number = add(pending);
-        long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(timeoutMillis);
         boolean interrupted = false;
         while (!pending.verdict.isDone()) {
             try {

@@ -2,6 +2,7 @@ package io.xastore.internal.cluster.protocol;
 
 import io.xastore.internal.bytes.Decoder;
 import io.xastore.internal.bytes.Encoder;
+import io.xastore.internal.cluster.ratis.RatisSettings;
 import io.xastore.internal.event.Event;
 import io.xastore.internal.event.EventFormat;
 import io.xastore.internal.lock.Lock;
@@ -26,8 +27,14 @@ public sealed interface Request {
 
     record Release(String subscription) implements Request {}
 
+    default long expectedSize() {
+        return this instanceof Work work && work.event != null
+                ? EventFormat.expectedSize(work.event) + 32L * work.reads.size()
+                : 128;
+    }
+
     default byte[] encode() {
-        Encoder out = new Encoder(128);
+        Encoder out = new Encoder((int) Math.min(expectedSize(), RatisSettings.MAX_ENTRY_SIZE));
         if (this instanceof Work work) {
             out.number(1).flag(work.event != null);
             if (work.event != null) {

@@ -149,7 +149,7 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
      * the server asks again.
      */
     @Override
-    public XAResource[] getXAResources(ActivationSpec[] specifications) throws ResourceException {
+    public XAResource[] getXAResources(ActivationSpec[] specifications) {
         List<XAResource> resources = new ArrayList<>();
         try {
             for (ActivationSpec specification : specifications) {
@@ -160,9 +160,15 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
                 }
             }
         } catch (StoreException e) {
-            throw new ResourceException(e.getMessage(), e);
+            throwUndeclared(new ResourceException(e.getMessage(), e));
         }
         return resources.toArray(XAResource[]::new);
+    }
+
+    /** Servers call through the interface, which declares the exception. Declaring it here would break programs that call this class. */
+    @SuppressWarnings("unchecked")
+    private static <E extends Exception> void throwUndeclared(ResourceException e) throws E {
+        throw (E) e;
     }
 
     /** WildFly asks at every scan, also while it is unbinding names, so a running bean's factory is not looked up. */

@@ -44,6 +44,7 @@ public final class OwnedDisk extends LocalDisk {
         private final FileIdentity identity;
         private final AtomicLong leastSize;
         private final DiskFile file;
+        private final DirectoryStamp names = new DirectoryStamp(Path.of(pathOf("")));
 
         OwnedFile(String name, FileIdentity identity, long size, DiskFile file) {
             this.name = name;
@@ -85,7 +86,17 @@ public final class OwnedDisk extends LocalDisk {
         public void flush() throws IOException {
             file.flush();
             mark.checkFile();
-            checkIsWhole();
+            if (file instanceof MappedFile) {
+                // Reading past the end of its file would be a fault of the JVM's.
+                checkIsWhole();
+                return;
+            }
+            names.checkUnlessUnchanged(this::checkIsWhole);
+            // Cutting a file short changes no name.
+            long size = leastSize.get();
+            if (size > 0 && file.read(size - 1, new byte[1], 0, 1) < 1) {
+                throw new FileLostException(pathOf(name));
+            }
         }
 
         private void checkIsWhole() throws IOException {

@@ -85,6 +85,30 @@
   <build>
     <plugins>
       <plugin>
+        <!-- Writes StoreProperties from its template, with a bean property for each Setting. -->
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>setting-accessors</id>
+            <phase>generate-sources</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <executable>${java.home}/bin/java</executable>
+              <arguments>
+                <argument>src/main/generator/SettingAccessors.java</argument>
+                <argument>src/main/java/io/xastore/internal/settings/Setting.java</argument>
+                <argument>src/main/templates/StoreProperties.java</argument>
+                <argument>${project.build.directory}/generated-sources/settings/io/xastore/connector/StoreProperties.java</argument>
+              </arguments>
+              <sourceRoot>${project.build.directory}/generated-sources/settings</sourceRoot>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <!-- The extensions run some of these tests against themselves. -->
         <artifactId>maven-jar-plugin</artifactId>
         <executions>

@@ -14,7 +14,8 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Every setting, with its bounds, its default and its description. The rar's descriptors are generated from these.
+ * Every setting, with its bounds, its default and its description. The rar's descriptors and the factory's bean
+ * properties are generated from these.
  *
  * <p>Each value is held as a number: a size, a count, a duration in the unit that ends the name, or the index of a
  * choice. For a setting that is text, the number says whether it is given.

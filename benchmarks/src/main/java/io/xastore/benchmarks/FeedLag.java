@@ -5,7 +5,6 @@ import io.xastore.Codec;
 import io.xastore.Subscription;
 import io.xastore.XaStore;
 import io.xastore.benchmarks.peers.XaStorePeer;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Locale;
@@ -16,14 +15,6 @@ import org.HdrHistogram.Recorder;
 /** Runs the headline work without a subscriber, beside one, and then lets one catch up from behind. */
 final class FeedLag {
     private FeedLag() {}
-
-    static void run(Options options) throws IOException, InterruptedException {
-        int threads = options.number("threads", 16);
-        int seconds = options.number("seconds", 15);
-        try (Scratch scratch = Scratch.in(options.directory())) {
-            FreshJvm.run(System.out::println, "2g", FeedLag.class, scratch.path(), threads, seconds);
-        }
-    }
 
     public static void main(String[] arguments) throws Exception {
         Work work = new Work("feed", "", Work.Kind.TWO_PHASE, Integer.parseInt(arguments[1]), Work.ROWS);

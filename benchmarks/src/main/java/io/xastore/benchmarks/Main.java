@@ -28,8 +28,10 @@ public final class Main {
             Options options = Options.parse(Stream.of(arguments).skip(1).toList());
             switch (arguments.length == 0 ? "" : arguments[0]) {
                 case "compare" -> new Comparison(options).run();
-                case "sustain" -> Sustain.run(options);
-                case "feed" -> FeedLag.run(options);
+                case "sustain" ->
+                    runHeadline(Sustain.class, options, options.number("threads", 64), options.number("seconds", 60));
+                case "feed" ->
+                    runHeadline(FeedLag.class, options, options.number("threads", 16), options.number("seconds", 15));
                 case "cluster" -> ThreeMembers.run(options);
                 case "size" -> Size.run(options);
                 default -> throw new Options.UsageException("Name a benchmark.");
@@ -37,6 +39,12 @@ public final class Main {
         } catch (Options.UsageException e) {
             System.err.print(e.getMessage() + "\n\n" + USAGE);
             System.exit(2);
+        }
+    }
+
+    private static void runHeadline(Class<?> main, Options options, int threads, int seconds) throws Exception {
+        try (Scratch scratch = Scratch.in(options.directory())) {
+            FreshJvm.run(System.out::println, "2g", main, scratch.path(), threads, seconds);
         }
     }
 }

@@ -2,7 +2,6 @@ package io.xastore.benchmarks;
 
 import io.xastore.benchmarks.peers.Contender;
 import io.xastore.benchmarks.peers.Peer;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Locale;
@@ -12,14 +11,6 @@ final class Sustain {
     private static final int PERIOD_SECONDS = 5;
 
     private Sustain() {}
-
-    static void run(Options options) throws IOException, InterruptedException {
-        int threads = options.number("threads", 64);
-        int seconds = options.number("seconds", 60);
-        try (Scratch scratch = Scratch.in(options.directory())) {
-            FreshJvm.run(System.out::println, "2g", Sustain.class, scratch.path(), threads, seconds);
-        }
-    }
 
     public static void main(String[] arguments) throws Exception {
         Work work = new Work("sustain", "", Work.Kind.TWO_PHASE, Integer.parseInt(arguments[1]), Work.ROWS);

@@ -1,7 +1,5 @@
 package io.xastore.benchmarks.peers;
 
-import static javax.transaction.xa.XAResource.TMNOFLAGS;
-
 import java.io.Closeable;
 import java.io.IOException;
 import java.sql.Connection;
@@ -11,13 +9,9 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import javax.sql.XAConnection;
 import javax.sql.XADataSource;
-import javax.transaction.xa.XAException;
 import javax.transaction.xa.XAResource;
-import javax.transaction.xa.Xid;
-import org.jspecify.annotations.Nullable;
 
 /**
  * An SQL database, through its XA driver and prepared statements.
@@ -46,15 +40,8 @@ record JdbcPeer(XADataSource source, int isolation, String forUpdate, Closeable 
         PreparedStatement range = connection.prepareStatement("SELECT v FROM bench WHERE k >= ? AND k < ? ORDER BY k");
         PreparedStatement update = connection.prepareStatement("UPDATE bench SET v = ? WHERE k = ?");
         PreparedStatement insert = connection.prepareStatement("INSERT INTO bench (v, k) VALUES (?, ?)");
-        return new Client() {
-            private @Nullable Xid current;
+        return new XaClient(resource) {
             private boolean inserting;
-
-            @Override
-            public void begin(Xid xid) throws XAException {
-                resource.start(xid, TMNOFLAGS);
-                current = xid;
-            }
 
             @Override
             public byte[] get(long key) throws SQLException {
@@ -88,12 +75,12 @@ record JdbcPeer(XADataSource source, int isolation, String forUpdate, Closeable 
             }
 
             @Override
-            public void commit(boolean twoPhase) throws SQLException, XAException {
+            public void commit(boolean twoPhase) throws Exception {
                 if (inserting) {
                     insert.executeBatch();
                     inserting = false;
                 }
-                Peer.commit(resource, Objects.requireNonNull(current), twoPhase);
+                super.commit(twoPhase);
             }
 
             @Override

@@ -1,7 +1,5 @@
 package io.xastore.benchmarks.peers;
 
-import static javax.transaction.xa.XAResource.TMNOFLAGS;
-
 import com.sleepycat.je.Cursor;
 import com.sleepycat.je.CursorConfig;
 import com.sleepycat.je.Database;
@@ -16,11 +14,7 @@ import io.xastore.Codec;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.TimeUnit;
-import javax.transaction.xa.XAException;
-import javax.transaction.xa.Xid;
-import org.jspecify.annotations.Nullable;
 
 /** Berkeley DB Java Edition. Its default cache, 60% of the heap, holds all the rows. */
 final class JePeer implements Peer {
@@ -52,14 +46,7 @@ final class JePeer implements Peer {
 
     @Override
     public Client connect() {
-        return new Client() {
-            private @Nullable Xid current;
-
-            @Override
-            public void begin(Xid xid) throws XAException {
-                environment.start(xid, TMNOFLAGS);
-                current = xid;
-            }
+        return new XaClient(environment) {
 
             @Override
             public byte[] get(long key) {
@@ -89,11 +76,6 @@ final class JePeer implements Peer {
                     }
                 }
                 return values;
-            }
-
-            @Override
-            public void commit(boolean twoPhase) throws XAException {
-                Peer.commit(environment, Objects.requireNonNull(current), twoPhase);
             }
         };
     }

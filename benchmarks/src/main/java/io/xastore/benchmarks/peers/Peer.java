@@ -8,6 +8,7 @@ import java.util.List;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.XAResource;
 import javax.transaction.xa.Xid;
+import org.jspecify.annotations.Nullable;
 
 /** A store with one table of numbered rows, at SERIALIZABLE or the nearest that it has. */
 public interface Peer extends AutoCloseable {
@@ -37,12 +38,28 @@ public interface Peer extends AutoCloseable {
     @Override
     void close() throws IOException;
 
-    /** Finishes a branch as a transaction manager would. */
-    static void commit(XAResource resource, Xid xid, boolean twoPhase) throws XAException {
-        resource.end(xid, TMSUCCESS);
-        if (twoPhase && resource.prepare(xid) != XA_OK) {
-            throw new XAException("A branch with writes did not vote XA_OK");
+    /** A client that starts and finishes its branches as a transaction manager would. */
+    abstract class XaClient implements Client {
+        private final XAResource resource;
+        private @Nullable Xid current;
+
+        XaClient(XAResource resource) {
+            this.resource = resource;
         }
-        resource.commit(xid, !twoPhase);
+
+        @Override
+        public void begin(Xid xid) throws XAException {
+            resource.start(xid, XAResource.TMNOFLAGS);
+            current = xid;
+        }
+
+        @Override
+        public void commit(boolean twoPhase) throws Exception {
+            resource.end(current, TMSUCCESS);
+            if (twoPhase && resource.prepare(current) != XA_OK) {
+                throw new XAException("A branch with writes did not vote XA_OK");
+            }
+            resource.commit(current, !twoPhase);
+        }
     }
 }

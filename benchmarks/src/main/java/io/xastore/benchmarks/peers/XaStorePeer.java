@@ -1,7 +1,5 @@
 package io.xastore.benchmarks.peers;
 
-import static javax.transaction.xa.XAResource.TMNOFLAGS;
-
 import io.xastore.Codec;
 import io.xastore.Range;
 import io.xastore.Session;
@@ -9,10 +7,6 @@ import io.xastore.Table;
 import io.xastore.XaStore;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import javax.transaction.xa.XAException;
-import javax.transaction.xa.Xid;
-import org.jspecify.annotations.Nullable;
 
 /** xastore with its default settings, through its public api alone. */
 public record XaStorePeer(XaStore store, String tableName) implements Peer {
@@ -24,14 +18,7 @@ public record XaStorePeer(XaStore store, String tableName) implements Peer {
     public Client connect() {
         Session session = store.connect();
         Table<Long, byte[]> table = session.table(tableName, Codec.LONG, Codec.BYTES);
-        return new Client() {
-            private @Nullable Xid current;
-
-            @Override
-            public void begin(Xid xid) throws XAException {
-                session.xaResource().start(xid, TMNOFLAGS);
-                current = xid;
-            }
+        return new XaClient(session.xaResource()) {
 
             @Override
             public byte[] get(long key) {
@@ -53,11 +40,6 @@ public record XaStorePeer(XaStore store, String tableName) implements Peer {
                 return table.scan(Range.between(from, to))
                         .map(Map.Entry::getValue)
                         .toList();
-            }
-
-            @Override
-            public void commit(boolean twoPhase) throws XAException {
-                Peer.commit(session.xaResource(), Objects.requireNonNull(current), twoPhase);
             }
 
             @Override

@@ -137,11 +137,11 @@ final class HeldBranches {
             return;
         }
         try {
-            payDebts(engine);
+            noteDebts();
             String own = ownNote;
-            List<String> files = disk.list().stream()
-                    .filter(name -> name.startsWith(MISSED) || name.startsWith(HELD))
-                    .toList();
+            Set<String> files = new HashSet<>(disk.list());
+            payDebts(engine, files);
+            files.removeIf(name -> !name.startsWith(MISSED) && !name.startsWith(HELD));
             if (own != null || !files.isEmpty()) {
                 review(engine, files, own != null || files.stream().anyMatch(name -> name.startsWith(MISSED)));
                 ownNote = own == null ? ownNote : null;
@@ -152,10 +152,9 @@ final class HeldBranches {
         reviewedAt = System.nanoTime();
     }
 
-    private void payDebts(Engine engine) throws IOException {
-        noteDebts();
+    private void payDebts(Engine engine, Set<String> files) throws IOException {
         Set<String> owed = new HashSet<>(debts);
-        disk.list().stream().filter(name -> name.startsWith(OWED)).forEach(owed::add);
+        files.stream().filter(name -> name.startsWith(OWED)).forEach(owed::add);
         if (owed.isEmpty()) {
             return;
         }
@@ -171,7 +170,7 @@ final class HeldBranches {
         disk.deleteAll(List.copyOf(owed));
     }
 
-    private void review(Engine engine, List<String> files, boolean missed) throws IOException {
+    private void review(Engine engine, Set<String> files, boolean missed) throws IOException {
         if (missed) {
             engine.committer.catchUp();
         }
@@ -183,12 +182,15 @@ final class HeldBranches {
                     && (missed || files.contains(file))) {
                 wanted.add(file);
                 if (!files.contains(file)) {
-                    create(file);
+                    disk.create(file).close();
                 }
                 if (!announced.contains(file)) {
                     Log.error(advice(branch.xid()), null);
                 }
             }
+        }
+        if (!files.containsAll(wanted)) {
+            disk.flushDirectory();
         }
         announced = wanted;
         engine.health.checkRunning();

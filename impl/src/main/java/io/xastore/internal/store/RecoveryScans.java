@@ -54,11 +54,10 @@ public final class RecoveryScans implements StoreXaResource.Recovering {
                 return found;
             } catch (RuntimeException | Error failure) {
                 StoreException e = Store.asStoreException(failure);
-                boolean ending = closed.getAsBoolean() || Thread.currentThread().isInterrupted();
                 if (closed.getAsBoolean() && !waited) {
                     throw e;
-                } else if (ending || givenUp || clock.nanos() - start >= PATIENCE.toNanos()) {
-                    if (held.noteMissedScan() || ending || !asksOnlyOnce()) {
+                } else if (isEnding() || givenUp || clock.nanos() - start >= PATIENCE.toNanos()) {
+                    if (held.noteMissedScan() || !waitsForNote()) {
                         giveUp(e);
                     }
                 }
@@ -71,8 +70,12 @@ public final class RecoveryScans implements StoreXaResource.Recovering {
     }
 
     /** Where not even a note can be left, waiting is all that keeps such a server from discarding its decisions. */
-    private static boolean asksOnlyOnce() {
-        return System.getProperty("com.sun.aas.instanceRoot") != null;
+    private boolean waitsForNote() {
+        return System.getProperty("com.sun.aas.instanceRoot") != null && !isEnding();
+    }
+
+    private boolean isEnding() {
+        return closed.getAsBoolean() || Thread.currentThread().isInterrupted();
     }
 
     private void giveUp(StoreException cause) {
@@ -94,11 +97,7 @@ public final class RecoveryScans implements StoreXaResource.Recovering {
     @Override
     public void missedCommit(BranchId xid, boolean recovering) {
         held.owe(xid);
-        while (!held.noteDebts()
-                && recovering
-                && asksOnlyOnce()
-                && !closed.getAsBoolean()
-                && !Thread.currentThread().isInterrupted()) {
+        while (!held.noteDebts() && recovering && waitsForNote()) {
             LockSupport.parkNanos(POLL.toNanos());
         }
     }

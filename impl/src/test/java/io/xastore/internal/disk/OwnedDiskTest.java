@@ -13,7 +13,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A flush notices what has happened to its file, also after the directory has long been quiet. */
-@DisabledOnOs(OS.WINDOWS)
+@DisabledOnOs(value = OS.WINDOWS, disabledReason = "Windows lets no open file be deleted or replaced")
 class OwnedDiskTest {
     @ParameterizedTest
     @ValueSource(strings = {"deleted", "replaced", "cut short", "replaced, with the directory's time put back"})

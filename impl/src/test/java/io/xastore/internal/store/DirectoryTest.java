@@ -56,7 +56,7 @@ class DirectoryTest {
     }
 
     @Test
-    @DisabledOnOs(OS.WINDOWS)
+    @DisabledOnOs(value = OS.WINDOWS, disabledReason = "Windows has no POSIX permissions")
     void aMissingDirectoryAndAllFilesAreCreatedForTheirOwnerOnly() throws Exception {
         Path nested = directory.resolve("a b/ü");
         try (XaStore store = XaStore.open(nested)) {
@@ -231,7 +231,7 @@ class DirectoryTest {
     }
 
     @Test
-    @DisabledOnOs(OS.WINDOWS)
+    @DisabledOnOs(value = OS.WINDOWS, disabledReason = "Windows has no ulimit")
     void aStoreOutlivesALackOfDescriptors() throws Exception {
         assertThat(Jvm.runWithDescriptors(128, Starved.class, directory)).contains("all there");
     }

@@ -41,7 +41,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** At most one process acknowledges commits for a directory, whatever is done to it. Windows lets none of this be done. */
-@DisabledOnOs(OS.WINDOWS)
+@DisabledOnOs(value = OS.WINDOWS, disabledReason = "Windows lets no open file be deleted, moved or replaced")
 class OwnershipTest {
     @TempDir
     Path root;

@@ -52,7 +52,7 @@ class RocksDbLibraryTest {
     }
 
     @Test
-    @DisabledOnOs(OS.WINDOWS)
+    @DisabledOnOs(value = OS.WINDOWS, disabledReason = "Windows deletes no loaded library")
     void aKillLeavesNothingInTheTemporaryDirectory() throws Exception {
         Process child = Jvm.start(options(), UsesAndWaits.class, store);
         try {

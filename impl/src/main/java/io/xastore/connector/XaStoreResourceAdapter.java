@@ -66,10 +66,6 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
         Delivery.closeAll(
                 activations.values().stream().map(Activation::delivery).toList());
         activations.clear();
-        closeStores();
-    }
-
-    private void closeStores() {
         try (var ignored = mutex.hold()) {
             stopped = true;
             RUNNING.remove(id);

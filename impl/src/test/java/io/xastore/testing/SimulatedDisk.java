@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.DiskFile;
-import io.xastore.internal.transaction.Access;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.FileSystemException;
@@ -156,11 +155,11 @@ public final class SimulatedDisk implements Disk {
     public DiskFile create(String name) throws IOException {
         SimulatedFile file = new SimulatedFile(new byte[0]);
         change(Operation.CREATE, name, names -> names.put(name, file));
-        return new Handle(name, file, Access.WRITE);
+        return new Handle(name, file, Disk.Access.WRITE);
     }
 
     @Override
-    public DiskFile open(String name, Access access) throws IOException {
+    public DiskFile open(String name, Disk.Access access) throws IOException {
         return new Handle(name, existing(name), access);
     }
 
@@ -213,17 +212,17 @@ public final class SimulatedDisk implements Disk {
     private final class Handle implements DiskFile {
         private final String name;
         private final SimulatedFile file;
-        private final Access access;
+        private final Disk.Access access;
         private final AtomicBoolean closed = new AtomicBoolean();
 
-        Handle(String name, SimulatedFile file, Access access) {
+        Handle(String name, SimulatedFile file, Disk.Access access) {
             this.name = name;
             this.file = file;
             this.access = access;
             openFiles.incrementAndGet();
             synchronized (SimulatedDisk.this) {
                 inUse.add(file);
-                if (access == Access.MAPPED) {
+                if (access == Disk.Access.MAPPED) {
                     mapped.add(file);
                 }
             }
@@ -262,7 +261,7 @@ public final class SimulatedDisk implements Disk {
         @Override
         public void write(long position, byte[] bytes, int offset, int length) throws IOException {
             checkOpen();
-            assertThat(access).isNotEqualTo(Access.READ);
+            assertThat(access).isNotEqualTo(Disk.Access.READ);
             boolean fails = observer.before(Operation.WRITE, name) == Fate.FAIL;
             synchronized (SimulatedDisk.this) {
                 long room =
@@ -301,7 +300,7 @@ public final class SimulatedDisk implements Disk {
                 if (fate == Fate.FAIL) {
                     file.failFlush(luck);
                     throw new IOException("Simulated failure of a flush of " + name);
-                } else if (fate == Fate.SUCCEED && !(rules == Rules.MACOS && access == Access.MAPPED)) {
+                } else if (fate == Fate.SUCCEED && !(rules == Rules.MACOS && access == Disk.Access.MAPPED)) {
                     file.flush();
                 }
             }

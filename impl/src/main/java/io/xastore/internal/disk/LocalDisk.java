@@ -2,7 +2,6 @@ package io.xastore.internal.disk;
 
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.jvm.Mutex;
-import io.xastore.internal.transaction.Access;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
@@ -71,16 +70,16 @@ public sealed class LocalDisk implements Disk permits OwnedDisk {
     public DiskFile create(String name) throws IOException {
         delete(name);
         Permissions.createFile(directory.resolve(name));
-        return open(name, Access.WRITE);
+        return open(name, Disk.Access.WRITE);
     }
 
     @Override
-    public DiskFile open(String name, Access access) throws IOException {
+    public DiskFile open(String name, Disk.Access access) throws IOException {
         Path path = directory.resolve(name);
         if (Files.notExists(path)) {
             throw new NoSuchFileException(path.toString());
         }
-        return access == Access.MAPPED ? new MappedFile(path) : new LocalFile(path, access);
+        return access == Disk.Access.MAPPED ? new MappedFile(path) : new LocalFile(path, access);
     }
 
     @Override
@@ -147,11 +146,13 @@ public sealed class LocalDisk implements Disk permits OwnedDisk {
         /** Only for flushing, because RandomAccessFile cannot leave the file's times out of a flush. */
         private final @Nullable AsynchronousFileChannel flusher;
 
-        LocalFile(Path path, Access access) throws IOException {
+        LocalFile(Path path, Disk.Access access) throws IOException {
             this.path = path;
-            file = new RandomAccessFile(path.toFile(), access == Access.READ ? "r" : "rw");
+            file = new RandomAccessFile(path.toFile(), access == Disk.Access.READ ? "r" : "rw");
             try {
-                flusher = access == Access.READ ? null : AsynchronousFileChannel.open(path, StandardOpenOption.WRITE);
+                flusher = access == Disk.Access.READ
+                        ? null
+                        : AsynchronousFileChannel.open(path, StandardOpenOption.WRITE);
             } catch (IOException e) {
                 file.close();
                 throw e;
@@ -210,10 +211,9 @@ public sealed class LocalDisk implements Disk permits OwnedDisk {
 
         @Override
         public void close() throws IOException {
-            try (var ignored = mutex.hold()) {
-                try (flusher) {
-                    file.close();
-                }
+            try (var ignored = mutex.hold();
+                    flusher) {
+                file.close();
             }
         }
     }

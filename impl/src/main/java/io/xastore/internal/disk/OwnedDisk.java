@@ -1,6 +1,5 @@
 package io.xastore.internal.disk;
 
-import io.xastore.internal.transaction.Access;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicLong;
@@ -18,8 +17,8 @@ public final class OwnedDisk extends LocalDisk {
     }
 
     @Override
-    public DiskFile open(String name, Access access) throws IOException {
-        if (access == Access.READ) {
+    public DiskFile open(String name, Disk.Access access) throws IOException {
+        if (access == Disk.Access.READ) {
             return super.open(name, access);
         }
         FileIdentity identity = new FileIdentity(Path.of(pathOf(name)));

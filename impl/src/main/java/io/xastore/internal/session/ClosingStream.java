@@ -14,17 +14,9 @@ import org.jspecify.annotations.Nullable;
  * Makes a stream end its scan at its terminal operation. Hardly anybody closes {@code scan(range).findFirst()}, and each would keep a
  * snapshot until it is collected, at the expense of the scans that are still being read.
  */
-final class ClosingStream implements InvocationHandler {
+record ClosingStream(BaseStream<?, ?> stream, Runnable finished) implements InvocationHandler {
     private static final Set<String> KEEPING_OPEN =
             Set.of("iterator", "spliterator", "isParallel", "hashCode", "toString");
-
-    private final BaseStream<?, ?> stream;
-    private final Runnable finished;
-
-    private ClosingStream(BaseStream<?, ?> stream, Runnable finished) {
-        this.finished = finished;
-        this.stream = stream;
-    }
 
     /** @param finished runs after a terminal operation, unless that hands out an iterator */
     @SuppressWarnings("unchecked") // The proxy is of the stream's own type.

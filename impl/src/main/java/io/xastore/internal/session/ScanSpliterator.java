@@ -5,12 +5,13 @@ import io.xastore.internal.jvm.Headroom;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.transaction.Scan;
 import java.util.Spliterator;
+import java.util.Spliterators;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A scan as the source of a stream. It never splits, since that would read and lock ahead of its consumer. */
-final class ScanSpliterator<T> implements Spliterator<T> {
+final class ScanSpliterator<T> extends Spliterators.AbstractSpliterator<T> {
     private static final int ROWS_FOR_A_CHECK = 8;
 
     private final Runnable checkOpen;
@@ -20,6 +21,7 @@ final class ScanSpliterator<T> implements Spliterator<T> {
     private long rowsRead;
 
     ScanSpliterator(Runnable checkOpen, Scan scan, Function<Row, T> decoder) {
+        super(Long.MAX_VALUE, ORDERED | NONNULL);
         this.checkOpen = checkOpen;
         this.scan = scan;
         this.decoder = decoder;
@@ -55,15 +57,5 @@ final class ScanSpliterator<T> implements Spliterator<T> {
     @Override
     public @Nullable Spliterator<T> trySplit() {
         return null;
-    }
-
-    @Override
-    public long estimateSize() {
-        return Long.MAX_VALUE;
-    }
-
-    @Override
-    public int characteristics() {
-        return ORDERED | NONNULL;
     }
 }

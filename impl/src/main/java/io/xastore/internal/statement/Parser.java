@@ -13,15 +13,9 @@ import javax.transaction.xa.Xid;
 import org.jspecify.annotations.Nullable;
 
 /** Parses one statement by recursive descent. docs/statements.md has the grammar. */
-final class Parser {
+record Parser(Tokens tokens) {
     /** All of an int but -1, which XA reserves. MariaDB stops at half of that, but a manager may use the rest. */
     private static final long MAX_FORMAT_ID = 0xFFFFFFFEL;
-
-    private final Tokens tokens;
-
-    private Parser(Tokens tokens) {
-        this.tokens = tokens;
-    }
 
     static Statement parse(String text, List<@Nullable Object> parameters) {
         Tokens tokens = new Tokens(new Lexer(text, parameters));

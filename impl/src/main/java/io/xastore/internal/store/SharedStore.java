@@ -65,13 +65,9 @@ public final class SharedStore implements AutoCloseable {
 
     @Override
     public void close() {
-        release(this);
-    }
-
-    private static void release(SharedStore share) {
         try (var ignored = MUTEX.hold()) {
-            if (OPEN_SHARES.remove(share) && sharedIn(share.directory).isEmpty()) {
-                share.store.close();
+            if (OPEN_SHARES.remove(this) && sharedIn(directory).isEmpty()) {
+                store.close();
             }
         }
     }

@@ -238,7 +238,7 @@ public final class Transaction {
         checkOpen();
         StoreException refusal = shared.limits.refusalOf(lock, lockCount.get());
         // The store's own rows are few and small, and it cannot do without them when applications have used up the
-        // shared.limits.
+        // limits.
         if (refusal != null && !TableDefinition.isReserved(lock.table()) && shared.locks.wouldAdd(owner, lock)) {
             throw refusal;
         }

@@ -28,9 +28,6 @@ import org.jspecify.annotations.Nullable;
 /** The unfinished transactions of an engine, with the limits that they share. Safe for use by many threads. */
 public final class Transactions {
     private final Transaction.Shared shared;
-    private final Tables tables;
-    private final Committer committer;
-    private final Health health;
     private final StoreClock clock;
     private final Set<Transaction> unfinished = ConcurrentHashMap.newKeySet();
     private final AtomicLong lastNumber = new AtomicLong();
@@ -45,9 +42,6 @@ public final class Transactions {
             Housekeeping housekeeping,
             Health health,
             Environment environment) {
-        this.tables = tables;
-        this.committer = committer;
-        this.health = health;
         this.clock = environment.clock();
         this.shared = new Transaction.Shared(
                 locks,
@@ -62,13 +56,13 @@ public final class Transactions {
 
     /** Returns the way to the rows without a transaction. Their snapshots belong to a holder. */
     public CommittedRows committedRows(Object holder) {
-        committer.catchUp();
-        return new CommittedRows(tables, null, holder);
+        shared.committer().catchUp();
+        return new CommittedRows(shared.tables(), null, holder);
     }
 
     /** Throws if the engine of these transactions has stopped. */
     public void checkRunning() {
-        health.checkRunning();
+        shared.health().checkRunning();
     }
 
     /** Begins a transaction with a connection's default timeout. */

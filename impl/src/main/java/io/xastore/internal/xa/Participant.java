@@ -289,10 +289,6 @@ public final class Participant implements Worker {
     public void reset() {
         binding.release(settings);
         settings = initialSettings;
-        forgetWork();
-    }
-
-    private void forgetWork() {
         try (var ignored = mutex.hold()) {
             // What statements began has no manager to finish it, so none of it stays.
             associations.removeIf(association -> {

@@ -2,10 +2,9 @@ package io.xastore.internal.rocksdb;
 
 import io.xastore.StoreException;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.Mutex;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.NativeLibraryLoader;
 import org.rocksdb.RocksDB;
@@ -18,7 +17,7 @@ import org.rocksdb.util.Environment;
  * every class loader, and after one failure only ever times out. So it is called once nothing is left for it to load.
  */
 final class NativeLibrary {
-    private static final Lock LOADING = new ReentrantLock();
+    private static final Mutex LOADING = new Mutex();
     private static volatile boolean loaded;
 
     /** Why a library that did load is of no use. It cannot be unloaded, so this is final. */
@@ -30,8 +29,7 @@ final class NativeLibrary {
         if (loaded) {
             return;
         }
-        LOADING.lock();
-        try {
+        try (var ignored = LOADING.hold()) {
             if (!loaded && unfit == null) {
                 extractAndLoad();
                 initialize();
@@ -39,8 +37,6 @@ final class NativeLibrary {
             if (unfit != null) {
                 throw refusal(unfit);
             }
-        } finally {
-            LOADING.unlock();
         }
     }
 

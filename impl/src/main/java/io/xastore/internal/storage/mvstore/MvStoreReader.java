@@ -48,7 +48,7 @@ final class MvStoreReader implements StorageEngine.Reader {
         byte[] low = range.from().bytes();
         byte[] high = range.to() == null ? null : range.to().bytes();
         try {
-            return new Rows(
+            return rowsOf(
                     descending ? new Cursor<>(root, high, low, true) : new Cursor<>(root, low, high, false), range);
         } catch (MVStoreException e) {
             throw failed(e);
@@ -66,34 +66,29 @@ final class MvStoreReader implements StorageEngine.Reader {
         store.deregisterVersionUsage(pin);
     }
 
-    private final class Rows implements RowCursor {
-        private final Cursor<byte[], Version> cursor;
-        private final KeyRange range;
+    private RowCursor rowsOf(Cursor<byte[], Version> cursor, KeyRange range) {
+        return new RowCursor() {
 
-        Rows(Cursor<byte[], Version> cursor, KeyRange range) {
-            this.cursor = cursor;
-            this.range = range;
-        }
-
-        @Override
-        public @Nullable Key next() {
-            try {
-                while (cursor.hasNext()) {
-                    Key key = new Key(cursor.next());
-                    // MVStore's bounds are both inclusive.
-                    if (range.endsAbove(key)) {
-                        return key;
+            @Override
+            public @Nullable Key next() {
+                try {
+                    while (cursor.hasNext()) {
+                        Key key = new Key(cursor.next());
+                        // MVStore's bounds are both inclusive.
+                        if (range.endsAbove(key)) {
+                            return key;
+                        }
                     }
+                    return null;
+                } catch (MVStoreException e) {
+                    throw failed(e);
                 }
-                return null;
-            } catch (MVStoreException e) {
-                throw failed(e);
             }
-        }
 
-        @Override
-        public Version version() {
-            return cursor.getValue();
-        }
+            @Override
+            public Version version() {
+                return cursor.getValue();
+            }
+        };
     }
 }

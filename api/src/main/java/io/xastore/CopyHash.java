@@ -15,7 +15,7 @@ final class CopyHash {
     private static final long MIXER = 0x9E3779B97F4A7C15L;
 
     private final @Nullable JsonBinding binding;
-    private @Nullable IdentityHashMap<Object, Long> hashes;
+    private final IdentityHashMap<Object, Long> hashes = new IdentityHashMap<>();
 
     /** With a binding the hash also covers what is customised, at the price of writing its JSON. */
     CopyHash(@Nullable JsonBinding binding) {
@@ -28,9 +28,6 @@ final class CopyHash {
         }
         if (value instanceof String text) {
             return hash(text);
-        }
-        if (hashes == null) {
-            hashes = new IdentityHashMap<>();
         }
         // Remembered, or each level of nested sets would go through all the levels below it.
         Long hash = hashes.get(value);

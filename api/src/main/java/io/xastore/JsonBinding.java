@@ -8,6 +8,7 @@ import java.lang.reflect.Modifier;
 import java.util.HashSet;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The calls to JSON-B. Its exceptions quote the data, so they are replaced here and never chained. */
@@ -16,6 +17,8 @@ record JsonBinding(Jsonb jsonb) {
     private static final ClassCache<Jsonb> OMITTING_NULLS = new ClassCache<>(type -> JsonbBuilder.create());
     private static final ClassCache<Jsonb> WRITING_NULLS =
             new ClassCache<>(type -> JsonbBuilder.create(new JsonbConfig().withNullValues(true)));
+    private static final String UNWRITABLE =
+            "Check that it has public classes and accessors, no cycles and only finite numbers.";
     private static final String UNREADABLE =
             "A property that it cannot read back, such as a Currency, a Locale, an EnumMap or a generic"
                     + " class, needs a @JsonbTypeAdapter or a plainer type. A record with a second constructor, or a"
@@ -30,26 +33,19 @@ record JsonBinding(Jsonb jsonb) {
     }
 
     String write(Object value) {
-        try {
-            return jsonb.toJson(value);
-        } catch (RuntimeException e) {
-            throw unwritable(value);
-        }
+        return write(value, () -> jsonb.toJson(value));
     }
 
     String write(Object value, Class<?> type) {
-        try {
-            return jsonb.toJson(value, type);
-        } catch (RuntimeException e) {
-            throw unwritable(value);
-        }
+        return write(value, () -> jsonb.toJson(value, type));
     }
 
-    private static Misfit unwritable(Object value) {
-        return new Misfit("cannot be written by JSON-B. "
-                + advice(
-                        value.getClass(),
-                        "Check that it has public classes and accessors, no cycles and only finite numbers."));
+    private static String write(Object value, Supplier<String> writing) {
+        try {
+            return writing.get();
+        } catch (RuntimeException e) {
+            throw new Misfit("cannot be written by JSON-B. " + advice(value.getClass(), UNWRITABLE));
+        }
     }
 
     private static String advice(Class<?> type, String otherwise) {

@@ -5,9 +5,11 @@ import jakarta.json.bind.annotation.JsonbTypeInfo;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
+import java.util.ListIterator;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Checks that parsed JSON fits a type. Properties may have been added to a class or removed from it. */
@@ -45,6 +47,14 @@ final class JsonFit {
         }
     }
 
+    private static void checkPart(@Nullable Object json, DeclaredType type, UnaryOperator<Misfit> place) {
+        try {
+            check(json, type);
+        } catch (Misfit misfit) {
+            throw place.apply(misfit);
+        }
+    }
+
     private static boolean extendsBuiltIn(Class<?> type) {
         Class<?> parent = type.getSuperclass();
         return parent != null
@@ -55,14 +65,8 @@ final class JsonFit {
 
     private static void checkElements(List<?> elements, DeclaredType type) {
         DeclaredType content = type.content();
-        int index = 0;
-        for (Object element : elements) {
-            try {
-                check(element, content);
-            } catch (Misfit misfit) {
-                throw misfit.inElement(index);
-            }
-            index++;
+        for (ListIterator<?> each = elements.listIterator(); each.hasNext(); ) {
+            checkPart(each.next(), content, misfit -> misfit.inElement(each.previousIndex()));
         }
         if (Set.class.isAssignableFrom(type.raw()) && JsonScalars.isScalar(content.raw())) {
             require(new HashSet<>(elements).size() == elements.size(), "has duplicates", type.raw());
@@ -73,11 +77,7 @@ final class JsonFit {
         DeclaredType key = type.argument(Map.class, 0);
         DeclaredType value = type.content();
         if (json instanceof Map<?, ?> members) {
-            try {
-                members.values().forEach(member -> check(member, value));
-            } catch (Misfit misfit) {
-                throw misfit.inSomeElement();
-            }
+            members.values().forEach(member -> checkPart(member, value, Misfit::inSomeElement));
             return;
         }
         // Yasson writes a map as an array of entries if a key is null or cannot be the name of a member.
@@ -86,12 +86,8 @@ final class JsonFit {
             if (!(element instanceof Map<?, ?> entry) || !Set.of("key", "value").containsAll(entry.keySet())) {
                 throw misfit("is not an object", type.raw());
             }
-            try {
-                check(entry.get("key"), key);
-                check(entry.get("value"), value);
-            } catch (Misfit misfit) {
-                throw misfit.inSomeElement();
-            }
+            checkPart(entry.get("key"), key, Misfit::inSomeElement);
+            checkPart(entry.get("value"), value, Misfit::inSomeElement);
         }
     }
 
@@ -120,11 +116,7 @@ final class JsonFit {
             anyKnown |= property != null;
             anyDropped |= property == null && member.getValue() != null;
             if (property != null && !property.customised()) {
-                try {
-                    check(member.getValue(), type.resolve(property.readType()));
-                } catch (Misfit misfit) {
-                    throw misfit.inProperty(property.name());
-                }
+                checkPart(member.getValue(), type.resolve(property.readType()), it -> it.inProperty(property.name()));
             }
         }
         if (anyDropped && !anyKnown) {

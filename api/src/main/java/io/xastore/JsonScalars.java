@@ -63,12 +63,8 @@ final class JsonScalars {
 
     private static boolean isWhole(Object json, long min, long max) {
         BigDecimal number = decimal(json);
-        if (number == null) {
-            return false;
-        }
         try {
-            long whole = number.longValueExact();
-            return whole >= min && whole <= max;
+            return number != null && number.longValueExact() >= min && number.longValueExact() <= max;
         } catch (ArithmeticException e) {
             return false;
         }

@@ -19,17 +19,13 @@ record PairCodec<A, B>(Codec<A> first, Codec<B> second) implements Codec<Pair<A,
     @Override
     public byte[] encode(Pair<A, B> pair) {
         ByteArrayOutputStream bytes =
-                start(Arguments.required(pair, "A key or value").first());
+                prefix(Arguments.required(pair, "A key or value").first());
         bytes.writeBytes(second.encode(pair.second()));
         return bytes.toByteArray();
     }
 
     /** Returns the bytes with which all pairs with this first part begin, and no others. */
-    byte[] prefix(A part) {
-        return start(part).toByteArray();
-    }
-
-    private ByteArrayOutputStream start(A part) {
+    ByteArrayOutputStream prefix(A part) {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
         for (byte next : first.encode(part)) {
             bytes.write(next);

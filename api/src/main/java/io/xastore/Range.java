@@ -59,7 +59,7 @@ public final class Range<K> {
         Arguments.required(first, "The first part of a pair");
         return startingWith(codec -> {
             if (codec instanceof PairCodec<A, B> pairs) {
-                return pairs.prefix(first);
+                return pairs.prefix(first).toByteArray();
             }
             throw Arguments.incorrectValue("Range.withFirst needs a table whose keys use Codec.pair.");
         });

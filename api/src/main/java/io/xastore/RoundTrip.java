@@ -1,5 +1,8 @@
 package io.xastore;
 
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toCollection;
+
 import io.xastore.JsonProperty.Role;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -46,11 +49,11 @@ final class RoundTrip {
             return;
         }
         JsonClass model = JsonClass.of(value.getClass());
-        if (JsonClass.of(type.raw()).isCustomised()) {
-            compareCustomised(value, copy, type.raw());
-        } else if (model.isCustomised()) {
-            requireKind(copy.getClass().isInstance(value), value, copy);
-            compareCustomised(value, copy, value.getClass());
+        boolean asDeclared = JsonClass.of(type.raw()).isCustomised();
+        if (asDeclared || model.isCustomised()) {
+            requireKind(asDeclared || copy.getClass().isInstance(value), value, copy);
+            Class<?> form = asDeclared ? type.raw() : value.getClass();
+            require(Essence.ofCustomised(value, form, binding).equals(Essence.ofCustomised(copy, form, binding)));
         } else if (value.getClass().isArray()
                 && value.getClass().getComponentType().isPrimitive()) {
             requireKind(value.getClass() == copy.getClass(), value, copy);
@@ -79,12 +82,8 @@ final class RoundTrip {
             require(value.equals(copy));
         } else if (!Essence.ofOpaque(value).equals(Essence.ofOpaque(copy))) {
             requireKind(value.getClass() == copy.getClass(), value, copy);
-            throw changed();
+            throw Misfit.perhapsOfNull(CHANGED);
         }
-    }
-
-    private void compareCustomised(Object value, Object copy, Class<?> type) {
-        require(Essence.ofCustomised(value, type, binding).equals(Essence.ofCustomised(copy, type, binding)));
     }
 
     private void compareObject(Object value, Object copy, DeclaredType type, JsonClass model) {
@@ -221,12 +220,8 @@ final class RoundTrip {
             long quick = hashOf.applyAsLong(quickHash, element);
             return tied.getOrDefault(quick, false) ? hashOf.applyAsLong(fullHash, element) : quick;
         };
-        Map<Long, List<E>> unmatched = new HashMap<>();
-        for (E copy : copies) {
-            unmatched
-                    .computeIfAbsent(hash.applyAsLong(copy), unused -> new ArrayList<>(1))
-                    .add(copy);
-        }
+        Map<Long, List<E>> unmatched =
+                copies.stream().collect(groupingBy(hash::applyAsLong, toCollection(ArrayList::new)));
         for (E element : elements) {
             takeMatch(element, unmatched.getOrDefault(hash.applyAsLong(element), List.of()), compare);
         }
@@ -252,12 +247,8 @@ final class RoundTrip {
 
     private static void require(boolean same) {
         if (!same) {
-            throw changed();
+            throw Misfit.perhapsOfNull(CHANGED);
         }
-    }
-
-    private static Misfit changed() {
-        return Misfit.perhapsOfNull(CHANGED);
     }
 
     private static void requireKind(boolean same, Object value, Object copy) {

@@ -47,10 +47,7 @@ public final class LogCursor implements Closeable {
 
     /** A process that has lost the directory may have added events, which it never acknowledged, where the log had moved on. */
     private @Nullable Frame nextInSegment() throws IOException {
-        return segments.beginsWith(segment().number() + 1, reader.nextSequence()) ? null : noted(reader.next());
-    }
-
-    private @Nullable Frame noted(@Nullable Frame frame) {
+        Frame frame = segments.beginsWith(segment().number() + 1, reader.nextSequence()) ? null : reader.next();
         if (frame != null && frame.payload().isDirect()) {
             segments.noteMapping(segment());
         }

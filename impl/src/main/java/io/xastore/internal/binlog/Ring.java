@@ -50,11 +50,9 @@ public record Ring(long number, long size) {
             Decoder in = new Decoder(fields);
             return in.uuid().equals(storeId) && in.number() == number;
         });
-        try (DiskFile file = disk.open(name(), Disk.Access.READ)) {
-            if (!ours || file.size() != PAGE + size) {
-                throw disk.damaged(
-                        name(), ours ? file.size() : 0, "it is not the whole ring that this store's log names");
-            }
+        long found = disk.sizeOf(name());
+        if (!ours || found != PAGE + size) {
+            throw disk.damaged(name(), ours ? found : 0, "it is not the whole ring that this store's log names");
         }
     }
 

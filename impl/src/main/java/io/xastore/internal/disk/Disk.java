@@ -30,6 +30,15 @@ public interface Disk {
 
     List<String> list() throws IOException;
 
+    /** As {@link #list}, for work that can be tried again later. */
+    default List<String> listOrPostpone() throws PostponedException {
+        try {
+            return list();
+        } catch (IOException e) {
+            throw new PostponedException(e);
+        }
+    }
+
     default long sizeOf(String name) throws IOException {
         try (DiskFile file = open(name, Access.READ)) {
             return file.size();

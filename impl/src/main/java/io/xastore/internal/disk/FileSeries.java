@@ -15,19 +15,11 @@ public record FileSeries(String prefix) {
     /** Returns the numbers of the series' files on a disk, in order. */
     public List<Long> numbers(Disk disk) throws IOException {
         Pattern pattern = Pattern.compile(Pattern.quote(prefix) + "\\.([0-9]{6}|[1-9][0-9]{6,17})");
-        return listing(disk).stream()
+        return disk.listOrPostpone().stream()
                 .map(pattern::matcher)
                 .filter(Matcher::matches)
                 .map(matcher -> Long.valueOf(matcher.group(1)))
                 .sorted()
                 .toList();
-    }
-
-    private static List<String> listing(Disk disk) throws PostponedException {
-        try {
-            return disk.list();
-        } catch (IOException e) {
-            throw new PostponedException(e);
-        }
     }
 }

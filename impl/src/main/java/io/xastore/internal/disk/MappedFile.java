@@ -85,15 +85,13 @@ final class MappedFile implements DiskFile {
     @Override
     public void flush() throws IOException {
         try (var ignored = mutex.hold()) {
-            try {
-                if (dirtyFrom < dirtyTo) {
-                    memory().force(dirtyFrom, dirtyTo - dirtyFrom);
-                }
-            } catch (UncheckedIOException e) {
-                throw new IOException(e.getMessage(), e);
+            if (dirtyFrom < dirtyTo) {
+                memory().force(dirtyFrom, dirtyTo - dirtyFrom);
             }
             dirtyFrom = Integer.MAX_VALUE;
             dirtyTo = 0;
+        } catch (UncheckedIOException e) {
+            throw new IOException(e.getMessage(), e);
         }
     }
 

@@ -37,7 +37,22 @@ public final class Headroom {
         if (has(FRAMES_FOR_ANYTHING)) {
             return work.get();
         }
-        Spare<T> spare = new Spare<>(work);
+        var spare = new Runnable() {
+            @Nullable
+            T result;
+
+            @Nullable
+            Throwable failure;
+
+            @Override
+            public void run() {
+                try {
+                    result = work.get();
+                } catch (RuntimeException | Error e) {
+                    failure = e;
+                }
+            }
+        };
         OwnThreads threads = new OwnThreads();
         threads.create("xastore spare stack", spare).start();
         threads.awaitEnd();
@@ -84,25 +99,6 @@ public final class Headroom {
             long q) {
         if (n > 0) {
             descend(n - 1, n, n, n, n, n, n, n, n, n, n, n, n, n, n, n, n);
-        }
-    }
-
-    private static final class Spare<T> implements Runnable {
-        private final Supplier<T> work;
-        private @Nullable T result;
-        private @Nullable Throwable failure;
-
-        Spare(Supplier<T> work) {
-            this.work = work;
-        }
-
-        @Override
-        public void run() {
-            try {
-                result = work.get();
-            } catch (RuntimeException | Error e) {
-                failure = e;
-            }
         }
     }
 }

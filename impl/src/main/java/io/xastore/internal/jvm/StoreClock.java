@@ -13,11 +13,6 @@ public interface StoreClock extends InstantSource {
         }
 
         @Override
-        public long millis() {
-            return System.currentTimeMillis();
-        }
-
-        @Override
         public long nanos() {
             return System.nanoTime();
         }

@@ -238,13 +238,8 @@ public final class Housekeeping {
 
     /** Deletes the log files that nobody needs and that the retention settings do not keep. */
     public void purge() {
-        orStop(() -> {
-            try {
-                retention.expire();
-                purgeTrouble.note(null);
-            } catch (PostponedException e) {
-                purgeTrouble.note(e);
-            }
+        unlessRefused(purgeTrouble, () -> {
+            retention.expire();
             return true;
         });
     }
@@ -282,18 +277,22 @@ public final class Housekeeping {
     }
 
     private <T> T demand(Work<T> checkpoint) {
-        return orStop(() -> {
-                    try {
-                        T result = checkpoint.run();
-                        checkpointTrouble.note(null);
-                        return Optional.of(result);
-                    } catch (PostponedException e) {
-                        checkpointTrouble.note(e);
-                        return Optional.<T>empty();
-                    }
-                })
+        return unlessRefused(checkpointTrouble, checkpoint)
                 .orElseThrow(() ->
                         cannotCheckpoint("The checkpoint failed, and nothing is lost.", checkpointTrouble.cause()));
+    }
+
+    private <T> Optional<T> unlessRefused(Trouble trouble, Work<T> work) {
+        return orStop(() -> {
+            try {
+                T result = work.run();
+                trouble.note(null);
+                return Optional.of(result);
+            } catch (PostponedException e) {
+                trouble.note(e);
+                return Optional.empty();
+            }
+        });
     }
 
     private static StoreException cannotCheckpoint(String what, @Nullable Throwable cause) {

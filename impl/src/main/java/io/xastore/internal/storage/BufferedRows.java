@@ -61,10 +61,7 @@ final class BufferedRows {
             int from = indexOf(run, range.from());
             int to = range.to() == null ? run.length : indexOf(run, range.to());
             if (from < to) {
-                cursor = MergingCursor.of(
-                        new RunCursor(run, descending ? to - 1 : from, to - from, descending, asOf),
-                        cursor,
-                        descending);
+                cursor = MergingCursor.of(cursorOver(run, from, to, descending, asOf), cursor, descending);
             }
         }
         return cursor;
@@ -97,40 +94,28 @@ final class BufferedRows {
         return found < 0 ? -found - 1 : found;
     }
 
-    private static final class RunCursor implements RowCursor {
-        private final Slot[] run;
-        private final int step;
-        private final long asOf;
-        private int index;
-        private int left;
-        private Version current = Version.ABSENT;
+    private static RowCursor cursorOver(Slot[] run, int from, int to, boolean descending, long asOf) {
+        return new RowCursor() {
+            private int index = descending ? to - 1 : from;
+            private Version current = Version.ABSENT;
 
-        RunCursor(Slot[] run, int first, int count, boolean descending, long asOf) {
-            this.run = run;
-            this.index = first;
-            this.left = count;
-            this.step = descending ? -1 : 1;
-            this.asOf = asOf;
-        }
-
-        @Override
-        public @Nullable Key next() {
-            while (left > 0) {
-                Slot slot = run[index];
-                index += step;
-                left--;
-                Version version = slot.newest.asOf(asOf);
-                if (version != null) {
-                    current = version;
-                    return slot.key;
+            @Override
+            public @Nullable Key next() {
+                while (from <= index && index < to) {
+                    Slot slot = run[descending ? index-- : index++];
+                    Version version = slot.newest.asOf(asOf);
+                    if (version != null) {
+                        current = version;
+                        return slot.key;
+                    }
                 }
+                return null;
             }
-            return null;
-        }
 
-        @Override
-        public Version version() {
-            return current;
-        }
+            @Override
+            public Version version() {
+                return current;
+            }
+        };
     }
 }

@@ -6,6 +6,7 @@ import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.Setting;
 import java.util.Map;
+import java.util.function.Function;
 
 /** All tables as they were after one event. Reading it never waits for a writer. Safe for use by many threads. */
 public final class Snapshot implements AutoCloseable {
@@ -32,21 +33,11 @@ public final class Snapshot implements AutoCloseable {
     }
 
     public Version get(TableDefinition table, Key key) {
-        Layers layers = enter(table);
-        try {
-            return layers.get(table, key, sequence);
-        } finally {
-            view.exit();
-        }
+        return read(table, layers -> layers.get(table, key, sequence));
     }
 
     public Page page(TableDefinition table, KeyRange range, boolean descending, int maxRows) {
-        Layers layers = enter(table);
-        try {
-            return layers.page(table, range, descending, maxRows, sequence, sequence);
-        } finally {
-            view.exit();
-        }
+        return read(table, layers -> layers.page(table, range, descending, maxRows, sequence, sequence));
     }
 
     /** Says that its reader is still at work, on rows that it has read ahead. */
@@ -54,7 +45,7 @@ public final class Snapshot implements AutoCloseable {
         views.touch(view);
     }
 
-    private Layers enter(TableDefinition table) {
+    private <T> T read(TableDefinition table, Function<Layers, T> reading) {
         if (catalogue.getOrDefault(table.name(), table).id() != table.id()) {
             throw ErrorCode.SNAPSHOT_TOO_OLD.exception("Table " + Literals.text(table.name())
                     + " was truncated or replaced after this snapshot was taken. Start again.");
@@ -66,7 +57,11 @@ public final class Snapshot implements AutoCloseable {
                     + " and " + Setting.SNAPSHOT_RETENTION_SIZE.key() + ".");
         }
         touch();
-        return layers;
+        try {
+            return reading.apply(layers);
+        } finally {
+            view.exit();
+        }
     }
 
     @Override

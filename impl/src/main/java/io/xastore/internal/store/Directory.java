@@ -127,20 +127,16 @@ final class Directory implements Tenancy {
                 if (held != null) {
                     held.close();
                 }
-                relock();
+                try {
+                    lock = DirectoryLock.acquire(path);
+                } catch (StoreException inUse) {
+                    // An opener that is about to find the socket, or else to take the mark. The next renewal will tell.
+                }
             }
             if (socket != null && socket.isRemoved()) {
                 socket.close();
                 socket = listening.get();
             }
-        }
-    }
-
-    private void relock() throws IOException {
-        try {
-            lock = DirectoryLock.acquire(path);
-        } catch (StoreException inUse) {
-            // An opener that is about to find the socket, or else to take the mark. The next renewal will tell.
         }
     }
 

@@ -61,12 +61,7 @@ final class HeldBranches {
     boolean noteMissedScan() {
         String note = Objects.requireNonNullElse(ownNote, MISSED + UUID.randomUUID());
         ownNote = note;
-        try {
-            create(note);
-            return true;
-        } catch (IOException e) {
-            return false;
-        }
+        return create(note);
     }
 
     void owe(BranchId xid) {
@@ -77,24 +72,27 @@ final class HeldBranches {
 
     /** Returns whether each commit that is owed has its note on the disk. If not, each review tries again. */
     boolean noteDebts() {
-        try {
-            for (String debt : List.copyOf(debts)) {
-                create(debt);
-                debts.remove(debt);
+        for (String debt : List.copyOf(debts)) {
+            if (!create(debt)) {
+                return false;
             }
+            debts.remove(debt);
+        }
+        return true;
+    }
+
+    private boolean create(String name) {
+        try {
+            try (var ignored = noting.hold()) {
+                if (!disk.list().contains(name)) {
+                    disk.create(name).close();
+                }
+            }
+            disk.flushDirectory();
             return true;
         } catch (IOException e) {
             return false;
         }
-    }
-
-    private void create(String name) throws IOException {
-        try (var ignored = noting.hold()) {
-            if (!disk.list().contains(name)) {
-                disk.create(name).close();
-            }
-        }
-        disk.flushDirectory();
     }
 
     private static String fileOf(String kind, BranchId xid) {

@@ -31,15 +31,6 @@ record ChunkFile(long number, long address, int length, long salt) {
         return FILES.name(number);
     }
 
-    long fileSize() {
-        return offsetOf(length / BLOCK);
-    }
-
-    /** Writes and flushes the file, but not its directory. */
-    void write(Disk disk, ByteBuffer chunk) throws IOException {
-        write(disk, chunk::slice);
-    }
-
     /** Copies the file through its checksums, a part at a time. */
     void copy(Disk disk, Disk target) throws IOException {
         check(disk);
@@ -48,11 +39,12 @@ record ChunkFile(long number, long address, int length, long salt) {
         }
     }
 
-    private interface Source {
+    interface Source {
         ByteBuffer read(int offset, int count) throws IOException;
     }
 
-    private void write(Disk disk, Source source) throws IOException {
+    /** Writes and flushes the file, but not its directory. */
+    void write(Disk disk, Source source) throws IOException {
         try (DiskFile file = disk.create(name())) {
             int blocks = length / BLOCK;
             ByteBuffer buffer = ByteBuffer.allocate(HEADER_SIZE + Math.min(blocks, BLOCKS_AT_ONCE) * STORED_BLOCK);
@@ -80,10 +72,9 @@ record ChunkFile(long number, long address, int length, long salt) {
                 disk, name(), fields -> fields.remaining() == Long.BYTES && fields.getLong() == salt)) {
             throw disk.damaged(name(), 0, "it is not the file that the checkpoint names");
         }
-        try (DiskFile file = disk.open(name(), Disk.Access.READ)) {
-            if (file.size() < fileSize()) {
-                throw disk.damaged(name(), file.size(), "it is cut short");
-            }
+        long size = disk.sizeOf(name());
+        if (size < offsetOf(length / BLOCK)) {
+            throw disk.damaged(name(), size, "it is cut short");
         }
     }
 

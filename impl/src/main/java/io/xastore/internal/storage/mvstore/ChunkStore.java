@@ -132,7 +132,7 @@ final class ChunkStore extends RandomAccessStore {
 
     private void write(ChunkFile file, ByteBuffer bytes) throws PostponedException {
         try {
-            file.write(disk, bytes);
+            file.write(disk, bytes::slice);
         } catch (IOException e) {
             refusal = disk.discard(file.name(), e);
             throw refusal;

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import org.rocksdb.BlockBasedTableConfig;
@@ -119,18 +120,26 @@ final class Database implements AutoCloseable {
         }
     }
 
-    /** Begins a use, which the same thread must end with {@link #exit}. */
-    RocksDB enter() {
-        guard.readLock().lock();
-        if (closed) {
-            exit();
-            throw StorageEngine.stoppedDuringRead(null);
+    /** Keeps the database from closing, until the thread that began it closes this. */
+    record Use(RocksDB rocks, Lock lock) implements AutoCloseable {
+        @Override
+        public void close() {
+            lock.unlock();
         }
-        return rocks;
     }
 
-    void exit() {
-        guard.readLock().unlock();
+    Use use() {
+        Use use = useEvenIfClosed();
+        if (closed) {
+            use.close();
+            throw StorageEngine.stoppedDuringRead(null);
+        }
+        return use;
+    }
+
+    private Use useEvenIfClosed() {
+        guard.readLock().lock();
+        return new Use(rocks, guard.readLock());
     }
 
     /** Returns the size of the rows that are only in memory. */
@@ -140,52 +149,40 @@ final class Database implements AutoCloseable {
 
     /** Returns the names of the files that the next opening would need, or none once it is closed. */
     List<String> neededFiles() throws RocksDBException {
-        guard.readLock().lock();
-        try {
+        try (var ignored = useEvenIfClosed()) {
             return closed
                     ? List.of()
                     : rocks.getLiveFiles(false).files.stream()
                             .map(name -> name.substring(1))
                             .filter(name -> !name.startsWith("OPTIONS-"))
                             .toList();
-        } finally {
-            exit();
         }
     }
 
     /** Undoes one {@link RocksDB#disableFileDeletions}, unless closing already has. */
     void allowDeletions() throws RocksDBException {
-        guard.readLock().lock();
-        try {
+        try (var ignored = useEvenIfClosed()) {
             if (!closed) {
                 rocks.enableFileDeletions();
             }
-        } finally {
-            exit();
         }
     }
 
     /** Returns the options with which to read the rows as they are now. */
     ReadOptions snapshot() {
-        RocksDB open = enter();
-        try {
-            ReadOptions reading = new ReadOptions().setSnapshot(open.getSnapshot());
+        try (var ignored = use()) {
+            ReadOptions reading = new ReadOptions().setSnapshot(rocks.getSnapshot());
             snapshots.add(reading);
             return reading;
-        } finally {
-            exit();
         }
     }
 
     void release(ReadOptions reading) {
-        guard.readLock().lock();
-        try {
+        try (var ignored = useEvenIfClosed()) {
             if (snapshots.remove(reading)) {
                 rocks.releaseSnapshot(reading.snapshot());
                 reading.close();
             }
-        } finally {
-            exit();
         }
     }
 

@@ -46,16 +46,12 @@ final class Folders {
     /** Deletes the chosen folders of a store. One that is refused does not keep the others. */
     static void deleteAll(Disk disk, Predicate<String> chosen) throws PostponedException {
         IOException refusal = null;
-        try {
-            for (String name : disk.list().stream().filter(chosen).toList()) {
-                try {
-                    delete(Path.of(disk.pathOf(name)));
-                } catch (IOException e) {
-                    refusal = e;
-                }
+        for (String name : disk.listOrPostpone().stream().filter(chosen).toList()) {
+            try {
+                delete(Path.of(disk.pathOf(name)));
+            } catch (IOException e) {
+                refusal = e;
             }
-        } catch (IOException e) {
-            refusal = e;
         }
         if (refusal != null) {
             throw new PostponedException(refusal);

@@ -60,8 +60,8 @@ final class Pins {
     }
 
     StorageEngine.Copy pin(byte[] state) {
-        RocksDB rocks = database.enter();
-        try {
+        try (var use = database.use()) {
+            RocksDB rocks = use.rocks();
             rocks.disableFileDeletions();
             boolean holding = false;
             try {
@@ -75,8 +75,6 @@ final class Pins {
             }
         } catch (RocksDBException e) {
             throw Faults.of(disk, e);
-        } finally {
-            database.exit();
         }
     }
 

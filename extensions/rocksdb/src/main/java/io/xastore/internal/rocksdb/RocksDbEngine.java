@@ -93,18 +93,16 @@ final class RocksDbEngine implements StorageEngine {
 
     private void change(Change change) throws PostponedException {
         requireWritable();
-        RocksDB rocks = database.enter();
-        try (WriteBatch batch = new WriteBatch()) {
-            change.apply(rocks, batch);
-            writeOut(rocks, batch);
+        try (var use = database.use();
+                WriteBatch batch = new WriteBatch()) {
+            change.apply(use.rocks(), batch);
+            writeOut(use.rocks(), batch);
         } catch (RocksDBException e) {
             // Something else may fill the disk after we have looked.
             if (Faults.isLackOfRoom(e)) {
                 throw new PostponedException(e);
             }
             throw Faults.of(disk, e);
-        } finally {
-            database.exit();
         }
     }
 

@@ -9,7 +9,6 @@ import io.xastore.internal.storage.Version;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.ReadOptions;
-import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.RocksIterator;
 import org.rocksdb.Slice;
@@ -30,13 +29,10 @@ final class RocksDbReader implements StorageEngine.Reader {
 
     @Override
     public Version get(long tableId, Key key) {
-        RocksDB rocks = database.enter();
-        try {
-            return values.get(rocks, reading, RocksDbEngine.keyOf(tableId, key));
+        try (var use = database.use()) {
+            return values.get(use.rocks(), reading, RocksDbEngine.keyOf(tableId, key));
         } catch (RocksDBException e) {
             throw Faults.of(disk, e);
-        } finally {
-            database.exit();
         }
     }
 
@@ -45,7 +41,7 @@ final class RocksDbReader implements StorageEngine.Reader {
         byte[] to = range.to() == null
                 ? RocksDbEngine.keyOf(tableId + 1, Key.LOWEST)
                 : RocksDbEngine.keyOf(tableId, range.to());
-        return new Cursor(database.enter(), RocksDbEngine.keyOf(tableId, range.from()), to, descending);
+        return new Cursor(RocksDbEngine.keyOf(tableId, range.from()), to, descending);
     }
 
     @Override
@@ -55,6 +51,7 @@ final class RocksDbReader implements StorageEngine.Reader {
 
     /** It keeps the database from closing until it is closed itself. */
     private final class Cursor implements RowCursor {
+        private final Database.Use use = database.use();
         private final Slice from;
         private final Slice to;
         private final ReadOptions bounded;
@@ -63,12 +60,12 @@ final class RocksDbReader implements StorageEngine.Reader {
         private boolean started;
         private @Nullable Version version;
 
-        Cursor(RocksDB rocks, byte[] from, byte[] to, boolean descending) {
+        Cursor(byte[] from, byte[] to, boolean descending) {
             this.from = new Slice(from);
             this.to = new Slice(to);
             this.bounded =
                     new ReadOptions(reading).setIterateLowerBound(this.from).setIterateUpperBound(this.to);
-            this.rows = rocks.newIterator(bounded);
+            this.rows = use.rocks().newIterator(bounded);
             this.descending = descending;
         }
 
@@ -113,7 +110,7 @@ final class RocksDbReader implements StorageEngine.Reader {
             bounded.close();
             from.close();
             to.close();
-            database.exit();
+            use.close();
         }
     }
 }

@@ -66,30 +66,23 @@ final class Tidier implements AutoCloseable {
         if (closed || !work.isDone() || !database.isWritable()) {
             return false;
         }
-        RocksDB rocks = database.enter();
-        try {
-            Moment now = Moment.of(rocks);
+        try (var use = database.use()) {
+            Moment now = Moment.of(use.rocks());
             if (now.horizon == tidiedHorizon) {
                 return false;
             } else if (!now.equals(surveyed) && System.nanoTime() - nextSurveyNanos >= 0) {
                 surveyed = now;
                 untidy = false;
-                survey(rocks);
+                long startNanos = System.nanoTime();
+                untidy = new Survey(use.rocks()).firstWasteful(Key.LOWEST) != null;
+                if (use.rocks().getLongProperty("rocksdb.live-sst-files-size") > SMALL_DATABASE_BYTES) {
+                    nextSurveyNanos = startNanos + (System.nanoTime() - startNanos) * REST_PER_SURVEY_TIME;
+                }
             }
             return untidy;
         } catch (RocksDBException e) {
             LOG.log(Level.DEBUG, "RocksDB's files cannot be surveyed", e);
             return false;
-        } finally {
-            database.exit();
-        }
-    }
-
-    private void survey(RocksDB rocks) throws RocksDBException {
-        long startNanos = System.nanoTime();
-        untidy = new Survey(rocks).firstWasteful(Key.LOWEST) != null;
-        if (rocks.getLongProperty("rocksdb.live-sst-files-size") > SMALL_DATABASE_BYTES) {
-            nextSurveyNanos = startNanos + (System.nanoTime() - startNanos) * REST_PER_SURVEY_TIME;
         }
     }
 
@@ -116,8 +109,8 @@ final class Tidier implements AutoCloseable {
     }
 
     private void compactAll() {
-        RocksDB rocks = database.enter();
-        try {
+        try (var use = database.use()) {
+            RocksDB rocks = use.rocks();
             tidiedHorizon = Moment.of(rocks).horizon;
             Key from = Key.LOWEST;
             for (int fruitless = 0; fruitless < MAX_FRUITLESS_SPANS && !closed; ) {
@@ -130,8 +123,6 @@ final class Tidier implements AutoCloseable {
             }
         } catch (RocksDBException | PostponedException e) {
             LOG.log(closed ? Level.DEBUG : Level.INFO, "RocksDB keeps the space of removed rows for now: " + e);
-        } finally {
-            database.exit();
         }
     }
 

@@ -105,7 +105,7 @@ public abstract class Connection implements StoreConnection {
     public final Result execute(String statement, Object... parameters) {
         ErrorCode.required(statement, "The statement");
         List<@Nullable Object> values = Arrays.asList(ErrorCode.required(parameters, "A parameter"));
-        return call(() -> backend.statements().execute(new StatementCaller(enlisted()), statement, values));
+        return call(() -> backend.statements().execute(callerWith(enlisted()), statement, values));
     }
 
     /** Runs work in the connection's transaction, or else on the committed rows. */
@@ -214,46 +214,43 @@ public abstract class Connection implements StoreConnection {
         }
     }
 
-    private final class StatementCaller implements Caller {
-        private final Participant participant;
+    private Caller callerWith(Participant participant) {
+        return new Caller() {
+            @Override
+            public Participant participant() {
+                participant.checkOpen();
+                return participant;
+            }
 
-        StatementCaller(Participant participant) {
-            this.participant = participant;
-        }
+            @Override
+            public boolean isManaged() {
+                Completion completion = completionFor(participant);
+                completion.checkWritable();
+                return completion == Completion.NONE && isInsideJtaTransaction();
+            }
 
-        @Override
-        public Participant participant() {
-            participant.checkOpen();
-            return participant;
-        }
+            @Override
+            public TemporaryTables temporaryTables() {
+                return temporaryTables;
+            }
 
-        @Override
-        public boolean isManaged() {
-            Completion completion = completionFor(participant);
-            completion.checkWritable();
-            return completion == Completion.NONE && isInsideJtaTransaction();
-        }
+            @Override
+            public void setIsolation(Isolation isolation) {
+                Connection.this.setIsolation(isolation);
+            }
 
-        @Override
-        public TemporaryTables temporaryTables() {
-            return temporaryTables;
-        }
+            @Override
+            public <T> T change(Function<RowAccess, T> work) {
+                return Connection.this.change(work);
+            }
 
-        @Override
-        public void setIsolation(Isolation isolation) {
-            Connection.this.setIsolation(isolation);
-        }
-
-        @Override
-        public <T> T change(Function<RowAccess, T> work) {
-            return Connection.this.change(work);
-        }
-
-        @Override
-        public <T> T read(Function<RowAccess, T> work) {
-            return transactionOf(participant) != null
-                    ? Connection.this.read(work)
-                    : committedRows().inOneSnapshot(rows -> work.apply(withTemporaryTables(rows, participant, null)));
-        }
+            @Override
+            public <T> T read(Function<RowAccess, T> work) {
+                return transactionOf(participant) != null
+                        ? Connection.this.read(work)
+                        : committedRows()
+                                .inOneSnapshot(rows -> work.apply(withTemporaryTables(rows, participant, null)));
+            }
+        };
     }
 }

@@ -49,8 +49,7 @@ public record TransactionRows(Transaction transaction, Access access) implements
     public Scan scan(TableRef table, KeyRange range, boolean descending) {
         use(table.name());
         Pages.Source source = access.readsSnapshot() ? transaction.snapshot()::page : tables()::latestPage;
-        return new TransactionScan(
-                transaction, tables(), new Pages(table.resolve(tables()), descending, source), range, access);
+        return new TransactionScan(transaction, new Pages(table.resolve(tables()), descending, source), range, access);
     }
 
     @Override

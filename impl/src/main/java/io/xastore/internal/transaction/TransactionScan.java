@@ -3,7 +3,6 @@ package io.xastore.internal.transaction;
 import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.lock.Lock;
 import io.xastore.internal.storage.Row;
-import io.xastore.internal.storage.Tables;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -15,15 +14,13 @@ import org.jspecify.annotations.Nullable;
  */
 final class TransactionScan implements Scan {
     private final Transaction transaction;
-    private final Tables tables;
     private final Pages pages;
     private final Access access;
     private KeyRange rest;
     private boolean ended;
 
-    TransactionScan(Transaction transaction, Tables tables, Pages pages, KeyRange range, Access access) {
+    TransactionScan(Transaction transaction, Pages pages, KeyRange range, Access access) {
         this.transaction = transaction;
-        this.tables = tables;
         this.pages = pages;
         this.access = access;
         this.rest = range;
@@ -81,6 +78,6 @@ final class TransactionScan implements Scan {
     }
 
     private boolean isOutdated(KeyRange step) {
-        return !access.readsSnapshot() && tables.changedSince(pages.current(), pages.table, step);
+        return !access.readsSnapshot() && transaction.tables().changedSince(pages.current(), pages.table, step);
     }
 }

@@ -6,7 +6,6 @@ import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.error.Health;
 import io.xastore.internal.event.BranchId;
 import io.xastore.internal.event.InDoubt;
-import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.lock.Locks;
 import io.xastore.internal.recovery.CommittedState;
 import io.xastore.internal.recovery.Environment;
@@ -28,7 +27,6 @@ import org.jspecify.annotations.Nullable;
 /** The unfinished transactions of an engine, with the limits that they share. Safe for use by many threads. */
 public final class Transactions {
     private final Transaction.Shared shared;
-    private final StoreClock clock;
     private final Set<Transaction> unfinished = ConcurrentHashMap.newKeySet();
     private final AtomicLong lastNumber = new AtomicLong();
     private final LongAdder commits = new LongAdder();
@@ -42,7 +40,6 @@ public final class Transactions {
             Housekeeping housekeeping,
             Health health,
             Environment environment) {
-        this.clock = environment.clock();
         this.shared = new Transaction.Shared(
                 locks,
                 tables,
@@ -50,7 +47,7 @@ public final class Transactions {
                 committer,
                 state,
                 health,
-                clock,
+                environment.clock(),
                 this::ended);
     }
 
@@ -67,11 +64,14 @@ public final class Transactions {
 
     /** Begins a transaction with a connection's default timeout. */
     public Transaction begin(@Nullable BranchId xid, Settings connection) {
-        return begin(xid, connection.get(Setting.TRANSACTION_TIMEOUT_SECONDS), clock.nanos());
+        return begin(
+                xid,
+                connection.get(Setting.TRANSACTION_TIMEOUT_SECONDS),
+                shared.clock().nanos());
     }
 
     public Transaction beginWithoutTimeout(@Nullable BranchId xid) {
-        return begin(xid, Integer.MAX_VALUE, clock.nanos());
+        return begin(xid, Integer.MAX_VALUE, shared.clock().nanos());
     }
 
     public Transaction begin(@Nullable BranchId xid, long timeoutSeconds, long startNanos) {
@@ -86,7 +86,11 @@ public final class Transactions {
     /** Returns a finished transaction, for a branch whose locks a cluster holds. */
     public Transaction standIn(InDoubt branch) {
         Transaction transaction = new Transaction(
-                shared, lastNumber.incrementAndGet(), branch.xid(), clock.nanosAt(branch.timeMillis()), 0);
+                shared,
+                lastNumber.incrementAndGet(),
+                branch.xid(),
+                shared.clock().nanosAt(branch.timeMillis()),
+                0);
         transaction.finish(false);
         return transaction;
     }
@@ -136,7 +140,7 @@ public final class Transactions {
 
     /** Rolls back the unprepared transactions whose time is up. */
     public void expire() {
-        long now = clock.nanos();
+        long now = shared.clock().nanos();
         unfinished.forEach(transaction -> transaction.expireIfDue(now));
     }
 

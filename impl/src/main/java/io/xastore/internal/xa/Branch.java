@@ -174,7 +174,10 @@ public final class Branch {
     Association join(Worker worker) {
         try (var ignored = mutex.hold()) {
             expect(Call.JOIN);
-            checkNotRolledBack();
+            StoreException reason = transaction.abortReason();
+            if (reason != null) {
+                throw asAnswer(reason);
+            }
             Association association = of(worker);
             if (association == null) {
                 association = new Association(this, worker);
@@ -287,8 +290,7 @@ public final class Branch {
             expect(Call.COMMIT);
             state().checkNotDecided(xid);
             boolean heuristic = isHeuristic(origin);
-            log(new Event.CommitPrepared(xid, heuristic, List.of()));
-            decided(true, heuristic);
+            decide(new Event.CommitPrepared(xid, heuristic, List.of()), true, heuristic);
         }
     }
 
@@ -301,8 +303,7 @@ public final class Branch {
             }
             if (state == BranchState.PREPARED) {
                 boolean heuristic = isHeuristic(origin);
-                log(new Event.RollbackPrepared(xid, heuristic));
-                decided(false, heuristic);
+                decide(new Event.RollbackPrepared(xid, heuristic), false, heuristic);
             } else {
 
                 transaction.rollback();
@@ -314,8 +315,7 @@ public final class Branch {
     public void forget() {
         try (var ignored = mutex.hold()) {
             expect(Call.FORGET);
-            log(new Event.Forget(xid));
-            decided(false, false);
+            decide(new Event.Forget(xid), false, false);
         }
     }
 
@@ -370,12 +370,9 @@ public final class Branch {
         return decider == Event.Origin.STATEMENT && origin == Event.Origin.MANAGER;
     }
 
-    private void log(Event decision) {
-        shared.committer.commit(new Proposal(decision, shared.state.sequence()));
-    }
-
     /** A branch that stayed prepared here after its decision was logged would log a second one. */
-    private void decided(boolean committed, boolean heuristic) {
+    private void decide(Event decision, boolean committed, boolean heuristic) {
+        shared.committer.commit(new Proposal(decision, shared.state.sequence()));
         try {
             conclude(committed, heuristic);
         } catch (Error e) {
@@ -417,13 +414,6 @@ public final class Branch {
     private StoreException wrongState(String attempt) {
         return ErrorCode.XA_WRONG_STATE.exception(
                 "Branch " + xid + " is in the " + state().label() + " state, and cannot be " + attempt + ".");
-    }
-
-    private void checkNotRolledBack() {
-        StoreException reason = transaction.abortReason();
-        if (reason != null) {
-            throw asAnswer(reason);
-        }
     }
 
     /** Words a rollback as XA does: by timeout, by deadlock, or for any other reason. */

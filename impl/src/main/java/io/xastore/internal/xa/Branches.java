@@ -23,9 +23,6 @@ public final class Branches {
     private static final long MEMORY_NANOS = TimeUnit.HOURS.toNanos(1);
 
     private final Transactions transactions;
-    private final Committer committer;
-    private final CommittedState state;
-    private final Health health;
     private final StoreClock clock;
     private final Branch.Shared shared;
     private final Map<Key, Branch> byName = new ConcurrentHashMap<>();
@@ -34,9 +31,6 @@ public final class Branches {
     public Branches(
             Transactions transactions, Committer committer, CommittedState state, Health health, StoreClock clock) {
         this.transactions = transactions;
-        this.committer = committer;
-        this.state = state;
-        this.health = health;
         this.clock = clock;
         this.shared = new Branch.Shared(
                 committer, state, health, branch -> byName.remove(branch.xid().name(), branch));
@@ -45,7 +39,7 @@ public final class Branches {
 
     /** Returns once the branches that were prepared or decided elsewhere before the call can be seen here. */
     public void catchUp() {
-        committer.catchUp();
+        shared.committer().catchUp();
     }
 
     Association start(BranchId xid, long timeoutSeconds, Worker worker) {
@@ -89,7 +83,7 @@ public final class Branches {
         if (branch != null) {
             branch.follow();
         }
-        InDoubt found = byName.containsKey(xid.name()) ? null : state.inDoubt(xid);
+        InDoubt found = byName.containsKey(xid.name()) ? null : shared.state().inDoubt(xid);
         if (found != null) {
             add(found, transactions.standIn(found));
             return named(xid);
@@ -101,16 +95,18 @@ public final class Branches {
     public @Nullable Branch find(BranchId xid) {
         Branch branch = named(xid);
         // Checked afterwards: a stopped engine drops branches that the next one may find in the log.
-        health.checkRunning();
+        shared.health().checkRunning();
         return branch != null && branch.xid().equals(xid) ? branch : null;
     }
 
     public Branch get(BranchId xid) {
         Branch branch = find(xid);
-        if (branch == null) {
-            catchUp();
-            branch = find(xid);
-        }
+        return branch != null ? branch : getAfterCatchingUp(xid);
+    }
+
+    private Branch getAfterCatchingUp(BranchId xid) {
+        catchUp();
+        Branch branch = find(xid);
         if (branch == null) {
             throw xid.unknown();
         }
@@ -119,11 +115,8 @@ public final class Branches {
 
     /** Returns a branch that any connection's statement may finish: one in doubt that no connection keeps. */
     public Branch getDetached(BranchId xid) {
-        catchUp();
-        Branch branch = find(xid);
-        if (branch == null) {
-            throw xid.unknown();
-        } else if (branch.isUnprepared() || (branch.state() == BranchState.PREPARED && !branch.isKeptBy(null))) {
+        Branch branch = getAfterCatchingUp(xid);
+        if (branch.isUnprepared() || (branch.state() == BranchState.PREPARED && !branch.isKeptBy(null))) {
             throw ErrorCode.XA_UNKNOWN_XID.exception(
                     "XAER_NOTA: Branch " + xid + " is in the " + branch.state().label()
                             + " state, and belongs to another connection. Finish it there, or close that connection.");
@@ -133,7 +126,7 @@ public final class Branches {
 
     public List<Branch> list() {
         byName.values().forEach(Branch::follow);
-        state.inDoubt().forEach(found -> named(found.xid()));
+        shared.state().inDoubt().forEach(found -> named(found.xid()));
         return List.copyOf(byName.values());
     }
 
@@ -141,9 +134,10 @@ public final class Branches {
     public List<BranchId> recover(boolean ofAllMembers) {
         catchUp();
 
-        List<BranchId> found =
-                ofAllMembers ? state.inDoubt().stream().map(InDoubt::xid).toList() : committer.preparedHere();
-        health.checkRunning();
+        List<BranchId> found = ofAllMembers
+                ? shared.state().inDoubt().stream().map(InDoubt::xid).toList()
+                : shared.committer().preparedHere();
+        shared.health().checkRunning();
         return found;
     }
 

@@ -267,15 +267,8 @@ public final class Participant implements Worker {
 
     /** Rolls a branch back for a manager. Payara ends the work of joined connections only afterwards. */
     public void rollback(BranchId xid) {
-        rollingBack(xid);
-        Branch branch = branches.get().get(xid);
-        branch.endJoinedWork(this);
-        branch.rollback(Event.Origin.MANAGER);
-    }
-
-    /** Notes that this connection was asked to roll a branch back, whatever the answer will be. */
-    private void rollingBack(BranchId xid) {
         try (var ignored = mutex.hold()) {
+            // This connection has asked, whatever the answer will be.
             if (current != null
                     && current.branch.xid().equals(xid)
                     && !current.branch.transaction().isOpen()
@@ -283,6 +276,9 @@ public final class Participant implements Worker {
                 current = null;
             }
         }
+        Branch branch = branches.get().get(xid);
+        branch.endJoinedWork(this);
+        branch.rollback(Event.Origin.MANAGER);
     }
 
     /** Makes the connection as good as new. Work that it has left unfinished is rolled back; ended work stays. */

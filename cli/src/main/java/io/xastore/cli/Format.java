@@ -7,67 +7,64 @@ import io.xastore.Result;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.storage.ColumnTypes;
 import java.io.PrintWriter;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** How results are printed. */
 enum Format {
     /** Columns, for people. */
-    TABLE {
-        @Override
-        void print(Result result, PrintWriter out) {
-            if (result.columns().isEmpty()) {
-                out.println(result.updateCount() == 0 ? "OK" : "OK, " + rows(result.updateCount()));
-                return;
-            }
-            List<List<String>> lines = Stream.concat(
-                            Stream.of(result.columns()),
-                            result.rows().stream()
-                                    .map(row -> row.stream().map(Format::textOf).toList()))
-                    .toList();
-            int[] widths = IntStream.range(0, result.columns().size())
-                    .map(column -> lines.stream()
-                            .mapToInt(line -> widthOf(line.get(column)))
-                            .filter(width -> width <= MAX_PADDED_WIDTH)
-                            .max()
-                            .orElse(0))
-                    .toArray();
-            String rule = IntStream.of(widths)
-                    .mapToObj(width -> "-".repeat(width + 2))
-                    .collect(Collectors.joining("+", "+", "+"));
-            out.println(rule);
-            out.println(line(lines.get(0), widths));
-            out.println(rule);
-            lines.stream().skip(1).forEach(line -> out.println(line(line, widths)));
-            out.println(rule);
-            out.println(rows(result.rows().size()));
-        }
-    },
+    TABLE,
 
     /** One line for each statement: an array of rows, or an object with its count. */
-    JSON {
-        @Override
-        void print(Result result, PrintWriter out) {
-            out.println(
-                    result.columns().isEmpty()
-                            ? "{\"updateCount\":" + result.updateCount() + "}"
-                            : result.rows().stream()
-                                    .map(row -> IntStream.range(0, row.size())
-                                            .mapToObj(
-                                                    column -> Escapes.forJson(result.columns()
-                                                                    .get(column)) + ":" + jsonOf(row.get(column)))
-                                            .collect(Collectors.joining(",", "{", "}")))
-                                    .collect(Collectors.joining(",", "[", "]")));
-        }
-    };
+    JSON;
 
     /** A longer cell sticks out, instead of padding every other row to its length. */
     private static final int MAX_PADDED_WIDTH = 200;
 
-    abstract void print(Result result, PrintWriter out);
+    void print(Result result, PrintWriter out) {
+        if (this == JSON) {
+            out.println(json(result));
+        } else if (result.columns().isEmpty()) {
+            out.println(result.updateCount() == 0 ? "OK" : "OK, " + rows(result.updateCount()));
+        } else {
+            printTable(result, out);
+        }
+    }
+
+    private static void printTable(Result result, PrintWriter out) {
+        List<List<String>> lines = new ArrayList<>(List.of(result.columns()));
+        result.rows().forEach(row -> lines.add(row.stream().map(Format::textOf).toList()));
+        int[] widths = IntStream.range(0, result.columns().size())
+                .map(column -> lines.stream()
+                        .mapToInt(line -> widthOf(line.get(column)))
+                        .filter(width -> width <= MAX_PADDED_WIDTH)
+                        .max()
+                        .orElse(0))
+                .toArray();
+        String rule = IntStream.of(widths)
+                .mapToObj(width -> "-".repeat(width + 2))
+                .collect(Collectors.joining("+", "+", "+"));
+        out.println(rule);
+        out.println(line(lines.get(0), widths));
+        out.println(rule);
+        lines.stream().skip(1).forEach(line -> out.println(line(line, widths)));
+        out.println(rule);
+        out.println(rows(result.rows().size()));
+    }
+
+    private static String json(Result result) {
+        List<String> names = result.columns().stream().map(Escapes::forJson).toList();
+        return names.isEmpty()
+                ? "{\"updateCount\":" + result.updateCount() + "}"
+                : result.rows().stream()
+                        .map(row -> IntStream.range(0, row.size())
+                                .mapToObj(column -> names.get(column) + ":" + jsonOf(row.get(column)))
+                                .collect(Collectors.joining(",", "{", "}")))
+                        .collect(Collectors.joining(",", "[", "]"));
+    }
 
     private static String rows(long count) {
         return count + (count == 1 ? " row" : " rows");

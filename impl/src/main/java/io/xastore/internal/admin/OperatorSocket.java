@@ -60,15 +60,14 @@ public final class OperatorSocket implements Closeable {
     public static boolean answersIn(Path store) {
         try (SocketChannel probe = SocketChannel.open(StandardProtocolFamily.UNIX)) {
             probe.configureBlocking(false);
-            return Files.exists(SocketAddresses.socketOf(store)) && reaches(store, probe);
+            if (!Files.exists(SocketAddresses.socketOf(store))) {
+                return false;
+            }
+            SocketAddresses.use(store, probe::connect);
+            return probe.finishConnect();
         } catch (IOException | UnsupportedOperationException e) {
             return false;
         }
-    }
-
-    private static boolean reaches(Path store, SocketChannel probe) throws IOException {
-        SocketAddresses.use(store, probe::connect);
-        return probe.finishConnect();
     }
 
     /** Returns whether it was listening, and something has removed its file. */

@@ -37,14 +37,9 @@ final class SocketAddresses {
     }
 
     private static String shortNameOf(Path store) {
-        return "xastore-"
-                + UUID.nameUUIDFromBytes(store.toAbsolutePath()
-                                .normalize()
-                                .toString()
-                                .toLowerCase(Locale.ROOT)
-                                .getBytes(UTF_8))
-                        .toString()
-                        .substring(19);
+        String path = store.toAbsolutePath().normalize().toString().toLowerCase(Locale.ROOT);
+        String digest = UUID.nameUUIDFromBytes(path.getBytes(UTF_8)).toString();
+        return "xastore-" + digest.substring(19);
     }
 
     private static boolean fits(Path socket) {

@@ -11,8 +11,9 @@ import org.jspecify.annotations.Nullable;
 final class Lexer {
     private static final int MAX_TOKENS = 1_000_000;
     private static final int MAX_NUMBER_LENGTH = 65;
-    private static final List<String> LONG_SYMBOLS = List.of("<=", ">=", "<>", "!=", "@@", ":=");
-    private static final String SYMBOLS = "(),;*=<>+-.";
+
+    /** The longer ones come first. */
+    private static final List<String> SYMBOLS = List.of("<= >= <> != @@ := ( ) , ; * = < > + - .".split(" "));
 
     private final String text;
     private final List<@Nullable Object> parameters;
@@ -32,7 +33,10 @@ final class Lexer {
             throw ErrorCode.STATEMENT_TOO_LONG.exception("The statement has more than " + MAX_TOKENS
                     + " words and values, which is a fixed limit. Split it.");
         } else if (offset == text.length()) {
-            return end();
+            if (parametersUsed < parameters.size()) {
+                throw wrongParameters();
+            }
+            return new Token(Token.Kind.END, "", null, offset);
         }
         char first = text.charAt(offset);
         if (first == '\'' || first == '"') {
@@ -41,37 +45,23 @@ final class Lexer {
             return new Token(Token.Kind.QUOTED_NAME, quoted(), null, start);
         } else if (first == '?') {
             offset++;
-            return parameter(start);
+            if (parametersUsed == parameters.size()) {
+                throw wrongParameters();
+            }
+            return literal(parameters.get(parametersUsed++), start);
         } else if (isWordPart(first)) {
             return wordOrNumber(start);
         }
-        for (String symbol : LONG_SYMBOLS) {
+        for (String symbol : SYMBOLS) {
             if (text.startsWith(symbol, offset)) {
                 offset += symbol.length();
                 return new Token(Token.Kind.SYMBOL, symbol, null, start);
             }
         }
-        if (SYMBOLS.indexOf(first) < 0) {
-            throw error(
-                    start,
-                    Literals.text(Character.toString(text.codePointAt(start)))
-                            + " cannot stand here. Put text in straight quotes, and odd names in backquotes");
-        }
-        return new Token(Token.Kind.SYMBOL, text.substring(start, ++offset), null, start);
-    }
-
-    private Token end() {
-        if (parametersUsed < parameters.size()) {
-            throw wrongParameters();
-        }
-        return new Token(Token.Kind.END, "", null, offset);
-    }
-
-    private Token parameter(int start) {
-        if (parametersUsed == parameters.size()) {
-            throw wrongParameters();
-        }
-        return literal(parameters.get(parametersUsed++), start);
+        throw error(
+                start,
+                Literals.text(Character.toString(text.codePointAt(start)))
+                        + " cannot stand here. Put text in straight quotes, and odd names in backquotes");
     }
 
     private StoreException wrongParameters() {

@@ -54,12 +54,9 @@ record RowParser(Tokens tokens) {
     }
 
     private Statement select() {
-        boolean count = false;
         int start = tokens.offset();
         List<String> columns = tokens.accept("*") ? List.of() : tokens.list(this::column);
-        if (columns.size() == 1 && columns.get(0).equalsIgnoreCase("COUNT")) {
-            count = tokens.accept("(", "*", ")");
-        }
+        boolean count = columns.size() == 1 && columns.get(0).equalsIgnoreCase("COUNT") && tokens.accept("(", "*", ")");
         if (columns.size() > MAX_COLUMNS) {
             throw tokens.error(start, "a query names at most " + MAX_COLUMNS + " columns");
         }

@@ -45,6 +45,9 @@ public final class Values {
                     Pair.of(encode(parts.get(0), pair.first(), place), encode(parts.get(1), pair.second(), place));
             return Codec.pair(Codec.BYTES, Codec.BYTES).encode(encoded);
         }
+        if (value instanceof byte[] bytes && ColumnTypes.codecOf(type) == Codec.BYTES) {
+            return bytes.clone();
+        }
         return switch (type) {
             case "INT" -> Codec.INT.encode((int) wholeNumberOf(value, Integer.SIZE, place));
             case "BIGINT" -> Codec.LONG.encode(wholeNumberOf(value, Long.SIZE, place));
@@ -52,13 +55,8 @@ public final class Values {
             case "JSON" -> Codec.STRING.encode(JsonSyntax.check(textOf(value, place), place));
             case "UUID" -> Codec.UUID.encode(uuidOf(value, place));
             case "TIMESTAMP" -> Codec.INSTANT.encode(instantOf(value, place));
-            case "BLOB" -> value instanceof byte[] bytes ? bytes.clone() : Codec.STRING.encode(textOf(value, place));
-            default -> {
-                if (!(value instanceof byte[] bytes)) {
-                    throw incorrect(place, "the bytes that the application's codec writes, as X'...'");
-                }
-                yield bytes.clone();
-            }
+            case "BLOB" -> Codec.STRING.encode(textOf(value, place));
+            default -> throw incorrect(place, "the bytes that the application's codec writes, as X'...'");
         };
     }
 

@@ -1,6 +1,7 @@
 package io.xastore.internal.statement;
 
 import io.xastore.Result;
+import io.xastore.internal.bytes.Encoder;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.event.BranchId;
 import io.xastore.internal.event.BranchState;
@@ -11,7 +12,6 @@ import io.xastore.internal.xa.Binding;
 import io.xastore.internal.xa.Branch;
 import io.xastore.internal.xa.Branches;
 import io.xastore.internal.xa.Participant;
-import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -66,11 +66,10 @@ final class XaStatements {
     private void rejoin(BranchId xid, XaVerb verb) {
         Branch branch = branches.get().find(xid);
         boolean own = branch != null && branch == binding.branch() && !participant.isWorking();
-        boolean possible = branch != null
-                && branch.isBound()
-                && branch.isUnprepared()
-                && (own || verb == XaVerb.JOIN || branch.isResumableBy(participant));
-        if (branch == null || !possible) {
+        if (branch == null
+                || !branch.isBound()
+                || !branch.isUnprepared()
+                || !(own || verb == XaVerb.JOIN || branch.isResumableBy(participant))) {
             throw ErrorCode.XA_INVALID.exception(
                     "XAER_INVAL: There is no unprepared branch " + xid + " that this connection can "
                             + (verb == XaVerb.JOIN
@@ -83,9 +82,8 @@ final class XaStatements {
 
     private void end(BranchId xid, XaVerb verb) {
         Branch branch = binding.branch();
-        boolean ending = branch != null
-                && (branch.isLiveIn(participant) || (verb == XaVerb.END && branch.isResumableBy(participant)));
-        if (branch == null || !ending) {
+        if (branch == null
+                || !(branch.isLiveIn(participant) || (verb == XaVerb.END && branch.isResumableBy(participant)))) {
             throw Binding.wrongState(branch);
         }
         checkIsBound(branch, xid);
@@ -131,15 +129,9 @@ final class XaStatements {
         if (branch.state() == BranchState.ACTIVE) {
             throw Binding.wrongState(branch);
         }
-        switch (verb) {
-            // As in MySQL, a branch that has been rolled back answers with why, and ends.
-            case COMMIT -> {
-                if (branch.state() == BranchState.ROLLBACK_ONLY) {
-                    branch.commitOnePhase();
-                } else {
-                    branch.commit(Event.Origin.STATEMENT);
-                }
-            }
+        // As in MySQL, a branch that has been rolled back answers with why, and ends.
+        switch (verb == XaVerb.COMMIT && branch.state() == BranchState.ROLLBACK_ONLY ? XaVerb.COMMIT_ONE_PHASE : verb) {
+            case COMMIT -> branch.commit(Event.Origin.STATEMENT);
             case COMMIT_ONE_PHASE -> branch.commitOnePhase();
             case ROLLBACK -> branch.rollback(Event.Origin.STATEMENT);
             default -> branch.forget();
@@ -185,10 +177,7 @@ final class XaStatements {
         for (BranchId xid : branches.get().recover(true)) {
             byte[] globalId = xid.getGlobalTransactionId();
             byte[] qualifier = xid.getBranchQualifier();
-            byte[] both = ByteBuffer.allocate(globalId.length + qualifier.length)
-                    .put(globalId)
-                    .put(qualifier)
-                    .array();
+            byte[] both = new Encoder(128).raw(globalId).raw(qualifier).toBytes();
             Object data =
                     switch (format) {
                         case RAW -> both;

@@ -30,9 +30,20 @@ public final class GroupCommit {
     /** Something to be logged. Its methods run on the leader's thread. */
     public abstract static class Entry extends Waiters.Waiter {
         private long sequence;
+        private long timeMillis;
 
         /** Returns the bytes to log, given the first sequence of their segment. */
         protected abstract Payload payload(long firstSequenceInReach);
+
+        /** Returns the event's time, given this machine's. */
+        protected long timeMillis(long now) {
+            return now;
+        }
+
+        /** Returns whether another log has made it durable, so that this one need not be flushed for it. */
+        protected boolean isDurableElsewhere() {
+            return false;
+        }
 
         /** Called in log order, once the entry is durable. */
         protected abstract void apply(long sequence, long timeMillis);
@@ -235,7 +246,7 @@ public final class GroupCommit {
 
     private void write(List<Entry> group) throws IOException {
         long firstSequenceInReach = writer.firstSequenceInReach();
-        long timeMillis = clock.millis();
+        long now = clock.millis();
 
         int applied = 0;
         for (int index = 0; index < group.size(); index++) {
@@ -245,14 +256,15 @@ public final class GroupCommit {
             }
             Payload payload = entry.payload(firstSequenceInReach);
             if (!writer.hasRoomFor(payload)) {
-                flushAndApply(group.subList(applied, index), timeMillis);
+                flushAndApply(group.subList(applied, index));
                 applied = index;
                 writer.rotate();
                 host.makeRoom();
             }
-            entry.sequence = writer.add(payload, timeMillis);
+            entry.timeMillis = entry.timeMillis(now);
+            entry.sequence = writer.add(payload, entry.timeMillis);
         }
-        flushAndApply(group.subList(applied, group.size()), timeMillis);
+        flushAndApply(group.subList(applied, group.size()));
         for (Entry entry : group) {
             if (entry instanceof Rotation rotation && rotation.wanted) {
                 try {
@@ -264,12 +276,27 @@ public final class GroupCommit {
         }
     }
 
-    private void flushAndApply(List<Entry> added, long timeMillis) throws IOException {
-        writer.flush();
-        flushes.incrementAndGet();
+    private void flushAndApply(List<Entry> added) throws IOException {
+        writer.write();
+        boolean durable = !added.isEmpty();
+        for (int index = 0; durable && index < added.size(); index++) {
+            durable = added.get(index).isDurableElsewhere();
+        }
+        if (durable) {
+            writer.deferFlush();
+        } else {
+            flush();
+        }
         entries.addAndGet(added.size());
         for (Entry entry : added) {
-            entry.apply(entry.sequence, timeMillis);
+            entry.apply(entry.sequence, entry.timeMillis);
+        }
+    }
+
+    /** Makes all that has been applied durable here too. After an IOException the engine must stop. */
+    public void flush() throws IOException {
+        if (writer.flush()) {
+            flushes.incrementAndGet();
         }
     }
 

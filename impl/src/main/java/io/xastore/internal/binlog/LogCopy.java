@@ -15,8 +15,8 @@ public final class LogCopy implements Closeable {
     private long nextSequence;
 
     /** Starts the new log at a sequence with which a file of the source begins, or after its last event. */
-    public LogCopy(Disk target, UUID storeId, long firstSequence, InstantSource clock) throws IOException {
-        Segments.create(target, storeId, firstSequence, clock.millis());
+    public LogCopy(Disk target, UUID storeId, long firstSequence, int version, InstantSource clock) throws IOException {
+        Segments.create(target, storeId, firstSequence, clock.millis(), version);
         Segments segments = Segments.read(target, storeId);
         this.writer = new LogWriter(segments, LogTail.find(segments, 0), 0, 0, clock);
         this.nextSequence = firstSequence;
@@ -33,7 +33,7 @@ public final class LogCopy implements Closeable {
 
                 if (frame.sequence() == cursor.segment().firstSequence()
                         && frame.sequence() > writer.firstSequenceOfSegment()) {
-                    writer.flush();
+                    writer.write();
                     writer.rotate();
                 }
                 nextSequence = writer.add(Payload.of(frame.payload()), frame.timeMillis()) + 1;
@@ -43,6 +43,7 @@ public final class LogCopy implements Closeable {
 
     /** Makes the new log durable. */
     public void finish() throws IOException {
+        writer.write();
         writer.flush();
         writer.markClosed();
     }

@@ -15,8 +15,9 @@ public final class LogWriter implements Closeable {
     private final long segmentSize;
     private final long ringSize;
     private final InstantSource clock;
-    private SegmentWriter writer;
+    private volatile SegmentWriter writer;
     private long nextSequence;
+    private volatile boolean defers;
     /** Why the segment that must come first has not been created, if it has not. */
     private volatile @Nullable PostponedException obstacle;
 
@@ -103,8 +104,26 @@ public final class LogWriter implements Closeable {
         return nextSequence++;
     }
 
-    void flush() throws IOException {
-        writer.flush();
+    /** Ends the group, and hands it to the operating system. */
+    void write() throws IOException {
+        writer.write();
+    }
+
+    /** Makes the groups that were written durable, and returns whether there were any. For any thread. */
+    boolean flush() throws IOException {
+        return writer.flush();
+    }
+
+    /** Notes that events are applied before they are flushed. */
+    void deferFlush() {
+        defers = true;
+    }
+
+    /** Makes all that has been applied durable. For any thread. */
+    public void flushDeferred() throws IOException {
+        if (defers) {
+            flush();
+        }
     }
 
     /** Goes on in a new segment. That comes first, because the mark which ends the old one promises that it exists.
@@ -112,6 +131,8 @@ public final class LogWriter implements Closeable {
      * @throws PostponedException if the log can go on in the old one
      */
     public void rotate() throws IOException {
+        // The new segment says where this one ends.
+        writer.flush();
         Ring current = writer.segment().ring();
         Segment next = current != null && current.size() == ringSize
                 ? segments.add(nextSequence, clock.millis(), current, ringEnd() + Frame.HEADER_SIZE)

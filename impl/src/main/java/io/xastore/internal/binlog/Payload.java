@@ -45,7 +45,7 @@ public final class Payload {
         return length;
     }
 
-    int checksum() {
+    public int checksum() {
         return checksum;
     }
 

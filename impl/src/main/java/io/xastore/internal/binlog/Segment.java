@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * @param firstSequence of its first event; if it has none, of the next event to be written
  * @param salt mixed into every frame's checksum, so that a stored value cannot pass for a frame
  * @param ringStart how much had been written to the ring before this segment, over all laps
+ * @param version of the format that its events may use
  */
 public record Segment(
         UUID storeId,
@@ -28,7 +29,8 @@ public record Segment(
         long createdMillis,
         long salt,
         @Nullable Ring ring,
-        long ringStart) {
+        long ringStart,
+        int version) {
     static final FileSeries FILES = new FileSeries("binlog");
     static final FileSeries RING_HEADERS = new FileSeries("ringpart");
 
@@ -57,7 +59,8 @@ public record Segment(
             long firstSequence,
             long nowMillis,
             @Nullable Ring ring,
-            long ringStart)
+            long ringStart,
+            int version)
             throws IOException {
         Segment segment = new Segment(
                 storeId,
@@ -66,7 +69,8 @@ public record Segment(
                 nowMillis,
                 UUID.randomUUID().getLeastSignificantBits(),
                 ring,
-                ringStart);
+                ringStart,
+                version);
         byte[] fields = ByteBuffer.allocate(FIELDS_SIZE)
                 .putLong(storeId.getMostSignificantBits())
                 .putLong(storeId.getLeastSignificantBits())
@@ -78,12 +82,12 @@ public record Segment(
                 .putLong(ring == null ? 0 : ring.size())
                 .putLong(ringStart)
                 .array();
-        disk.replace(segment.name(), file -> FileFormat.LOG.write(out -> out.raw(fields), file));
+        disk.replace(segment.name(), file -> FileFormat.LOG.write(version, out -> out.raw(fields), file));
         return segment;
     }
 
     static Segment read(Disk disk, String name) throws IOException {
-        Segment segment = FileFormat.LOG.read(disk, name, fields -> {
+        Segment segment = FileFormat.LOG.read(disk, name, (version, fields) -> {
             if (fields.remaining() != FIELDS_SIZE) {
                 throw new MalformedException("its header has the wrong length");
             }
@@ -95,7 +99,8 @@ public record Segment(
                     fields.getLong(),
                     fields.getLong(),
                     ringOf(fields),
-                    fields.getLong());
+                    fields.getLong(),
+                    version);
         });
         if (!segment.name().equals(name)) {
             throw disk.damaged(name, 0, "it was written as " + segment.name());

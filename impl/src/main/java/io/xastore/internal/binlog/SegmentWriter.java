@@ -3,14 +3,16 @@ package io.xastore.internal.binlog;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.DiskFile;
 import io.xastore.internal.disk.FileLostException;
+import io.xastore.internal.jvm.Mutex;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Appends groups of frames to one segment. For one thread at a time.
+ * Appends groups of frames to one segment. For one thread at a time, though any other may flush what has been written.
  *
  * <p>A flush that lengthens a file must also write the file system's own records, which can double its time. So the file
  * is lengthened with zeros, in steps, and nearly every group lands on blocks that exist.
@@ -30,7 +32,13 @@ final class SegmentWriter implements Closeable {
     private final DiskFile file;
     private final long sizeLimit;
     private final ByteBuffer buffer = ByteBuffer.allocate(BUFFER_SIZE);
-    private long durableOffset;
+    /** Held for each use of the file. */
+    private final Mutex mutex = new Mutex();
+
+    private volatile long durableOffset;
+    private @Nullable IOException flushFailure;
+    private volatile boolean closed;
+    private long writtenOffset;
     private long bufferOffset;
     private long fileSize;
 
@@ -80,15 +88,35 @@ final class SegmentWriter implements Closeable {
         }
     }
 
-    /** Makes the group durable. */
-    void flush() throws IOException {
-        long end = end();
-        drain();
-        if (end > fileSize) {
-            lengthen(end, Math.min(sizeLimit, end + Math.min(STEP, Math.max(FIRST_STEP, end))));
+    /** Hands the group to the operating system. */
+    void write() throws IOException {
+        try (var ignored = mutex.hold()) {
+            long end = end();
+            drain();
+            if (end > fileSize) {
+                lengthen(end, Math.min(sizeLimit, end + Math.min(STEP, Math.max(FIRST_STEP, end))));
+            }
+            writtenOffset = end;
         }
-        file.flush();
-        durableOffset = end;
+    }
+
+    /** Makes the groups that were written durable, and returns whether there were any. A failed flush is never tried again. */
+    boolean flush() throws IOException {
+        try (var ignored = mutex.hold()) {
+            if (flushFailure != null && !(closed && flushFailure instanceof FileLostException)) {
+                throw flushFailure;
+            } else if (closed || writtenOffset <= durableOffset) {
+                return false;
+            }
+            try {
+                file.flush();
+            } catch (IOException | RuntimeException | Error e) {
+                flushFailure = e instanceof IOException failure ? failure : new IOException(e);
+                throw e;
+            }
+            durableOffset = writtenOffset;
+            return true;
+        }
     }
 
     private void lengthen(long from, long to) throws IOException {
@@ -103,26 +131,37 @@ final class SegmentWriter implements Closeable {
     /** Durably ends the segment with a mark, and gives back the space after it. */
     void seal(Frame.Kind mark, long nextSequence, long timeMillis) throws IOException {
         add(mark, nextSequence, timeMillis, Payload.EMPTY);
-        drain();
-        try {
-            file.truncate(bufferOffset);
-        } catch (FileLostException e) {
-            throw e;
-        } catch (IOException e) {
-            // Windows refuses while a reader has the file mapped. Nothing reads beyond the mark.
+        try (var ignored = mutex.hold()) {
+            drain();
+            try {
+                file.truncate(bufferOffset);
+            } catch (FileLostException e) {
+                throw e;
+            } catch (IOException e) {
+                // Windows refuses while a reader has the file mapped. Nothing reads beyond the mark.
+            }
+            writtenOffset = bufferOffset;
+            flush();
         }
-        file.flush();
-        durableOffset = bufferOffset;
     }
 
     private void drain() throws IOException {
-        file.write(bufferOffset, buffer.array(), 0, buffer.position());
+        try (var ignored = mutex.hold()) {
+            file.write(bufferOffset, buffer.array(), 0, buffer.position());
+        }
         bufferOffset += buffer.position();
         buffer.clear();
     }
 
     @Override
     public void close() throws IOException {
-        file.close();
+        try (var ignored = mutex.hold();
+                DiskFile closing = file) {
+            if (flushFailure == null) {
+                flush();
+            }
+        } finally {
+            closed = true;
+        }
     }
 }

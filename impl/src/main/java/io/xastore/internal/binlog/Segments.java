@@ -31,6 +31,8 @@ public final class Segments {
     /** The number of a segment that has a successor, and is yet to get its end mark. */
     private volatile long sealing;
 
+    private volatile int leastVersion;
+
     /** Guarded by the mutex. */
     private boolean closed;
 
@@ -39,8 +41,9 @@ public final class Segments {
     }
 
     /** Starts the log of a new store, or of a copy whose first event will have the given sequence. */
-    public static void create(Disk disk, UUID storeId, long firstSequence, long nowMillis) throws IOException {
-        Segment.create(disk, storeId, 1, firstSequence, nowMillis, null, 0);
+    public static void create(Disk disk, UUID storeId, long firstSequence, long nowMillis, int version)
+            throws IOException {
+        Segment.create(disk, storeId, 1, firstSequence, nowMillis, null, 0, version);
     }
 
     /** Returns whether there is no log, or one that nothing was ever written to. */
@@ -248,11 +251,23 @@ public final class Segments {
                 .toList());
     }
 
+    /** Has the segments that are added from now on say that they may use a newer format. */
+    public void raiseVersion(int version) {
+        leastVersion = version;
+    }
+
     /** Durably adds an empty segment. */
     Segment add(long firstSequence, long nowMillis, @Nullable Ring ring, long ringStart) throws IOException {
         Segment last = last();
-        Segment added =
-                Segment.create(disk, last.storeId(), last.number() + 1, firstSequence, nowMillis, ring, ringStart);
+        Segment added = Segment.create(
+                disk,
+                last.storeId(),
+                last.number() + 1,
+                firstSequence,
+                nowMillis,
+                ring,
+                ringStart,
+                Math.max(leastVersion, last.version()));
         sealing = last.number();
         byNumber.put(added.number(), added);
         return added;

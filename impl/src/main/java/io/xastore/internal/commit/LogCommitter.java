@@ -2,6 +2,7 @@ package io.xastore.internal.commit;
 
 import io.xastore.StoreException;
 import io.xastore.internal.binlog.GroupCommit;
+import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.error.Health;
 import io.xastore.internal.event.BranchId;
@@ -14,6 +15,7 @@ import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
 import java.io.IOException;
 import java.util.List;
+import java.util.function.Function;
 
 /** Commits through the store's own log: for a store that is alone, and for each member once its cluster has accepted an event. */
 public final class LogCommitter implements Committer {
@@ -21,6 +23,7 @@ public final class LogCommitter implements Committer {
     private static final int LARGE_COMMIT = 1 << 20;
 
     private final GroupCommit log;
+    private final Segments segments;
     private final CommittedState state;
     private final Housekeeping housekeeping;
     private final Health health;
@@ -31,12 +34,14 @@ public final class LogCommitter implements Committer {
     /** @param onLogged wakes those who have work once the log has grown */
     public LogCommitter(
             GroupCommit log,
+            Segments segments,
             CommittedState state,
             Housekeeping housekeeping,
             Health health,
             Settings settings,
             Runnable onLogged) {
         this.log = log;
+        this.segments = segments;
         this.state = state;
         this.housekeeping = housekeeping;
         this.health = health;
@@ -78,7 +83,7 @@ public final class LogCommitter implements Committer {
         return sequence;
     }
 
-    /** Logs events that have been decided elsewhere, with one flush. They cannot be refused, so a lack of room stops the engine. */
+    /** Logs events that have been decided elsewhere. They cannot be refused, so a lack of room stops the engine. */
     public void appendAll(List<LoggedEvent> entries) {
         health.checkRunning();
         try {
@@ -90,6 +95,24 @@ public final class LogCommitter implements Committer {
         }
         log.appendAll(entries);
         logged();
+    }
+
+    /** Makes those events durable here too, or stops the engine. */
+    public void flush() {
+        try {
+            log.flush();
+        } catch (IOException | RuntimeException e) {
+            health.fail(e);
+            throw health.reason();
+        }
+    }
+
+    /** Durably takes the store to format 2, between two events. See {@link CommittedState#beginHistory}. */
+    public void beginHistory(long checksum, Function<BranchId, String> owners) throws IOException {
+        segments.raiseVersion(2);
+        rotate();
+        state.beginHistory(checksum, owners);
+        housekeeping.checkpoint();
     }
 
     /** Goes on in a new log file. */

@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.NoSuchFileException;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.zip.CRC32C;
@@ -23,9 +24,11 @@ public enum FileFormat {
     CHECKPOINT("XASTCKP\n"),
     TABLES("XASTTAB\n"),
     CLUSTER_MEMBER("XASTMBR\n"),
-    CLUSTER_STATE("XASTCLS\n");
+    CLUSTER_STATE("XASTCLS\n"),
+    CLUSTER_REFUSAL("XASTREF\n");
 
-    public static final int VERSION = 1;
+    /** The newest version that this release reads. A file gets the oldest that can say what it holds. */
+    public static final int VERSION = 2;
 
     /** The size of a header without its fields. */
     public static final int OVERHEAD = 20;
@@ -38,8 +41,13 @@ public enum FileFormat {
         this.magic = ByteBuffer.wrap(magic.getBytes(US_ASCII)).getLong();
     }
 
-    /** Passes on a header in parts. Its fields are encoded twice, first for their length, so as never to be held whole. */
+    /** Passes on a header of version 1. */
     public void write(Consumer<Encoder> fields, Consumer<ByteBuffer> sink) {
+        write(1, fields, sink);
+    }
+
+    /** Passes on a header in parts. Its fields are encoded twice, first for their length, so as never to be held whole. */
+    public void write(int version, Consumer<Encoder> fields, Consumer<ByteBuffer> sink) {
         AtomicLong length = new AtomicLong();
         encode(fields, part -> length.addAndGet(part.remaining()));
         CRC32C checksum = new CRC32C();
@@ -49,7 +57,7 @@ public enum FileFormat {
         };
         checked.accept(ByteBuffer.allocate(FIELDS)
                 .putLong(magic)
-                .putInt(VERSION)
+                .putInt(version)
                 .putInt(Math.toIntExact(length.get()))
                 .flip());
         encode(fields, checked);
@@ -64,6 +72,11 @@ public enum FileFormat {
 
     /** Checks a file's header and decodes its fields. */
     public <T> T read(Disk disk, String name, Function<ByteBuffer, T> decoder) throws IOException {
+        return read(disk, name, (version, fields) -> decoder.apply(fields));
+    }
+
+    /** As above, for a decoder that also takes the version. */
+    public <T> T read(Disk disk, String name, BiFunction<Integer, ByteBuffer, T> decoder) throws IOException {
         try (DiskFile file = disk.open(name, Disk.Access.READ)) {
             ByteBuffer start = ByteBuffer.allocate(FIELDS);
             if (file.read(0, start.array(), 0, FIELDS) < FIELDS || start.getLong(0) != magic) {
@@ -85,7 +98,7 @@ public enum FileFormat {
             if (ByteBuffer.wrap(rest).getInt(length) != checksum(start, fields)) {
                 throw disk.damaged(name, 0, "its checksum is wrong");
             }
-            return decode(disk, name, fields, decoder);
+            return decode(disk, name, fields, bytes -> decoder.apply(version, bytes));
         } catch (NoSuchFileException e) {
             throw disk.damaged(name, 0, "the file is missing");
         }

@@ -33,6 +33,18 @@ public sealed interface Event {
         return locks;
     }
 
+    /** Returns the event without what it repeats of an earlier one. */
+    default Event withoutRepeats() {
+        return this instanceof CommitPrepared commit
+                ? new CommitPrepared(commit.xid, commit.heuristic, List.of())
+                : this;
+    }
+
+    /** Returns the oldest format version that can hold the event. */
+    default int version() {
+        return this instanceof Prepare prepare && !prepare.member.isEmpty() ? 2 : 1;
+    }
+
     /** Removes all rows of a table. */
     sealed interface Clear extends Event {
         String name();
@@ -51,8 +63,21 @@ public sealed interface Event {
      */
     record Commit(@Nullable BranchId xid, List<TableWrites> writes) implements Event {}
 
-    /** A branch's promise, with the locks that its writes do not imply. */
-    record Prepare(BranchId xid, Origin origin, List<TableWrites> writes, List<Lock> otherLocks) implements Event {}
+    /**
+     * A branch's promise, with the locks that its writes do not imply.
+     *
+     * @param member of a cluster, whose server is to recover the branch, or empty
+     */
+    record Prepare(BranchId xid, Origin origin, List<TableWrites> writes, List<Lock> otherLocks, String member)
+            implements Event {
+        public Prepare(BranchId xid, Origin origin, List<TableWrites> writes, List<Lock> otherLocks) {
+            this(xid, origin, writes, otherLocks, "");
+        }
+
+        public Prepare through(String owner) {
+            return new Prepare(xid, origin, writes, otherLocks, owner);
+        }
+    }
 
     /**
      * The decision to commit a prepared branch.

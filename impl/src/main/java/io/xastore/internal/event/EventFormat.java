@@ -25,6 +25,7 @@ public final class EventFormat {
     private static final int CREATE_TABLE = 6;
     private static final int DROP_TABLE = 7;
     private static final int TRUNCATE_TABLE = 8;
+    private static final int PREPARE_THROUGH_MEMBER = 9;
 
     private static final int TABLE_LOCK = 1;
     private static final int ROW_LOCK = 2;
@@ -67,7 +68,11 @@ public final class EventFormat {
             }
             out.list(commit.writes(), EventFormat::encodeWrites);
         } else if (event instanceof Event.Prepare prepare) {
-            prepare.xid().encode(out.number(PREPARE));
+            prepare.xid()
+                    .encode(
+                            prepare.member().isEmpty()
+                                    ? out.number(PREPARE)
+                                    : out.number(PREPARE_THROUGH_MEMBER).text(prepare.member()));
             out.flag(prepare.origin() == Event.Origin.STATEMENT)
                     .list(prepare.writes(), EventFormat::encodeWrites)
                     .list(prepare.otherLocks(), EventFormat::encodeLock);
@@ -120,12 +125,8 @@ public final class EventFormat {
             Decoder in, Function<Decoder, TableWrites> writes, Function<Decoder, List<Lock>> locks) {
         return switch (in.number(Byte.MAX_VALUE)) {
             case COMMIT -> new Event.Commit(in.flag() ? BranchId.decode(in) : null, in.list(writes));
-            case PREPARE ->
-                new Event.Prepare(
-                        BranchId.decode(in),
-                        in.flag() ? Event.Origin.STATEMENT : Event.Origin.MANAGER,
-                        in.list(writes),
-                        locks.apply(in));
+            case PREPARE -> decodePrepare("", in, writes, locks);
+            case PREPARE_THROUGH_MEMBER -> decodePrepare(in.text(), in, writes, locks);
             case COMMIT_PREPARED -> new Event.CommitPrepared(BranchId.decode(in), in.flag(), in.list(writes));
             case ROLLBACK_PREPARED -> new Event.RollbackPrepared(BranchId.decode(in), in.flag());
             case FORGET -> new Event.Forget(BranchId.decode(in));
@@ -134,6 +135,16 @@ public final class EventFormat {
             case TRUNCATE_TABLE -> new Event.TruncateTable(in.text());
             default -> throw new MalformedException("an event is of no known kind");
         };
+    }
+
+    private static Event decodePrepare(
+            String member, Decoder in, Function<Decoder, TableWrites> writes, Function<Decoder, List<Lock>> locks) {
+        return new Event.Prepare(
+                BranchId.decode(in),
+                in.flag() ? Event.Origin.STATEMENT : Event.Origin.MANAGER,
+                in.list(writes),
+                locks.apply(in),
+                member);
     }
 
     private static void encodeWrites(TableWrites writes, Encoder out) {

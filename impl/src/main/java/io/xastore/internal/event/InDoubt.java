@@ -21,7 +21,15 @@ public record InDoubt(Event.Prepare prepare, long sequence, long timeMillis, Bra
     /** Returns what is remembered after a heuristic decision, which is neither writes nor locks. */
     public InDoubt decided(BranchState outcome) {
         return new InDoubt(
-                new Event.Prepare(xid(), prepare.origin(), List.of(), List.of()), sequence, timeMillis, outcome);
+                new Event.Prepare(xid(), prepare.origin(), List.of(), List.of(), prepare.member()),
+                sequence,
+                timeMillis,
+                outcome);
+    }
+
+    /** Returns the branch as one of a member's, unless it is another's already. */
+    public InDoubt ownedBy(String member) {
+        return prepare.member().isEmpty() ? new InDoubt(prepare.through(member), sequence, timeMillis, state) : this;
     }
 
     public void encode(Encoder out) {

@@ -4,6 +4,7 @@ import io.xastore.internal.bytes.Decoder;
 import io.xastore.internal.bytes.Encoder;
 import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.FileFormat;
+import io.xastore.internal.event.HistoryChecksum;
 import io.xastore.internal.event.InDoubt;
 import io.xastore.internal.storage.TableDefinition;
 import java.io.IOException;
@@ -22,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  * @param originalId in a backup that nothing was written to, the store that it was taken from
  * @param timeMillis of the last event
  * @param engines each storage engine's state, by its name
+ * @param history the {@link HistoryChecksum} after the last event
  */
 public record Checkpoint(
         UUID storeId,
@@ -30,7 +32,8 @@ public record Checkpoint(
         long timeMillis,
         List<TableDefinition> tables,
         List<InDoubt> branches,
-        Map<String, byte[]> engines) {
+        Map<String, byte[]> engines,
+        long history) {
     static final String FILE = "checkpoint";
 
     public static boolean existsOn(Disk disk) throws IOException {
@@ -42,11 +45,18 @@ public record Checkpoint(
     }
 
     Checkpoint copyAs(UUID id, @Nullable UUID original) {
-        return new Checkpoint(id, original, sequence, timeMillis, tables, branches, engines);
+        return new Checkpoint(id, original, sequence, timeMillis, tables, branches, engines, history);
     }
 
     void write(Disk disk) throws IOException {
-        disk.replace(FILE, file -> FileFormat.CHECKPOINT.write(this::encode, file));
+        disk.replace(FILE, file -> FileFormat.CHECKPOINT.write(version(), this::encode, file));
+    }
+
+    private int version() {
+        return history != HistoryChecksum.NONE
+                        || branches.stream().anyMatch(branch -> branch.prepare().version() > 1)
+                ? 2
+                : 1;
     }
 
     private void encode(Encoder fields) {
@@ -61,6 +71,9 @@ public record Checkpoint(
                 .list(
                         engines.entrySet(),
                         (engine, out) -> out.text(engine.getKey()).bytes(engine.getValue()));
+        if (history != HistoryChecksum.NONE) {
+            fields.number(history);
+        }
     }
 
     static Checkpoint decode(ByteBuffer fields) {
@@ -74,6 +87,7 @@ public record Checkpoint(
         Map<String, byte[]> engines = new TreeMap<>();
         in.list(from -> Map.entry(from.text(), from.bytes()))
                 .forEach(engine -> engines.put(engine.getKey(), engine.getValue()));
-        return in.end(new Checkpoint(storeId, originalId, sequence, timeMillis, tables, branches, engines));
+        long history = fields.hasRemaining() ? in.number() : HistoryChecksum.NONE;
+        return in.end(new Checkpoint(storeId, originalId, sequence, timeMillis, tables, branches, engines, history));
     }
 }

@@ -2,12 +2,14 @@ package io.xastore.internal.recovery;
 
 import io.xastore.StoreException;
 import io.xastore.internal.disk.Disk;
+import io.xastore.internal.disk.FileLostException;
 import io.xastore.internal.disk.PostponedException;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.storage.Engines;
 import io.xastore.internal.storage.StorageEngine;
 import io.xastore.internal.storage.Tables;
 import java.io.Closeable;
+import java.io.Flushable;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -32,6 +34,7 @@ public final class Checkpointer {
     private final Engines engines;
     private final Mutex mutex = new Mutex();
     private volatile Durable durable;
+    private volatile Flushable log = () -> {};
 
     // Guarded by the mutex.
     private @Nullable UUID originalId;
@@ -50,6 +53,11 @@ public final class Checkpointer {
         this.state = state;
         this.engines = engines;
         this.durable = describe(last);
+    }
+
+    /** Has a log flushed before each checkpoint, which must never be ahead of it. A cluster's member does not flush each event. */
+    void follow(Flushable written) {
+        log = written;
     }
 
     private Durable describe(Checkpoint checkpoint) {
@@ -136,10 +144,14 @@ public final class Checkpointer {
         if (refusal != null) {
             throw new IOException(refusal.getMessage(), refusal);
         }
+        boolean flushingLog = false;
         try {
             storeFrozenRows();
             CommittedState.Cut cut = state.cut();
             unstored = cut.rows();
+            flushingLog = true;
+            log.flush();
+            flushingLog = false;
             storeFrozenRows();
             tables.compact(tidy);
             originalId = cut.sequence() == sequence() ? originalId : null;
@@ -150,7 +162,8 @@ public final class Checkpointer {
                     cut.timeMillis(),
                     cut.rows().tables(),
                     cut.branches(),
-                    engines.flush(cut.sequence(), cut.rows().tables()));
+                    engines.flush(cut.sequence(), cut.rows().tables()),
+                    cut.history());
             checkpoint.write(disk);
             durable = describe(checkpoint);
             postponement = null;
@@ -160,7 +173,9 @@ public final class Checkpointer {
             postponement = e;
             throw e;
         } catch (IOException | RuntimeException | Error e) {
-            refusal = e;
+            // Nothing was stored after the log's file was found gone, and only another checkpoint can save what that
+            // held.
+            refusal = flushingLog && e instanceof FileLostException ? null : e;
             throw e;
         }
     }

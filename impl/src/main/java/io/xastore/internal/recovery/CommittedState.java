@@ -5,6 +5,7 @@ import io.xastore.internal.event.BranchId;
 import io.xastore.internal.event.BranchState;
 import io.xastore.internal.event.Event;
 import io.xastore.internal.event.Gtid;
+import io.xastore.internal.event.HistoryChecksum;
 import io.xastore.internal.event.InDoubt;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.jvm.StoreClock;
@@ -17,6 +18,7 @@ import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,6 +41,7 @@ public final class CommittedState {
     private final Map<BranchId, Undecided> byXid = new ConcurrentHashMap<>();
 
     private volatile long sequence;
+    private volatile long history;
 
     /** Grows with both the write buffer and the log that recovery would replay. */
     private final AtomicLong backlog = new AtomicLong();
@@ -50,7 +53,7 @@ public final class CommittedState {
     private boolean halfApplied;
 
     /** The state after one event, with the rows that are not in the engines yet. */
-    record Cut(long sequence, long timeMillis, Tables.Frozen rows, List<InDoubt> branches) {}
+    record Cut(long sequence, long timeMillis, Tables.Frozen rows, List<InDoubt> branches, long history) {}
 
     CommittedState(Tables tables, Checkpoint checkpoint, StoreClock clock) {
         this.storeId = checkpoint.storeId();
@@ -58,6 +61,7 @@ public final class CommittedState {
         this.tables = tables;
         this.sequence = checkpoint.sequence();
         this.lastTimeMillis = checkpoint.timeMillis();
+        this.history = checkpoint.history();
         checkpoint.branches().forEach(this::add);
     }
 
@@ -82,9 +86,22 @@ public final class CommittedState {
         return new Gtid(storeId, eventSequence);
     }
 
-    /** Returns the sequence of the last event applied. All up to it are durable. */
+    /** Returns the sequence of the last event applied. All up to it are durable, here or in the log of a cluster. */
     public long sequence() {
         return sequence;
+    }
+
+    /** Returns the {@link HistoryChecksum} after the last event applied. */
+    public long history() {
+        return history;
+    }
+
+    /** Starts that checksum anew, and gives each branch without a member its owner. Only a checkpoint makes this durable. */
+    public void beginHistory(long checksum, Function<BranchId, String> owners) {
+        try (var ignored = mutex.hold()) {
+            history = checksum;
+            inDoubt().forEach(branch -> add(branch.ownedBy(owners.apply(branch.xid()))));
+        }
     }
 
     long backlog() {
@@ -134,6 +151,7 @@ public final class CommittedState {
                 throw new IllegalStateException("Nothing applies " + event.getClass());
             }
             backlog.addAndGet(weight);
+            history = HistoryChecksum.after(history, event, timeMillis);
             sequence = eventSequence;
             lastTimeMillis = timeMillis;
             halfApplied = false;
@@ -159,7 +177,7 @@ public final class CommittedState {
             if (halfApplied) {
                 throw new IOException("Applying event " + (sequence + 1) + " failed, so only the log knows the state");
             }
-            Cut cut = new Cut(sequence, lastTimeMillis, tables.freeze(), inDoubt());
+            Cut cut = new Cut(sequence, lastTimeMillis, tables.freeze(), inDoubt(), history);
             backlog.set(0);
             return cut;
         }

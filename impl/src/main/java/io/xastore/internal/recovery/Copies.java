@@ -52,7 +52,8 @@ public record Copies(
         for (StorageEngine.Copy copy : pinned.copies()) {
             copy.writeTo(target);
         }
-        try (LogCopy log = new LogCopy(target, id, firstSequence, environment.clock())) {
+        try (LogCopy log =
+                new LogCopy(target, id, firstSequence, segments.last().version(), environment.clock())) {
             log.copy(segments, checkpoint.sequence());
             log.finish();
         }

@@ -76,6 +76,7 @@ public record Recovery(
                         "This store has subscriptions. Each", "Keep binlog, or first use DROP SUBSCRIPTION.");
             }
             LogWriter writer = resume(environment, segments, tail, fresh, checkpointer);
+            checkpointer.follow(writer::flushDeferred);
             return new Recovery(segments, tables, engines, state, checkpointer, writer);
         } catch (IOException | RuntimeException | Error e) {
             engines.close();

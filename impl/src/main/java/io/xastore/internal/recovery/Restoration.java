@@ -111,7 +111,9 @@ public final class Restoration {
         Disk disk = target.call();
         new Engines(backup.disk(), backup.settings(), backup.engines()).copyClosed(checkpoint.engines(), disk);
         UUID id = UUID.randomUUID();
-        try (LogCopy log = new LogCopy(disk, id, own.first().firstSequence(), backup.clock())) {
+        int version =
+                Math.max(own.last().version(), later == null ? 1 : later.last().version());
+        try (LogCopy log = new LogCopy(disk, id, own.first().firstSequence(), version, backup.clock())) {
             log.copy(own, checkpoint.sequence());
             if (later != null) {
                 copyFileByFile(later, outcome.reached().sequence(), log);

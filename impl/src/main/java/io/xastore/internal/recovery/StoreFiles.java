@@ -2,6 +2,7 @@ package io.xastore.internal.recovery;
 
 import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.disk.Disk;
+import io.xastore.internal.event.HistoryChecksum;
 import java.io.IOException;
 import java.time.InstantSource;
 import java.util.List;
@@ -27,7 +28,7 @@ public final class StoreFiles {
 
     /** Writes an empty store. Its checkpoint comes last: without one, an unused log is an unfinished creation. */
     public static void createEmpty(Disk disk, UUID storeId, InstantSource clock) throws IOException {
-        Segments.create(disk, storeId, 1, clock.millis());
-        new Checkpoint(storeId, null, 0, 0, List.of(), List.of(), Map.of()).write(disk);
+        Segments.create(disk, storeId, 1, clock.millis(), 1);
+        new Checkpoint(storeId, null, 0, 0, List.of(), List.of(), Map.of(), HistoryChecksum.NONE).write(disk);
     }
 }

@@ -9,6 +9,7 @@ import io.xastore.internal.event.BranchId;
 import io.xastore.internal.event.Event;
 import io.xastore.internal.event.EventFormat;
 import io.xastore.internal.event.Gtid;
+import io.xastore.internal.event.HistoryChecksum;
 import io.xastore.internal.event.InDoubt;
 import io.xastore.internal.storage.Engines;
 import io.xastore.internal.storage.TableDefinition;
@@ -18,7 +19,7 @@ import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
 
 /** Reads every byte that a store depends on, and changes nothing. Damage is thrown as opening would throw it. */
-public record Verification(Gtid lastGtid, long events, int logFiles, int tables, int branchesInDoubt) {
+public record Verification(Gtid lastGtid, long events, int logFiles, int tables, int branchesInDoubt, long history) {
     public static Verification of(Environment environment, LongConsumer bytesRead) throws IOException {
         Disk disk = environment.disk();
         Checkpoint checkpoint = Checkpoint.read(disk);
@@ -30,6 +31,7 @@ public record Verification(Gtid lastGtid, long events, int logFiles, int tables,
         Set<String> tables =
                 checkpoint.tables().stream().map(TableDefinition::name).collect(Collectors.toSet());
         Set<BranchId> inDoubt = checkpoint.branches().stream().map(InDoubt::xid).collect(Collectors.toSet());
+        long history = checkpoint.history();
         try (LogCursor cursor = new LogCursor(segments, first)) {
             for (long sequence = first; sequence < end; sequence++) {
                 Frame frame = cursor.next();
@@ -37,6 +39,7 @@ public record Verification(Gtid lastGtid, long events, int logFiles, int tables,
                 bytesRead.accept(frame.end() - frame.offset());
                 if (sequence > checkpoint.sequence()) {
                     follow(event, tables, inDoubt);
+                    history = HistoryChecksum.after(history, event, frame.timeMillis());
                 }
             }
         }
@@ -46,7 +49,8 @@ public record Verification(Gtid lastGtid, long events, int logFiles, int tables,
                 end - first,
                 segments.list().size(),
                 tables.size(),
-                inDoubt.size());
+                inDoubt.size(),
+                history);
     }
 
     private static void follow(Event event, Set<String> tables, Set<BranchId> inDoubt) {

@@ -9,6 +9,7 @@ import io.xastore.internal.event.BranchState;
 import io.xastore.internal.event.InDoubt;
 import io.xastore.internal.feed.Subscriber;
 import io.xastore.internal.feed.Subscriptions;
+import io.xastore.internal.jvm.Log;
 import io.xastore.internal.recovery.CommittedState;
 import io.xastore.internal.recovery.Copies;
 import io.xastore.internal.recovery.Environment;
@@ -24,10 +25,12 @@ import io.xastore.internal.xa.Branches;
 import java.io.IOException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /** Runs SET, SHOW and the statements that maintain the store. */
@@ -45,6 +48,11 @@ public record AdministrationStatements(
         VitalSigns vitalSigns,
         LogStatements log,
         Environment environment) {
+    /** Only a cluster has the last. */
+    private static final String[] TRANSACTION_COLUMNS = {
+        "Id", "Xid", "State", "Age_seconds", "Size_bytes", "Locks", "Gtid", "Waits_for", "Member"
+    };
+
     Result run(Caller caller, Statement.Administration statement) {
         try {
             if (statement instanceof Statement.SetVariable set) {
@@ -64,8 +72,7 @@ public record AdministrationStatements(
             } else if (statement instanceof Statement.Backup backup) {
                 return backUp(backup.directory());
             } else if (statement instanceof Statement.DropMember drop) {
-                membership.get().drop(drop.name());
-                return Rows.NONE;
+                return dropMember(drop.name());
             }
             return run(caller, (Statement.Plain) statement);
         } catch (IOException | InvalidPathException e) {
@@ -134,21 +141,26 @@ public record AdministrationStatements(
     }
 
     private Result showTransactions() {
-        Rows.Builder result = rows("Id", "Xid", "State", "Age_seconds", "Size_bytes", "Locks", "Gtid", "Waits_for");
+        Membership cluster = membership.get();
+        int columns = TRANSACTION_COLUMNS.length - (cluster.equals(Membership.ALONE) ? 1 : 0);
+        Rows.Builder result = rows(Arrays.copyOf(TRANSACTION_COLUMNS, columns));
+        Consumer<Object[]> add = row -> result.add(Arrays.copyOf(row, columns));
         Map<BranchId, InDoubt> inDoubt = new LinkedHashMap<>();
         state.inDoubt().forEach(branch -> inDoubt.put(branch.xid(), branch));
         for (Transaction.Summary open : transactions.summaries()) {
             Branch branch = open.xid() == null ? null : branches.find(open.xid());
             InDoubt logged = open.xid() == null ? null : inDoubt.remove(open.xid());
-            result.add(
-                    open.number(),
-                    Objects.toString(open.xid(), ""),
-                    (branch == null ? BranchState.ACTIVE : branch.state()).label(),
-                    environment.clock().secondsSince(open.startNanos()),
-                    open.size(),
-                    (long) open.locks(),
-                    logged == null ? "" : state.gtid(logged.sequence()).toString(),
-                    String.join(", ", open.blockers()));
+            add.accept(new Object[] {
+                open.number(),
+                Objects.toString(open.xid(), ""),
+                (branch == null ? BranchState.ACTIVE : branch.state()).label(),
+                environment.clock().secondsSince(open.startNanos()),
+                open.size(),
+                (long) open.locks(),
+                logged == null ? "" : state.gtid(logged.sequence()).toString(),
+                String.join(", ", open.blockers()),
+                logged == null ? "" : cluster.ownerOf(logged.xid())
+            });
         }
         // What is left holds nothing any longer, but its xid is still in use.
         for (Branch branch : branches.list()) {
@@ -157,15 +169,17 @@ public record AdministrationStatements(
             if (ended.ended() && branch.state() != BranchState.FINISHED && branch.state() != BranchState.PREPARED) {
                 String gtid =
                         logged == null ? "" : state.gtid(logged.sequence()).toString();
-                result.add(
-                        ended.number(),
-                        branch.xid().toString(),
-                        branch.state().label(),
-                        environment.clock().secondsSince(ended.startNanos()),
-                        0L,
-                        0L,
-                        gtid,
-                        "");
+                add.accept(new Object[] {
+                    ended.number(),
+                    branch.xid().toString(),
+                    branch.state().label(),
+                    environment.clock().secondsSince(ended.startNanos()),
+                    0L,
+                    0L,
+                    gtid,
+                    "",
+                    cluster.ownerOf(branch.xid())
+                });
             }
         }
         return result.build();
@@ -181,13 +195,37 @@ public record AdministrationStatements(
     }
 
     private Result showCluster() {
-        Rows.Builder result = rows("Member", "Address", "Role", "Lag", "Local");
+        Rows.Builder result =
+                rows("Member", "Address", "Role", "Lag", "Local", "State", "Format", "History", "Problem");
         membership
                 .get()
                 .members()
                 .forEach(member -> result.add(
-                        member.member(), member.address(), member.role(), member.lag(), member.local() ? "YES" : "NO"));
+                        member.member(),
+                        member.address(),
+                        member.role(),
+                        member.lag(),
+                        member.local() ? "YES" : "NO",
+                        member.state(),
+                        member.format(),
+                        member.history(),
+                        member.problem()));
         return result.build();
+    }
+
+    private Result dropMember(String member) {
+        membership.get().drop(member);
+        long orphans = state.inDoubt().stream()
+                .filter(branch -> membership.get().ownerOf(branch.xid()).equals(member))
+                .count();
+        if (orphans == 0) {
+            return Rows.NONE;
+        }
+        String warning = "Member " + member + " was dropped with branches in doubt (" + orphans
+                + "), which keep their locks. SHOW TRANSACTIONS lists them. Add a member of that name again with its server's"
+                + " transaction log, or settle them with XA COMMIT or XA ROLLBACK.";
+        Log.warn(warning, null);
+        return rows("Warning").add(warning).build();
     }
 
     private Result backUp(String directory) throws IOException {

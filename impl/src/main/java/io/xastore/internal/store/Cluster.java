@@ -14,6 +14,9 @@ public interface Cluster extends Committer, Membership, Closeable {
     /** Returns whether this member has been admitted. Until then its store may still be replaced. */
     boolean isAdmitted();
 
+    /** Lets another member lead, if this one does and is about to close. It never throws. */
+    default void handOver() {}
+
     /** Asks the other members only if there is something to log or to check. */
     @Override
     default long commit(Proposal proposal) {

@@ -91,7 +91,7 @@ public final class Engine {
         copies = new Copies(housekeeping, retention, segments, recovered.engines(), environment);
 
         log = new GroupCommit(recovered.writer(), environment.clock(), new LogHost());
-        localLog = new LogCommitter(log, state, housekeeping, health, settings, this::logged);
+        localLog = new LogCommitter(log, segments, state, housekeeping, health, settings, this::logged);
         committer = new ChosenCommitter(localLog);
 
         transactions = new Transactions(locks, tables, committer, state, housekeeping, health, environment);
@@ -168,7 +168,8 @@ public final class Engine {
     /** Returns why a running engine takes no writes, if it does not. */
     public @Nullable StoreException obstacle() {
         Throwable inLog = log.obstacle();
-        return inLog != null ? GroupCommit.cannotWrite(inLog) : housekeeping.obstacle();
+        StoreException refusal = membership().refusal();
+        return refusal != null ? refusal : inLog != null ? GroupCommit.cannotWrite(inLog) : housekeeping.obstacle();
     }
 
     private @Nullable Throwable unreportedFailure() {
@@ -193,6 +194,10 @@ public final class Engine {
     /** Rolls back unprepared work and closes the files. Unless the engine had failed, it leaves nothing to replay. */
     public void close() throws IOException {
         health.noticeFailure();
+        Cluster member = cluster;
+        if (member != null && health.isRunning()) {
+            member.handOver();
+        }
         boolean clean = health.retire("The store is closed.");
         if (closed.getAndSet(true)) {
             return;

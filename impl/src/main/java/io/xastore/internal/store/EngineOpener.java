@@ -11,24 +11,37 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ServiceLoader;
 
-/**
- * Opens a directory's engine, at first and after each failure. The cluster extension offers one through the service loader, whose
- * engines have {@linkplain Engine#join joined} their cluster. Each store has its own, and closes it after its last engine.
- */
+/** Opens a directory's engine, at first and after each failure. Each store has its own, and closes it after its last engine. */
 public interface EngineOpener extends Closeable {
     Engine open(Environment environment, Supervisor supervisor) throws IOException;
 
     @Override
     default void close() throws IOException {}
 
-    static EngineOpener of(Path directory, Settings settings) {
-        if (settings.isOn(Setting.CLUSTER_MEMBER)) {
-            return ServiceLoader.load(EngineOpener.class, Store.class.getClassLoader())
+    /** What the cluster extension offers through the service loader. */
+    interface ForClusters {
+        /** Its engines have {@linkplain Engine#join joined} their cluster. */
+        EngineOpener ofMember();
+
+        /** Its engines show a member's store as it is, and log nothing. */
+        EngineOpener ofStoppedMember();
+
+        /** It first makes the directory the beginning of a new cluster. */
+        EngineOpener ofFounder();
+
+        static ForClusters neededBy(String what) {
+            return ServiceLoader.load(ForClusters.class, Store.class.getClassLoader())
                     .findFirst()
-                    .orElseThrow(() -> ErrorCode.BAD_SETTING.exception(settings.describe(Setting.CLUSTER_MEMBER)
+                    .orElseThrow(() -> ErrorCode.BAD_SETTING.exception(what
                             + " needs the cluster extension. Deploy xastore-full.rar in place of the plain rar, under"
                             + " the same name, or add xastore-cluster to the class path."));
+        }
+    }
 
+    static EngineOpener of(Path directory, Settings settings) {
+        if (settings.isOn(Setting.CLUSTER_MEMBER)) {
+            return ForClusters.neededBy(settings.describe(Setting.CLUSTER_MEMBER))
+                    .ofMember();
         } else if (Files.exists(directory.resolve(StoreFiles.MEMBER_FILE))) {
             throw ErrorCode.BAD_MEMBER.exception(
                     "The store in " + directory + " is a member of a cluster, and would"

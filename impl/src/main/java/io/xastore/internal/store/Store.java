@@ -80,15 +80,20 @@ public final class Store implements AutoCloseable {
 
     /** Opens or creates the store in a directory. */
     public static Store open(Path directory, Settings settings) {
-        return Headroom.call(() -> open(directory, settings, false));
+        return Headroom.call(() -> open(directory, settings, false, real -> EngineOpener.of(real, settings)));
     }
 
     /** Opens a store that closes itself when anybody else, other than a guest, wants the directory. */
     public static Store openAsGuest(Path directory, Settings settings) {
-        return open(directory, settings, true);
+        return open(directory, settings, true, real -> EngineOpener.of(real, settings));
     }
 
-    private static Store open(Path directory, Settings settings, boolean guest) {
+    /** As above, but not in the way that the settings call for. */
+    public static Store openAsGuest(Path directory, Settings settings, EngineOpener opener) {
+        return open(directory, settings, true, real -> opener);
+    }
+
+    private static Store open(Path directory, Settings settings, boolean guest, Function<Path, EngineOpener> opener) {
         try {
             Path real = LocalDisk.createDirectory(directory);
             OwnerMark mark = new OwnerMark(real);
@@ -96,7 +101,7 @@ public final class Store implements AutoCloseable {
                     real.toString(),
                     environmentOf(new OwnedDisk(real, mark), settings),
                     new LocalDisk(real),
-                    EngineOpener.of(real, settings),
+                    opener.apply(real),
                     opening -> new Directory(real, mark, guest, () -> opening.listenIn(real)));
             store.start();
             store.unregistering = store.monitor().register(store.name);

@@ -14,7 +14,7 @@
   <description>Optional replication, on Apache Ratis.</description>
 
   <properties>
-    <ratis.version>3.2.2</ratis.version>
+    <ratis.version>3.3.0</ratis.version>
   </properties>
 
   <dependencies>

@@ -8,7 +8,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "backup",
-        description = "Copies a store, open or closed, prepared branches included. The copy is a store.")
+        description = "Copies a store or a member, open or closed, prepared branches included. The copy is a store.")
 @SuppressWarnings("NullAway.Init")
 final class BackupCommand extends Subcommand {
     @Parameters(
@@ -20,7 +20,7 @@ final class BackupCommand extends Subcommand {
     @Override
     public Integer call() throws Exception {
         String statement = "BACKUP TO " + Literals.text(backup.toAbsolutePath().toString());
-        try (Target target = Target.open(directory)) {
+        try (Target target = Target.openToCopy(directory)) {
             List<Object> done = Progress.during(
                             main.err, () -> Progress.writtenTo(backup), () -> target.execute(statement))
                     .rows()

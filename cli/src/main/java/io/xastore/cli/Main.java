@@ -35,7 +35,8 @@ import picocli.CommandLine.Command;
             DumpCommand.class,
             BackupCommand.class,
             RestoreCommand.class,
-            ServeCommand.class
+            ServeCommand.class,
+            FoundCommand.class
         })
 public final class Main {
     static final int FAILED = 1;

@@ -1,11 +1,12 @@
 package io.xastore.cli;
 
+import io.xastore.Result;
 import java.io.IOException;
 import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-@Command(name = "status", description = "Shows a store's figures, unfinished transactions and subscriptions.")
+@Command(name = "status", description = "Shows a store's figures, unfinished transactions, subscriptions and cluster.")
 final class StatusCommand extends Subcommand {
     @Mixin
     FormatOption output = new FormatOption();
@@ -15,6 +16,10 @@ final class StatusCommand extends Subcommand {
         try (Target target = Target.open(directory)) {
             for (String statement : List.of("SHOW STATUS", "SHOW TRANSACTIONS", "SHOW SUBSCRIPTIONS")) {
                 output.format.print(target.execute(statement), main.out);
+            }
+            Result members = target.execute("SHOW CLUSTER");
+            if (!members.rows().isEmpty()) {
+                output.format.print(members, main.out);
             }
         }
         return 0;

@@ -9,8 +9,10 @@ import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.disk.Permissions;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.recovery.StoreFiles;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
+import io.xastore.internal.store.EngineOpener;
 import io.xastore.internal.store.Store;
 import java.io.Closeable;
 import java.io.IOException;
@@ -21,6 +23,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
 
 /** The store that a command works on: opened here if it is closed, or else reached through its socket. */
 interface Target extends Closeable {
@@ -34,6 +37,32 @@ interface Target extends Closeable {
     Result execute(String statement) throws IOException;
 
     static Target open(Path directory) throws IOException {
+        return open(directory, settings -> Store.openAsGuest(directory, settings));
+    }
+
+    /** Also opens a stopped member, whose store can be read but not changed. */
+    static Target openToCopy(Path directory) throws IOException {
+        return Files.notExists(directory.resolve(StoreFiles.MEMBER_FILE))
+                ? open(directory)
+                : open(
+                        directory,
+                        settings -> Store.openAsGuest(
+                                directory,
+                                settings,
+                                EngineOpener.ForClusters.neededBy("A member").ofStoppedMember()));
+    }
+
+    /** Makes a closed store the founder of a new cluster. */
+    static Target found(Path directory) throws IOException {
+        checkIsStore(directory);
+        checkIsOwner(directory);
+        return local(Store.openAsGuest(
+                directory,
+                settingsFor(directory),
+                EngineOpener.ForClusters.neededBy("Founding").ofFounder()));
+    }
+
+    private static Target open(Path directory, Function<Settings, Store> opening) throws IOException {
         checkIsStore(directory);
         // A store that is just opening or closing has the lock, and no socket.
         long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(2);
@@ -44,7 +73,7 @@ interface Target extends Closeable {
                 checkIsOwner(directory);
             }
             try {
-                return local(directory, settingsFor(directory));
+                return local(opening.apply(settingsFor(directory)));
             } catch (StoreException e) {
                 if (!ErrorCode.DIRECTORY_IN_USE.matches(e) || deadline - System.nanoTime() < 0) {
                     throw e;
@@ -55,22 +84,21 @@ interface Target extends Closeable {
     }
 
     static Target create(Path directory) {
-        return local(directory, SETTINGS);
+        return local(Store.openAsGuest(directory, Settings.parse(SETTINGS)));
     }
 
     /** A store whose log is a ring keeps it. */
-    private static Map<String, String> settingsFor(Path directory) throws IOException {
+    private static Settings settingsFor(Path directory) throws IOException {
         Ring ring = Segments.read(new LocalDisk(directory)).last().ring();
         Map<String, String> settings = new HashMap<>(SETTINGS);
         if (ring != null) {
             settings.putAll(Map.of(
                     Setting.COORDINATOR_LOG.key(), "mmap", Setting.LOG_RING_SIZE.key(), Long.toString(ring.size())));
         }
-        return settings;
+        return Settings.parse(settings);
     }
 
-    private static Target local(Path directory, Map<String, String> settings) {
-        Store store = Store.openAsGuest(directory, Settings.parse(settings));
+    private static Target local(Store store) {
 
         Session session = store.connect();
         return new Target() {

@@ -1,12 +1,15 @@
 package io.xastore.cli;
 
 import io.xastore.StoreException;
+import io.xastore.internal.event.HistoryChecksum;
 import io.xastore.internal.recovery.Environment;
+import io.xastore.internal.recovery.StoreFiles;
 import io.xastore.internal.recovery.Verification;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.store.Store;
 import java.io.File;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import picocli.CommandLine.Command;
@@ -23,6 +26,10 @@ final class VerifyCommand extends Subcommand {
         main.out.printf(
                 "No damage. Tables: %d. Branches in doubt: %d. Log: %d events in %d files, up to %s.%n",
                 found.tables(), found.branchesInDoubt(), found.events(), found.logFiles(), found.lastGtid());
+        if (found.history() != HistoryChecksum.NONE || Files.exists(directory.resolve(StoreFiles.MEMBER_FILE))) {
+            main.out.println(
+                    "History: " + HistoryChecksum.describe(found.lastGtid().sequence(), found.history()) + ".");
+        }
         return 0;
     }
 

@@ -2,28 +2,40 @@ package io.xastore.internal.cluster;
 
 import io.xastore.StoreException;
 import io.xastore.internal.cluster.membership.Admission;
+import io.xastore.internal.cluster.membership.FormatAgreement;
 import io.xastore.internal.cluster.membership.MemberFile;
 import io.xastore.internal.cluster.membership.MembershipWatch;
+import io.xastore.internal.cluster.membership.PeerWatch;
+import io.xastore.internal.cluster.membership.Refusal;
 import io.xastore.internal.cluster.membership.Roster;
 import io.xastore.internal.cluster.membership.RosterChanges;
+import io.xastore.internal.cluster.membership.RosterNews;
 import io.xastore.internal.cluster.protocol.BatchSender;
 import io.xastore.internal.cluster.protocol.ClusterFolder;
+import io.xastore.internal.cluster.protocol.EntryGate;
 import io.xastore.internal.cluster.protocol.EventApplier;
+import io.xastore.internal.cluster.protocol.FreshReads;
+import io.xastore.internal.cluster.protocol.OwnStatus;
 import io.xastore.internal.cluster.protocol.PendingRequests;
 import io.xastore.internal.cluster.protocol.Request;
 import io.xastore.internal.cluster.protocol.SavedState;
 import io.xastore.internal.cluster.protocol.SharedState;
 import io.xastore.internal.cluster.protocol.Snapshots;
+import io.xastore.internal.cluster.protocol.StatusExchange;
 import io.xastore.internal.cluster.protocol.StoreMachine;
+import io.xastore.internal.cluster.protocol.StoredLog;
 import io.xastore.internal.cluster.protocol.SubscriptionLeases;
 import io.xastore.internal.cluster.protocol.Verdict;
-import io.xastore.internal.cluster.ratis.LogRecovery;
 import io.xastore.internal.cluster.ratis.Network;
+import io.xastore.internal.cluster.ratis.PeerLines;
 import io.xastore.internal.cluster.ratis.Workers;
 import io.xastore.internal.commit.Proposal;
+import io.xastore.internal.disk.FileFormat;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.error.Health;
 import io.xastore.internal.event.BranchId;
+import io.xastore.internal.jvm.Log;
+import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.store.Cluster;
@@ -44,67 +56,155 @@ final class Member implements Cluster {
 
     private static final long UPKEEP_MILLIS = 100;
 
+    /** The store's own log is flushed this often, so that it is nearly whole even for somebody who takes it without the cluster's. */
+    private static final long FLUSH_MILLIS = 1000;
+
     /** What opening a member has made ready. */
-    record Parts(ClusterFolder folder, Network network, Admission admission, Workers workers) {}
+    record Parts(ClusterFolder folder, Network network, Admission admission, Workers workers) {
+        /** Stops a server on the member's own threads, and then those. */
+        void close(AutoCloseable server) throws IOException {
+            try {
+                workers.call(() -> {
+                    server.close();
+                    return true;
+                });
+            } finally {
+                workers.close();
+            }
+        }
+    }
+
+    /** What a member needs to compare itself with its peers, which it does before its server starts. */
+    private record Past(
+            @Nullable SavedState saved,
+            SharedState state,
+            OwnStatus own,
+            PeerLines lines,
+            StatusExchange exchange,
+            Refusal refusal,
+            PeerWatch watch) {}
 
     private final Health health;
     private final long timeoutMillis;
     private final Parts parts;
+    private final Past past;
     private final PeerAddress self;
     private final String name;
     private final SharedState state;
     private final PendingRequests requests;
     private final SubscriptionLeases turns;
     private final Snapshots snapshots;
+    private final EventApplier applier;
     private final StoreMachine machine;
+    private final FormatAgreement agreement;
     private final RaftServer.Division division;
+    private final FreshReads reads;
     private final Roster roster;
     private final RosterChanges changes;
-
+    private final RosterNews news;
     private final MembershipWatch membership;
-
     private CompletableFuture<Verdict> nudge = CompletableFuture.completedFuture(Verdict.GRANTED);
 
-    Member(Engine engine, MemberFile memberFile, Parts parts) throws IOException {
+    /** Returns null if the member has found that it must refuse work. */
+    static @Nullable Member open(Engine engine, MemberFile memberFile, Parts parts) throws IOException {
+        StoredLog log = new StoredLog(parts.folder);
+        SharedState state = SavedState.stateOf(log.saved());
+        SharedState.Origin origin = state.origin();
+        if (!engine.state.storeId().equals(origin == null ? memberFile.clusterId() : origin.storeId())
+                || engine.state.sequence() < state.sequence()
+                || (engine.state.sequence() == state.sequence()
+                        && state.version() > 1
+                        && engine.state.history() != state.point().checksum())) {
+            throw parts.folder.disk().damaged(SavedState.FILE, 0, "the store beside it is another, or an older one");
+        }
+        OwnStatus own = new OwnStatus(memberFile.identity(), state, log.historyOf(engine.state));
+        PeerLines lines = parts.network.newLines();
+        Member member = null;
+        try {
+            StatusExchange exchange = new StatusExchange(own, lines);
+            Refusal refusal =
+                    new Refusal(parts.folder, engine.health, memberFile.self().name());
+            PeerWatch watch = new PeerWatch(own, exchange, refusal);
+            watch.compareWith(parts.admission.listed(), memberFile.admitted());
+            if (Refusal.readIfAny(parts.folder.disk()) == null) {
+                engine.health.checkRunning();
+                member = new Member(
+                        engine, memberFile, parts, new Past(log.saved(), state, own, lines, exchange, refusal, watch));
+            }
+            return member;
+        } finally {
+            if (member == null) {
+                lines.close();
+            }
+        }
+    }
+
+    private Member(Engine engine, MemberFile memberFile, Parts parts, Past past) throws IOException {
         this.health = engine.health;
         this.timeoutMillis = engine.settings.get(Setting.CLUSTER_TIMEOUT_MILLIS);
         this.self = memberFile.self();
         this.parts = parts;
-        this.name = memberFile.self().name();
-        SavedState saved = SavedState.readIfAny(parts.folder.disk());
-        this.state = saved == null ? SharedState.empty() : SharedState.decode(saved.state());
-        if (!engine.state.storeId().equals(memberFile.clusterId()) || engine.state.sequence() < state.sequence()) {
-            throw parts.folder.disk().damaged(SavedState.FILE, 0, "the store beside it is another, or an older one");
-        }
-        LogRecovery.run(parts.folder.raft(), saved == null ? null : saved.position());
+        this.past = past;
+        this.name = self.name();
+        this.state = past.state;
         this.requests = new PendingRequests(
                 name, state.lastBatchOf(name), (int) Math.min(engine.settings.writeBufferSize() / 2, 1 << 30));
         this.turns = new SubscriptionLeases(name, state, requests);
-
-        this.snapshots = new Snapshots(engine.copies, memberFile.clusterId(), parts.folder, saved);
+        this.snapshots = new Snapshots(engine.copies, engine.state.storeId(), parts.folder, past.saved);
+        this.applier = new EventApplier(engine.localLog, engine.state, engine.transactions, engine.branches);
+        EntryGate gate = new EntryGate(state, requests, StoreClock.SYSTEM);
         this.machine = new StoreMachine(
-                health,
-                engine.settings,
-                new EventApplier(engine.localLog, engine.state, engine.transactions, engine.branches),
-                state,
-                requests,
-                snapshots);
+                health, engine.settings, applier, state, requests, snapshots, gate, past.refusal::diverged);
+        this.agreement = new FormatAgreement(past.own, past.exchange, gate);
         this.division = parts.network
-                .listen(memberFile.identity(), parts.folder.raft(), machine)
+                .listen(
+                        memberFile.identity(),
+                        parts.folder.raft(),
+                        machine,
+                        new GuardPolicy(past.exchange, agreement, past.watch::addresses))
                 .getDivision(RaftGroupId.valueOf(memberFile.clusterId()));
+        past.own.serverStarted(division);
+        this.reads = new FreshReads(division, past.own, past.exchange, machine);
         this.roster = new Roster(division);
         this.changes = new RosterChanges(division, roster, parts.network);
+        this.news = new RosterNews(name, roster, state);
         this.membership =
                 new MembershipWatch(memberFile, parts.folder, parts.network, parts.admission, roster, changes);
     }
 
+    /** Returns what SHOW CLUSTER gives on a store that can speak only for itself. */
+    static List<MemberState> alone(
+            PeerAddress self, String role, String state, String history, @Nullable StoreException problem) {
+        return List.of(new MemberState(
+                self.name(),
+                self.address(),
+                role,
+                0,
+                true,
+                state,
+                FileFormat.VERSION,
+                history,
+                problem == null ? "" : String.valueOf(problem.getMessage())));
+    }
+
     void start() {
         parts.workers.start(new BatchSender(requests, division, parts.network, parts.workers));
+        // Each on a thread of its own, since upkeep can wait for seconds on a peer or the disk.
+        repeat(UPKEEP_MILLIS, this::upkeep);
+        repeat(UPKEEP_MILLIS, this::watch);
+        repeat(FLUSH_MILLIS, applier::flush);
+    }
+
+    private interface Chore {
+        void run() throws IOException;
+    }
+
+    private void repeat(long pauseMillis, Chore chore) {
         parts.workers.start(() -> {
             try {
                 while (health.isRunning() && !membership.isDropped()) {
-                    upkeep();
-                    Thread.sleep(UPKEEP_MILLIS);
+                    chore.run();
+                    Thread.sleep(pauseMillis);
                 }
             } catch (InterruptedException | IOException | RuntimeException | Error e) {
                 health.fail(e);
@@ -112,11 +212,18 @@ final class Member implements Cluster {
         });
     }
 
+    private void watch() {
+        past.watch.update(roster.addresses(), parts.admission.listed(), membership.isAdmitted());
+        news.update();
+    }
+
     @SuppressWarnings("FutureReturnValueIgnored") // A snapshot that was not taken stays due.
     private void upkeep() throws IOException {
         membership.update();
-        // Ratis finds out that a joining member has caught up only from its answer to a new entry.
-        if (roster.isAdding() && nudge.isDone()) {
+        // Ratis finds out that a joining member has caught up only from its answer to a new entry. An upgrade needs one
+        // too.
+        if (nudge.isDone()
+                && (roster.isAdding() || (state.version() == 1 && agreement.upgradeIfAllCan(roster, past.watch)))) {
             nudge = requests.post(new Request.Barrier());
         }
         turns.claim();
@@ -133,14 +240,15 @@ final class Member implements Cluster {
         }
     }
 
-    private long ask(Request request, @Nullable Transaction origin) {
+    private long ask(Request request, @Nullable Transaction origin, long sinceNanos) {
         health.checkRunning();
         membership.checkIsMember();
         try {
-            return requests.ask(request, origin, timeoutMillis).orThrow();
+            return requests.ask(request, origin, sinceNanos, timeoutMillis).orThrow();
         } catch (StoreException e) {
             throw ErrorCode.NO_MAJORITY.matches(e)
-                    ? ErrorCode.NO_MAJORITY.exception(e.getMessage() + membership.obstacle())
+                    ? ErrorCode.NO_MAJORITY.exception(
+                            e.getMessage() + membership.obstacle() + past.watch.problems(roster.addresses()))
                     : e;
         }
     }
@@ -160,7 +268,12 @@ final class Member implements Cluster {
 
     @Override
     public void catchUp() {
-        ask(new Request.Barrier(), null);
+        long since = System.nanoTime();
+        health.checkRunning();
+        membership.checkIsMember();
+        if (state.version() == 1 || !reads.catchUp(timeoutMillis)) {
+            ask(new Request.Barrier(), null, since);
+        }
     }
 
     @Override
@@ -168,8 +281,10 @@ final class Member implements Cluster {
         if (proposal.event() != null) {
             checkWritable();
         }
-        return ask(new Request.Work(proposal.event(), proposal.reads().get(), proposal.basis()), (Transaction)
-                proposal.holder());
+        return ask(
+                new Request.Work(proposal.event(), proposal.reads().get(), proposal.basis()),
+                (Transaction) proposal.holder(),
+                System.nanoTime());
     }
 
     @Override
@@ -191,9 +306,30 @@ final class Member implements Cluster {
     @Override
     public List<MemberState> members() {
         return membership.isAdmitted() && !membership.isDropped()
-                ? roster.states()
-                : List.of(
-                        new MemberState(name, self.address(), membership.isDropped() ? "DROPPED" : "JOINING", 0, true));
+                ? roster.states(past.watch, past.own.status())
+                : alone(
+                        self,
+                        membership.isDropped() ? "DROPPED" : "JOINING",
+                        "UP",
+                        past.own.status().point().toString(),
+                        membership.absence());
+    }
+
+    @Override
+    public String ownerOf(BranchId xid) {
+        return state.ownerOf(xid);
+    }
+
+    @Override
+    public void handOver() {
+        try {
+            parts.workers.call(() -> {
+                changes.handOver(past.watch);
+                return true;
+            });
+        } catch (IOException | RuntimeException e) {
+            Log.info("Member " + name + " could not hand over the lead, so the others will elect a leader: " + e);
+        }
     }
 
     @Override
@@ -215,13 +351,7 @@ final class Member implements Cluster {
     @Override
     public void close() throws IOException {
         requests.close();
-        try {
-            parts.workers.call(() -> {
-                Network.stop(division);
-                return true;
-            });
-        } finally {
-            parts.workers.close();
-        }
+        past.lines.close();
+        parts.close(() -> Network.stop(division));
     }
 }

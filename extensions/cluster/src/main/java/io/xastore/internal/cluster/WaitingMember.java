@@ -1,28 +1,42 @@
 package io.xastore.internal.cluster;
 
-import io.xastore.internal.cluster.membership.Admission;
-import io.xastore.internal.cluster.ratis.Workers;
-import io.xastore.internal.commit.Proposal;
+import io.xastore.StoreException;
+import io.xastore.internal.cluster.protocol.History;
+import io.xastore.internal.cluster.protocol.PeerStatus;
 import io.xastore.internal.error.Health;
-import io.xastore.internal.event.BranchId;
-import io.xastore.internal.store.Cluster;
+import io.xastore.internal.jvm.Log;
+import io.xastore.internal.settings.PeerAddress;
+import java.io.Closeable;
+import java.io.IOException;
 import java.util.List;
 
-/** A store that has not found its cluster yet. It refuses all work, and has its engine replaced once it sees one. */
-final class WaitingMember implements Cluster {
+/** A store that has not found its cluster yet. It says so to its peers, and has its engine replaced once it sees a way in. */
+final class WaitingMember extends InactiveMember {
     private static final long LOOK_MILLIS = 200;
 
-    private final Admission admission;
-    private final Workers workers;
+    /** After this many looks, the wait is worth a line in the log. */
+    private static final int PATIENCE = 15;
 
-    WaitingMember(Health health, Admission admission, Workers workers) {
-        this.admission = admission;
-        this.workers = workers;
-        workers.start(() -> {
+    private final Member.Parts parts;
+    private final long sequence;
+    private final Closeable server;
+
+    WaitingMember(Health health, long sequence, Member.Parts parts) throws IOException {
+        this.parts = parts;
+        this.sequence = sequence;
+        PeerAddress self = parts.admission().self();
+        byte[] status = PeerStatus.inactive(self.name(), null, History.Point.bare(sequence))
+                .encode(false);
+        this.server = parts.network().listenWithoutLog(self, question -> status);
+        parts.workers().start(() -> {
             try {
+                int looks = 0;
                 do {
                     Thread.sleep(LOOK_MILLIS);
-                } while (health.isRunning() && !admission.seesWayIn());
+                    if (++looks == PATIENCE) {
+                        Log.warn(String.valueOf(reason().getMessage()), null);
+                    }
+                } while (health.isRunning() && !parts.admission().seesWayIn(sequence));
                 health.retire("This member is joining its cluster. Try again in a moment.");
             } catch (InterruptedException e) {
                 // The store is closing.
@@ -33,52 +47,22 @@ final class WaitingMember implements Cluster {
     }
 
     @Override
+    StoreException reason() {
+        return parts.admission().waiting(sequence);
+    }
+
+    @Override
     public boolean isAdmitted() {
         return false;
     }
 
     @Override
-    public void checkWritable() {
-        throw admission.waiting();
-    }
-
-    @Override
-    public void catchUp() {
-        throw admission.waiting();
-    }
-
-    @Override
-    public long submit(Proposal proposal) {
-        throw admission.waiting();
-    }
-
-    @Override
-    public List<BranchId> preparedHere() {
-        throw admission.waiting();
-    }
-
-    @Override
-    public boolean takeTurn(String subscription) {
-        return false;
-    }
-
-    @Override
-    public boolean leaveTurn(String subscription) {
-        return true;
-    }
-
-    @Override
     public List<MemberState> members() {
-        return List.of(new MemberState(admission.self().name(), admission.self().address(), "JOINING", 0, true));
+        return Member.alone(parts.admission().self(), "JOINING", "UP", "", reason());
     }
 
     @Override
-    public void drop(String member) {
-        throw admission.waiting();
-    }
-
-    @Override
-    public void close() {
-        workers.close();
+    public void close() throws IOException {
+        parts.close(server);
     }
 }

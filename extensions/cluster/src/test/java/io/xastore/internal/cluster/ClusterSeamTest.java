@@ -140,7 +140,7 @@ class ClusterSeamTest implements Cluster {
 
     private synchronized long accept(Event event, Transaction origin) {
         long sequence = engine.state.sequence() + 1;
-        applier.apply(List.of(new EventApplier.Accepted(sequence, event, null, origin)));
+        applier.apply(List.of(new EventApplier.Accepted(sequence, event, null).from(origin)));
         return sequence;
     }
 

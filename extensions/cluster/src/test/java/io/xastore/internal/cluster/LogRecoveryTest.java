@@ -70,7 +70,8 @@ class LogRecoveryTest {
                     Store.environmentOf(cluster.directoryOf("a"), Settings.parse(Map.of())), TestStore.UNSUPERVISED);
             Certifier certifier = Certifier.startingAt(closed.state.sequence(), List.of("t"), List.of(), "a");
             closed.close();
-            new SavedState(TermIndex.valueOf(2, 1000), new SharedState(certifier).encode()).write(folder);
+            SavedState.of(TermIndex.valueOf(2, 1000), new SharedState(certifier))
+                    .write(folder);
             table(cluster.start("a").connect("a"), "t").put(2, 2);
             cluster.stop("a");
             assertThat(cluster.start("a").rows("a", "SELECT k FROM t")).hasSize(2);

@@ -292,7 +292,8 @@ class ReplicationTest {
                 () -> b.execute("SHOW CLUSTER").rows().stream()
                         .allMatch(row -> row.get(3).equals(0L)));
         Result shown = b.execute("SHOW CLUSTER");
-        assertThat(shown.columns()).containsExactly("Member", "Address", "Role", "Lag", "Local");
+        assertThat(shown.columns())
+                .containsExactly("Member", "Address", "Role", "Lag", "Local", "State", "Format", "History", "Problem");
         assertThat(shown.rows())
                 .extracting(row -> row.get(0) + " " + row.get(4))
                 .containsExactly("a NO", "b YES", "c NO");

@@ -7,6 +7,7 @@ import io.xastore.Codec;
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.cluster.protocol.Batch;
+import io.xastore.internal.cluster.protocol.LogEntry;
 import io.xastore.internal.cluster.protocol.PendingRequests;
 import io.xastore.internal.cluster.protocol.Request;
 import io.xastore.internal.cluster.protocol.SharedState;
@@ -74,7 +75,7 @@ class SharedStateTest {
 
     /** Returns the error code, or zero if the request is granted. */
     private int judge(Request request) {
-        return codeOf(state.apply(++index, batchOf(request)).get(1L));
+        return codeOf(apply(state, ++index, batchOf(request)).get(1L));
     }
 
     private static int codeOf(Verdict verdict) {
@@ -89,11 +90,11 @@ class SharedStateTest {
         CompletableFuture<Verdict> second = requests.post(commit(0, List.of(), 2));
         Batch again = requests.take();
 
-        requests.applied(1, original, state.apply(1, original));
-        assertThat(state.apply(2, again)).isEmpty();
-        assertThat(state.apply(3, original)).isEmpty();
+        requests.applied(1, original, apply(state, 1, original));
+        assertThat(apply(state, 2, again)).isEmpty();
+        assertThat(apply(state, 3, original)).isEmpty();
         Batch rest = requests.take();
-        requests.applied(4, rest, state.apply(4, rest));
+        requests.applied(4, rest, apply(state, 4, rest));
         assertThat(List.of(first.join().orThrow(), second.join().orThrow(), state.sequence()))
                 .containsExactly(1L, 2L, 2L);
     }
@@ -157,9 +158,9 @@ class SharedStateTest {
                 Batch batch = batchOf(randomRequest(random));
                 restarting = SharedState.decode(restarting.encode());
                 index++;
-                assertThat(codeOf(restarting.apply(index, batch).get(1L)))
+                assertThat(codeOf(apply(restarting, index, batch).get(1L)))
                         .as("seed %d", seed)
-                        .isEqualTo(codeOf(state.apply(index, batch).get(1L)));
+                        .isEqualTo(codeOf(apply(state, index, batch).get(1L)));
             }
             assertThat(restarting.encode()).as("seed %d", seed).isEqualTo(state.encode());
         }
@@ -204,5 +205,9 @@ class SharedStateTest {
         } finally {
             requests.close();
         }
+    }
+
+    private static Map<Long, Verdict> apply(SharedState state, long index, Batch batch) {
+        return state.apply(1, index, new LogEntry(null, batch), (sequence, checksum, owners) -> {});
     }
 }

@@ -4,33 +4,44 @@ import io.xastore.StoreException;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.cluster.protocol.Certifier;
 import io.xastore.internal.cluster.protocol.ClusterFolder;
+import io.xastore.internal.cluster.protocol.History;
+import io.xastore.internal.cluster.protocol.PeerStatus;
 import io.xastore.internal.cluster.protocol.SavedState;
 import io.xastore.internal.cluster.protocol.SharedState;
+import io.xastore.internal.cluster.protocol.StatusExchange;
 import io.xastore.internal.cluster.ratis.Network;
+import io.xastore.internal.cluster.ratis.PeerLines;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.event.HistoryChecksum;
+import io.xastore.internal.jvm.Log;
 import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.recovery.CommittedState;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
+import io.xastore.internal.store.Engine;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.server.protocol.TermIndex;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Works out, once for each directory, which cluster it belongs to.
  *
  * <p>The hazard is a second, empty cluster that answers in place of the real one. So only the first in {@code clusterPeers}
- * founds one, and only if no peer has one. All others wait until they see one.
+ * founds one, and only if no peer has one. All others wait until they see one. An empty founder needs a majority to join it
+ * before it can acknowledge anything. One with data begins alone, so a majority must first say that they are in no cluster, unless an
+ * operator has made it a founder.
  */
 public final class Admission {
     private final Settings settings;
     private final PeerAddress self;
     private final Network network;
+
+    private static final long ANSWER_MILLIS = 1000;
 
     public Admission(Settings settings, Network network) {
         this.settings = settings;
@@ -53,6 +64,10 @@ public final class Admission {
         return voters().indexOf(self) == 0;
     }
 
+    public List<PeerAddress> listed() {
+        return settings.clusterPeers();
+    }
+
     List<RaftPeer> others() {
         return settings.clusterPeers().stream()
                 .filter(peer -> !peer.equals(self))
@@ -70,45 +85,89 @@ public final class Admission {
                 && (cluster.member(self.name()).isEmpty() || !cluster.hasLog() || cluster.isFromLeader());
     }
 
-    public boolean seesWayIn() {
-        return look().filter(this::canJoin).isPresent();
+    /** Returns whether another {@link #attempt} would come to a decision. */
+    public boolean seesWayIn(long sequence) {
+        Optional<ClusterReport> seen = look();
+        return sequence > 0
+                ? seen.isPresent() || isConfirmed(sequence)
+                : seen.filter(this::canJoin).isPresent();
     }
 
-    /** Writes and returns the member's file of a store that has none, or returns null if it has to wait. */
-    @Nullable
-    public MemberFile attempt(CommittedState state, Set<String> tables, ClusterFolder folder) throws IOException {
+    /** Returns whether so many voters are empty and in no cluster that the others cannot be a majority of one. */
+    private boolean isConfirmed(long sequence) {
+        try (PeerLines lines = network.newLines()) {
+            StatusExchange exchange = new StatusExchange(
+                    () -> PeerStatus.inactive(self.name(), null, History.Point.bare(sequence)), lines);
+            List<CompletableFuture<Boolean>> answers = voters().stream()
+                    .filter(voter -> !voter.equals(self))
+                    .map(voter -> exchange.ask(voter, ANSWER_MILLIS).handle((answer, failure) -> {
+                        PeerStatus status = answer == null ? null : answer.status();
+                        return status != null
+                                && status.clusterId() == null
+                                && status.point().sequence() == 0;
+                    }))
+                    .toList();
+            return 2 * (1 + answers.stream().filter(CompletableFuture::join).count()) > voters().size();
+        }
+    }
+
+    /** Writes the member's file of a store that has none, or returns false if it has to wait. */
+    public boolean attempt(Engine engine, ClusterFolder folder) throws IOException {
         network.checkedAddressOf(self);
         folder.clear();
-        Optional<ClusterReport> seen = look();
+        CommittedState state = engine.state;
+        Optional<ClusterReport> seen = folder.isFounder() ? Optional.empty() : look();
         MemberFile memberFile;
-        if (state.sequence() > 0) {
-            memberFile = adopt(state, tables, folder, seen);
+        if (folder.isFounder() || state.sequence() > 0) {
+            checkMayFound(seen, folder.isFounder());
+            if (!folder.isFounder() && !isConfirmed(state.sequence())) {
+                return false;
+            }
+            memberFile = adopt(engine, folder);
         } else if (seen.isPresent() && canJoin(seen.get())) {
             memberFile = join(seen.get());
             folder.seedEmpty(memberFile.clusterId(), StoreClock.SYSTEM);
         } else if (seen.isEmpty() && isFirst()) {
             memberFile = new MemberFile(state.storeId(), self, voters(), true, 0);
         } else {
-            return null;
+            return false;
         }
         memberFile.write(folder.disk());
-        return memberFile;
+        folder.founded();
+        return true;
     }
 
-    /** The cluster's log begins after a snapshot, so every later member needs one, and gets the data with it. */
-    private MemberFile adopt(
-            CommittedState state, Set<String> tables, ClusterFolder folder, Optional<ClusterReport> seen)
-            throws IOException {
-        if (seen.isPresent() || !isFirst()) {
+    private void checkMayFound(Optional<ClusterReport> seen, boolean deliberate) {
+        if (deliberate ? self.replica() : seen.isPresent() || !isFirst()) {
             throw ErrorCode.BAD_MEMBER.exception(
                     "Member " + self.name() + " has data of its own, so it can only be a cluster's first member, but "
                             + seen.map(cluster -> cluster.witness().getId() + " is in a cluster already")
-                                    .orElse("it is not listed first in " + Setting.CLUSTER_PEERS.key())
-                            + ". To keep this data, list it first and start it before the others, and those with empty directories. Otherwise give it an empty directory.");
+                                    .orElse(
+                                            self.replica()
+                                                    ? "it is listed as a replica"
+                                                    : "it is not listed first in " + Setting.CLUSTER_PEERS.key())
+                            + ". To keep this data, list it first and start the others with empty directories. To have it replace"
+                            + " their cluster, use xastore found. Otherwise give it an empty directory.");
         }
-        Certifier certifier = Certifier.startingAt(state.sequence(), tables, state.inDoubt(), self.name());
-        new SavedState(TermIndex.valueOf(0, 1), new SharedState(certifier).encode()).write(folder.disk());
-        return new MemberFile(state.storeId(), self, List.of(self), true, 0);
+    }
+
+    /** The cluster's log begins after a snapshot, so every later member needs one, and gets the data with it. Its id is new, so it shares nothing with a
+     * cluster that the store was in before.
+     */
+    private MemberFile adopt(Engine engine, ClusterFolder folder) throws IOException {
+        UUID clusterId = UUID.randomUUID();
+        CommittedState state = engine.state;
+        engine.localLog.beginHistory(
+                HistoryChecksum.mix(state.sequence(), clusterId.getMostSignificantBits()), xid -> self.name());
+        SharedState shared = SharedState.founded(
+                Certifier.startingAt(
+                        state.sequence(), engine.tables.catalogue().keySet(), state.inDoubt(), self.name()),
+                new SharedState.Origin(state.storeId(), folder.isFounder() ? StoreClock.SYSTEM.millis() : 0),
+                state.history());
+        SavedState.of(TermIndex.valueOf(0, 1), shared).write(folder.disk());
+        Log.info("Member " + self.name() + " has founded a cluster with its store, at " + state.gtid(state.sequence())
+                + ".");
+        return new MemberFile(clusterId, self, List.of(self), true, 0);
     }
 
     private MemberFile join(ClusterReport cluster) {
@@ -132,7 +191,14 @@ public final class Admission {
     }
 
     /** Says what a store without a member's file is waiting for. */
-    public StoreException waiting() {
+    public StoreException waiting(long sequence) {
+        if (sequence > 0) {
+            return ErrorCode.NO_MAJORITY.exception("Member " + self.name()
+                    + " has data of its own, and founds a cluster only once a majority of "
+                    + settings.describe(Setting.CLUSTER_PEERS)
+                    + " run and are in none. Start the others with empty directories. If it is to"
+                    + " replace a cluster that is lost, stop it and use xastore found." + network.lastFailure());
+        }
         return ErrorCode.NO_MAJORITY.exception(
                 "Member " + self.name() + " has not found its cluster yet. Start a majority of it, or if it is new its"
                         + " first member, and check " + settings.describe(Setting.CLUSTER_PEERS)

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The file that makes a directory one member of one cluster, for good.
  *
- * @param clusterId is the id of the store and of the Raft group alike, so members of different clusters never mix
+ * @param clusterId of the Raft group, so members of different clusters never mix. It is the store's too, unless the cluster began with data.
  * @param firstPeers whom it takes for the members until the cluster's log says otherwise
  * @param admitted whether the cluster has ever counted it as a member. Until then it keeps applying.
  * @param entriesToVote how much of the cluster's log it must have before it votes or counts itself in, or zero for a member from

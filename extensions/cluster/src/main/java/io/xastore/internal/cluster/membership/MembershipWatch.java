@@ -1,11 +1,13 @@
 package io.xastore.internal.cluster.membership;
 
+import io.xastore.StoreException;
 import io.xastore.internal.cluster.protocol.ClusterFolder;
 import io.xastore.internal.cluster.ratis.Network;
 import io.xastore.internal.error.ErrorCode;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Whether a member belongs to its cluster, and if its calls fail, why. One thread keeps it up to date. */
 public final class MembershipWatch {
@@ -54,14 +56,23 @@ public final class MembershipWatch {
     }
 
     public void checkIsMember() {
+        StoreException absence = absence();
+        if (absence != null) {
+            throw absence;
+        }
+    }
+
+    /** Returns why this is no member, if it is not. */
+    public @Nullable StoreException absence() {
         if (dropped) {
-            throw ErrorCode.BAD_MEMBER.exception("Member " + name
+            return ErrorCode.BAD_MEMBER.exception("Member " + name
                     + " was dropped from its cluster. To add it again, start it with an empty directory.");
         } else if (!memberFile.admitted()) {
-            throw ErrorCode.NO_MAJORITY.exception(
+            return ErrorCode.NO_MAJORITY.exception(
                     "Member " + name + " is still joining its cluster, which needs a majority to be running."
                             + " Try again, or use another member." + obstacle);
         }
+        return null;
     }
 
     /** Looks at the cluster again. An IOException means that the member has to start again. */

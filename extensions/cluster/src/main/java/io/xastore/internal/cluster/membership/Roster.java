@@ -1,6 +1,8 @@
 package io.xastore.internal.cluster.membership;
 
+import io.xastore.internal.cluster.protocol.PeerStatus;
 import io.xastore.internal.cluster.ratis.Network;
+import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.statement.Membership;
 import java.util.Collections;
 import java.util.Comparator;
@@ -8,7 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
+import java.util.function.ToLongFunction;
 import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.server.RaftServer;
 
@@ -16,10 +18,18 @@ import org.apache.ratis.server.RaftServer;
 public record Roster(RaftServer.Division division) {
     private static final long SILENT_MILLIS = 2000;
 
-    List<RaftPeer> all() {
-        return Network.membersOf(division.getRaftConf()).stream()
-                .map(Network::peerOf)
+    public List<PeerAddress> addresses() {
+        return Network.membersOf(division.getRaftConf());
+    }
+
+    List<PeerAddress> otherAddresses() {
+        return addresses().stream()
+                .filter(member -> !member.name().equals(division.getId().toString()))
                 .toList();
+    }
+
+    List<RaftPeer> all() {
+        return addresses().stream().map(Network::peerOf).toList();
     }
 
     List<RaftPeer> others() {
@@ -70,23 +80,38 @@ public record Roster(RaftServer.Division division) {
         return peers.stream().map(peer -> peer.getId().toString()).toList();
     }
 
-    public List<Membership.MemberState> states() {
-        Optional<RaftPeer> leader = leader();
+    /** Returns how many entries of the log each member is behind. */
+    ToLongFunction<String> lags() {
         Map<String, Long> reached = new HashMap<>();
         division.getCommitInfos()
                 .forEach(commit -> reached.put(commit.getServer().getId().toStringUtf8(), commit.getCommitIndex()));
         long newest = Collections.max(reached.values());
         reached.put(
                 division.getId().toString(), Math.min(newest, division.getInfo().getLastAppliedIndex()));
-        return all().stream()
-                .map(peer -> new Membership.MemberState(
-                        peer.getId().toString(),
-                        peer.getAddress(),
-                        peer.getStartupRole() == RaftPeerRole.LISTENER
-                                ? "REPLICA"
-                                : leader.equals(Optional.of(peer)) ? "LEADER" : "FOLLOWER",
-                        newest - reached.getOrDefault(peer.getId().toString(), -1L),
-                        peer.getId().equals(division.getId())))
+        return member -> newest - reached.getOrDefault(member, -1L);
+    }
+
+    public List<Membership.MemberState> states(PeerWatch watch, PeerStatus own) {
+        String leader = leader().map(peer -> peer.getId().toString()).orElse("");
+        ToLongFunction<String> lags = lags();
+        return addresses().stream()
+                .map(member -> {
+                    boolean local = member.name().equals(own.name());
+                    PeerWatch.View view = local
+                            ? new PeerWatch.View(
+                                    "UP", own.version(), own.point().toString(), "")
+                            : watch.viewOf(member);
+                    return new Membership.MemberState(
+                            member.name(),
+                            member.address(),
+                            member.replica() ? "REPLICA" : member.name().equals(leader) ? "LEADER" : "FOLLOWER",
+                            lags.applyAsLong(member.name()),
+                            local,
+                            view.state(),
+                            view.version(),
+                            view.history(),
+                            view.problem());
+                })
                 .sorted(Comparator.comparing(Membership.MemberState::member))
                 .toList();
     }

@@ -4,12 +4,12 @@ import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.cluster.ratis.Network;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.PeerAddress;
-import io.xastore.internal.statement.Membership;
 import java.io.IOException;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
@@ -25,6 +25,7 @@ import org.apache.ratis.server.RaftServer;
 /** The requests that change a cluster's members or its leader. */
 public record RosterChanges(RaftServer.Division division, Roster roster, Network network) {
     private static final long TRANSFER_MILLIS = 3000;
+    private static final long HANDOVER_MILLIS = 1000;
     private static final int TRANSFER_ATTEMPTS = 5;
 
     /** Asks the leader to add this member. It does so once the member has caught up, which may be after this returns. */
@@ -34,6 +35,24 @@ public record RosterChanges(RaftServer.Division division, Roster roster, Network
                 cluster.leader(),
                 before,
                 Stream.concat(before.stream(), Stream.of(Network.peerOf(self))).toList());
+    }
+
+    /** Lets the running voter that is least behind lead, if this member does. Otherwise the others would wait for an election. */
+    public void handOver(PeerWatch watch) throws IOException {
+        if (!division.getInfo().isLeader()) {
+            return;
+        }
+        ToLongFunction<String> lags = roster.lags();
+        Optional<PeerAddress> successor = roster.otherAddresses().stream()
+                .filter(member -> !member.replica() && watch.answersNow(member))
+                .min(Comparator.comparingLong(member -> lags.applyAsLong(member.name())));
+        if (successor.isPresent()) {
+            askSelf(transfer(
+                    ClientId.randomId(),
+                    division.getId(),
+                    RaftPeerId.valueOf(successor.get().name()),
+                    HANDOVER_MILLIS));
+        }
     }
 
     /** Drops a member. An IOException means that the outcome is unknown. */
@@ -67,14 +86,11 @@ public record RosterChanges(RaftServer.Division division, Roster roster, Network
                     + silent.stream().map(peer -> peer.getId().toString()).collect(Collectors.joining(", "))
                     + ". Start or drop what is down first. Nothing was done.");
         }
-        List<String> byLag = roster.states().stream()
-                .sorted(Comparator.comparingLong(Membership.MemberState::lag))
-                .map(Membership.MemberState::member)
-                .toList();
+        ToLongFunction<String> lags = roster.lags();
         return voters.stream()
                 .filter(voter -> !silent.contains(voter))
-                .sorted(Comparator.comparingInt(
-                        voter -> byLag.indexOf(voter.getId().toString())))
+                .sorted(Comparator.comparingLong(
+                        voter -> lags.applyAsLong(voter.getId().toString())))
                 .toList();
     }
 
@@ -92,7 +108,7 @@ public record RosterChanges(RaftServer.Division division, Roster roster, Network
             } else if (leader.isPresent() && attempt < TRANSFER_ATTEMPTS) {
                 RaftPeerId successor = voters.get(attempt % voters.size()).getId();
                 try {
-                    ask(leader.get(), client -> transfer(client, leader.get().getId(), successor));
+                    ask(leader.get(), client -> transfer(client, leader.get().getId(), successor, TRANSFER_MILLIS));
                 } catch (IOException e) {
                     obstacle = e.toString();
                 }
@@ -103,9 +119,9 @@ public record RosterChanges(RaftServer.Division division, Roster roster, Network
                         + obstacle);
     }
 
-    private TransferLeadershipRequest transfer(ClientId client, RaftPeerId leader, RaftPeerId successor) {
+    private TransferLeadershipRequest transfer(ClientId client, RaftPeerId leader, RaftPeerId successor, long millis) {
         return new TransferLeadershipRequest(
-                client, leader, division.getMemberId().getGroupId(), 0, successor, TRANSFER_MILLIS);
+                client, leader, division.getMemberId().getGroupId(), 0, successor, millis);
     }
 
     /** Always with whole lists, since Ratis's mode for adding a member loses the replicas that there are. */

@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.UUID;
 
 /**
- * One entry of the cluster's log: requests of one member.
+ * Requests of one member, which share an entry of the cluster's log.
  *
  * @param run tells this start of the member from its others
  * @param after the index at which the member's previous batch took effect. A batch counts only if that is still so, which
@@ -18,13 +18,14 @@ import java.util.UUID;
  * @param requests encoded, by their numbers within the run, in order
  */
 public record Batch(String member, UUID run, long after, Map<Long, byte[]> requests) {
+    private static final int VERSION = 1;
 
     public ByteBuffer encode() {
         return new Encoder(requests.values().stream()
                                 .mapToInt(request -> request.length + 16)
                                 .sum()
                         + 128)
-                .number(FileFormat.VERSION)
+                .number(VERSION)
                 .text(member)
                 .uuid(run)
                 .number(after)
@@ -37,7 +38,7 @@ public record Batch(String member, UUID run, long after, Map<Long, byte[]> reque
     public static Batch decode(ByteBuffer bytes) {
         Decoder in = new Decoder(bytes);
         long version = in.number();
-        if (version > FileFormat.VERSION) {
+        if (version != VERSION) {
             throw ErrorCode.NEWER_FORMAT.exception("The cluster's log has format version " + version
                     + ", but this release reads up to " + FileFormat.VERSION + ". Upgrade this member.");
         }

@@ -47,11 +47,12 @@ public final class Certifier {
         this.recent = recent;
     }
 
-    /** Starts from a store as it is, whose branches in doubt count as one member's. */
+    /** Starts from a store as it is, whose branches without a member count as this one's. */
     public static Certifier startingAt(
             long sequence, Collection<String> tables, List<InDoubt> branches, String member) {
         Certifier certifier = new Certifier(sequence, tables, new RecentWrites(sequence));
-        branches.forEach(branch -> certifier.promise(branch, member));
+        branches.forEach(branch ->
+                certifier.promise(branch, branch.ownedBy(member).prepare().member()));
         return certifier;
     }
 
@@ -65,6 +66,11 @@ public final class Certifier {
                 .filter(promise -> promise.member.equals(member))
                 .map(promise -> promise.branch.xid())
                 .toList();
+    }
+
+    String ownerOf(BranchId xid) {
+        Promise promise = promises.get(xid.name());
+        return promise == null ? "" : promise.member;
     }
 
     Verdict judge(String member, Request.Work work) {

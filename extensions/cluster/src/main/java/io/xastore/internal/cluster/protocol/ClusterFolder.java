@@ -7,6 +7,7 @@ import io.xastore.internal.disk.Disk;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.disk.Permissions;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.recovery.Copies;
 import io.xastore.internal.recovery.Environment;
 import io.xastore.internal.recovery.StoreFiles;
 import io.xastore.internal.recovery.Verification;
@@ -28,6 +29,9 @@ import java.util.stream.Stream;
  * an empty store with the cluster's id. docs/formats.md has the layout.
  */
 public final class ClusterFolder {
+    /** The seed of a new cluster, and afterwards an empty file which says that an operator has asked for one. */
+    private static final String FOUNDER = "founder";
+
     private final Path store;
     private final Path root;
     private final String outgoingPrefix;
@@ -64,10 +68,39 @@ public final class ClusterFolder {
 
     /** Deletes what an attempt to become a member has left. */
     public void clear() throws IOException {
+        // The member's file first, so that a crash leaves no member without its log.
+        Files.deleteIfExists(store.resolve(StoreFiles.MEMBER_FILE));
+        disk().flushDirectory();
         for (String name : disk().list()) {
-            Trees.delete(root.resolve(name));
+            if (!name.equals(FOUNDER)) {
+                Trees.delete(root.resolve(name));
+            }
         }
         disk().flushDirectory();
+    }
+
+    /** Makes a copy of the store under a new id the seed. From then on the directory is no longer its old cluster's. */
+    public void seedFounder(Copies source) throws IOException {
+        Trees.delete(drafts());
+        source.backUp(new LocalDisk(LocalDisk.createDirectory(drafts().resolve(FOUNDER))));
+        Trees.delete(copies());
+        Files.move(drafts(), copies(), StandardCopyOption.ATOMIC_MOVE);
+        disk().flushDirectory();
+    }
+
+    public boolean hasFoundersSeed() {
+        return Files.isDirectory(copies().resolve(FOUNDER));
+    }
+
+    /** Returns whether an operator has asked that this store found a cluster, which it has yet to do. */
+    public boolean isFounder() {
+        return Files.exists(root.resolve(FOUNDER));
+    }
+
+    public void founded() throws IOException {
+        if (Files.deleteIfExists(root.resolve(FOUNDER))) {
+            disk().flushDirectory();
+        }
     }
 
     public void seedEmpty(UUID clusterId, InstantSource clock) throws IOException {
@@ -107,6 +140,9 @@ public final class ClusterFolder {
             SavedState state = SavedState.readIfAny(source);
             if (state != null) {
                 state.write(disk());
+            }
+            if (hasFoundersSeed()) {
+                disk().replace(FOUNDER, file -> {});
             }
         }
         if (Files.exists(copies())) {

@@ -4,16 +4,20 @@ import io.xastore.internal.commit.LogCommitter;
 import io.xastore.internal.commit.LoggedEvent;
 import io.xastore.internal.event.BranchId;
 import io.xastore.internal.event.Event;
+import io.xastore.internal.event.HistoryChecksum;
 import io.xastore.internal.event.InDoubt;
 import io.xastore.internal.recovery.CommittedState;
 import io.xastore.internal.transaction.Transaction;
 import io.xastore.internal.transaction.Transactions;
 import io.xastore.internal.xa.Branch;
 import io.xastore.internal.xa.Branches;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,18 +34,26 @@ public final class EventApplier {
      * @param event a decision to commit has the branch's writes
      * @param decided the branch that it decides, if any
      * @param origin the transaction that proposed it, if that ran on this member and is still waiting
+     * @param timeMillis by the leader's clock, or zero in format 1, where each member uses its own
+     * @param history the {@link HistoryChecksum} after it
      */
     public record Accepted(
             long sequence,
             Event event,
             @Nullable InDoubt decided,
-            @Nullable Transaction origin) {
+            @Nullable Transaction origin,
+            long timeMillis,
+            long history) {
         public Accepted(long sequence, Event event, @Nullable InDoubt decided) {
-            this(sequence, event, decided, null);
+            this(sequence, event, decided, null, 0, HistoryChecksum.NONE);
         }
 
         public Accepted from(@Nullable Transaction transaction) {
-            return new Accepted(sequence, event, decided, transaction);
+            return new Accepted(sequence, event, decided, transaction, timeMillis, history);
+        }
+
+        Accepted at(long time, long checksum) {
+            return new Accepted(sequence, event, decided, origin, time, checksum);
         }
     }
 
@@ -64,12 +76,45 @@ public final class EventApplier {
         }
     }
 
-    /** Logs and applies consecutive events with one flush, leaving out those that the store has already. */
+    /** Returns the store's last event. */
+    long sequence() {
+        return state.sequence();
+    }
+
+    /** See {@link SharedState.Upgrade}. A store that is further on has done this before. */
+    void beginHistory(long sequence, long checksum, Function<BranchId, String> owners) {
+        try {
+            if (state.sequence() == sequence) {
+                log.beginHistory(checksum, owners);
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** Makes the events durable in the store's own log. Until then the cluster's log must keep them. */
+    public void flush() {
+        log.flush();
+    }
+
+    /**
+     * Logs and applies consecutive events, leaving out those that the store has already.
+     *
+     * @throws DivergenceException if it has others in their place
+     */
     public void apply(List<Accepted> events) {
         long next = state.sequence() + 1;
         if (!events.isEmpty() && events.get(0).sequence > next) {
             throw new IllegalStateException(
                     "The cluster is at event " + events.get(0).sequence + ", the store at " + next);
+        }
+        for (Accepted accepted : events) {
+            if (accepted.sequence == next - 1
+                    && accepted.history != HistoryChecksum.NONE
+                    && accepted.history != state.history()) {
+                throw new DivergenceException("its store is at " + HistoryChecksum.describe(next - 1, state.history())
+                        + ", where the cluster's log gives " + HistoryChecksum.describe(next - 1, accepted.history));
+            }
         }
         log.appendAll(events.stream()
                 .filter(accepted -> accepted.sequence >= next)
@@ -78,10 +123,18 @@ public final class EventApplier {
     }
 
     private LoggedEvent entryOf(Accepted accepted) {
-        Event event = accepted.event instanceof Event.CommitPrepared commit
-                ? new Event.CommitPrepared(commit.xid(), commit.heuristic(), List.of())
-                : accepted.event;
+        Event event = accepted.event.withoutRepeats();
         return new LoggedEvent(state, event, accepted.decided) {
+            @Override
+            protected long timeMillis(long now) {
+                return accepted.history == HistoryChecksum.NONE ? now : accepted.timeMillis;
+            }
+
+            @Override
+            protected boolean isDurableElsewhere() {
+                return true;
+            }
+
             @Override
             protected void apply(long sequence, long timeMillis) {
                 Transaction holder = event instanceof Event.CommitPrepared || event instanceof Event.RollbackPrepared

@@ -27,7 +27,7 @@ public final class PendingRequests {
     /** How long a batch may go without a word before it is sent again. */
     private static final long RESEND_MILLIS = 2000;
 
-    static final long RETRY_MILLIS = 50;
+    static final long RETRY_MILLIS = 20;
 
     /** About what a batch spends on a request besides its bytes. */
     private static final int OVERHEAD = 16;
@@ -85,7 +85,12 @@ public final class PendingRequests {
 
     /** Posts a request and waits for its verdict. An interrupt does not end the wait, since it cannot be called back. */
     public Verdict ask(Request request, @Nullable Transaction origin, long timeoutMillis) {
-        long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(timeoutMillis);
+        return ask(request, origin, System.nanoTime(), timeoutMillis);
+    }
+
+    /** As above, for a call that began earlier. */
+    public Verdict ask(Request request, @Nullable Transaction origin, long sinceNanos, long timeoutMillis) {
+        long deadline = sinceNanos + TimeUnit.MILLISECONDS.toNanos(timeoutMillis);
         long size = request.expectedSize();
         if (size < LARGE_REQUEST) {
             return ask(new Pending(request, origin), deadline, timeoutMillis);
@@ -197,11 +202,16 @@ public final class PendingRequests {
         }
     }
 
+    /** Returns whether a batch is of this run. */
+    boolean made(Batch batch) {
+        return batch.run().equals(run);
+    }
+
     /** Returns the transaction behind a request, if that is of this run and is still waited for. */
     @Nullable
     Transaction originOf(Batch batch, long number) {
         try (var ignored = mutex.hold()) {
-            Pending pending = batch.run().equals(run) ? waiting.get(number) : null;
+            Pending pending = made(batch) ? waiting.get(number) : null;
             return pending == null ? null : pending.origin;
         }
     }
@@ -209,7 +219,7 @@ public final class PendingRequests {
     /** Takes in a batch of any member that has counted, and has been applied here. */
     public void applied(long index, Batch batch, Map<Long, Verdict> verdicts) {
         try (var ignored = mutex.hold()) {
-            if (batch.run().equals(run)) {
+            if (made(batch)) {
                 verdicts.forEach((number, verdict) -> {
                     Pending pending = waiting.remove(number);
                     if (pending != null) {
@@ -220,7 +230,7 @@ public final class PendingRequests {
             if (batch.member().equals(member)) {
                 after = index;
                 // A batch of an earlier run voids the one under way. In a replay there are many.
-                sendWithin(batch.run().equals(run) ? 0 : RETRY_MILLIS);
+                sendWithin(made(batch) ? 0 : RETRY_MILLIS);
             }
         }
     }

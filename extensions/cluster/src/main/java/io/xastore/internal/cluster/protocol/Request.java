@@ -13,9 +13,7 @@ import org.jspecify.annotations.Nullable;
 public sealed interface Request {
     /**
      * Asks for nothing. Once it is applied on its member, so is everything that was acknowledged before it was made.
-     *
-     * <p>Ratis's read index would spare the flush, but in 3.2.2 a leader does not confirm that it still leads unless the
-     * commit index has moved since the last read. A leader that was cut off would then answer with stale rows.
+     * It serves wherever {@link FreshReads} cannot.
      */
     record Barrier() implements Request {}
 

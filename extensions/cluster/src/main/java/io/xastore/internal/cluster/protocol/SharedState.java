@@ -4,11 +4,18 @@ import io.xastore.internal.bytes.Decoder;
 import io.xastore.internal.bytes.Encoder;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.event.BranchId;
+import io.xastore.internal.event.Event;
+import io.xastore.internal.event.HistoryChecksum;
 import io.xastore.internal.jvm.Mutex;
+import java.nio.ByteBuffer;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.UUID;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** What the cluster's log amounts to besides the store itself. It is the same on every member after the same entry. */
 public final class SharedState {
@@ -17,10 +24,27 @@ public final class SharedState {
         static final Turn NOBODY = new Turn("", 0);
     }
 
+    /**
+     * How a cluster began, if that was with a store's data. Its id is then not the store's.
+     *
+     * @param anewMillis when an operator founded it in place of another, or zero
+     */
+    public record Origin(UUID storeId, long anewMillis) {}
+
+    /** Told of the moment at which the history begins, which is before the events of the entry that begins it. */
+    public interface Upgrade {
+        void begin(long sequence, long checksum, Function<BranchId, String> owners);
+    }
+
     private final Mutex mutex = new Mutex();
     private final Certifier certifier;
     private final Map<String, Long> lastBatches = new TreeMap<>();
     private final Map<String, Turn> turns = new TreeMap<>();
+    private @Nullable Origin origin;
+    private long timeMillis;
+
+    /** Null in format 1. */
+    private volatile @Nullable History history;
 
     public SharedState(Certifier certifier) {
         this.certifier = certifier;
@@ -30,23 +54,64 @@ public final class SharedState {
         return new SharedState(Certifier.startingAt(0, List.of(), List.of(), ""));
     }
 
-    /** Returns the verdicts on a batch's requests, by number and in order, or none if the batch does not count. */
-    public Map<Long, Verdict> apply(long index, Batch batch) {
+    /** Returns the state of a cluster that begins with a store's data, in format 2. */
+    public static SharedState founded(Certifier certifier, Origin origin, long checksum) {
+        SharedState state = new SharedState(certifier);
+        state.origin = origin;
+        state.history = new History(certifier.sequence(), checksum);
+        return state;
+    }
+
+    /**
+     * Returns the verdicts on an entry's requests, by number and in order, or none if its batch does not count.
+     *
+     * @throws DivergenceException if the entry's leader had another history
+     */
+    public Map<Long, Verdict> apply(long term, long index, LogEntry entry, Upgrade upgrade) {
+        LogEntry.Stamp stamp = entry.stamp();
+        if (stamp != null) {
+            take(stamp, index, upgrade);
+        }
+        Batch batch = entry.batch();
         try (var ignored = mutex.hold()) {
             Map<Long, Verdict> verdicts = new LinkedHashMap<>();
             if (batch.after() == lastBatchOf(batch.member())) {
                 lastBatches.put(batch.member(), index);
                 batch.requests()
-                        .forEach((number, request) ->
-                                verdicts.put(number, judge(index, batch.member(), Request.decode(request))));
+                        .forEach((number, request) -> verdicts.put(
+                                number, recorded(term, judge(index, batch.member(), Request.decode(request)))));
             }
             return verdicts;
         }
     }
 
+    private void take(LogEntry.Stamp stamp, long index, Upgrade upgrade) {
+        timeMillis = stamp.timeMillis();
+        History known = history;
+        if (known == null) {
+            long checksum = HistoryChecksum.mix(HistoryChecksum.mix(index, timeMillis), sequence());
+            upgrade.begin(sequence(), checksum, this::ownerOf);
+            history = new History(sequence(), checksum);
+        } else if (known.contradicts(stamp.leader()) || stamp.leader().sequence() > sequence()) {
+            throw new DivergenceException("its leader was at " + stamp.leader() + " while it was at " + known.point());
+        }
+    }
+
+    private Verdict recorded(long term, Verdict verdict) {
+        EventApplier.Accepted accepted = verdict.accepted();
+        History known = history;
+        return accepted == null || known == null
+                ? verdict
+                : new Verdict(accepted.at(timeMillis, known.add(term, accepted.event(), timeMillis)), null);
+    }
+
     private Verdict judge(long index, String member, Request request) {
         if (request instanceof Request.Work work) {
-            return certifier.judge(member, work);
+            return certifier.judge(
+                    member,
+                    history != null && work.event() instanceof Event.Prepare prepare
+                            ? new Request.Work(prepare.through(member), work.reads(), work.basis())
+                            : work);
         } else if (request instanceof Request.Claim claim) {
             if (turnOf(claim.subscription()).index != claim.seenIndex()) {
                 return Verdict.refused(
@@ -85,29 +150,66 @@ public final class SharedState {
         }
     }
 
+    public String ownerOf(BranchId xid) {
+        try (var ignored = mutex.hold()) {
+            return certifier.ownerOf(xid);
+        }
+    }
+
+    /** Returns the format version on which the members have agreed. */
+    public int version() {
+        return history == null ? 1 : 2;
+    }
+
+    public @Nullable History history() {
+        return history;
+    }
+
+    public History.Point point() {
+        History known = history;
+        return known == null ? History.Point.bare(sequence()) : known.point();
+    }
+
+    public @Nullable Origin origin() {
+        return origin;
+    }
+
     public byte[] encode() {
         try (var ignored = mutex.hold()) {
             Encoder out = new Encoder(4096);
             certifier.encode(out);
-            return out.list(
+            out.list(
                             lastBatches.entrySet(),
                             (last, to) -> to.text(last.getKey()).number(last.getValue()))
                     .list(
                             turns.entrySet(),
                             (turn, to) -> to.text(turn.getKey())
                                     .text(turn.getValue().member)
-                                    .number(turn.getValue().index))
-                    .toBytes();
+                                    .number(turn.getValue().index));
+            History known = history;
+            if (known != null) {
+                known.encode(out.number(timeMillis));
+                out.list(
+                        Stream.ofNullable(origin).toList(),
+                        (from, to) -> to.uuid(from.storeId).number(from.anewMillis));
+            }
+            return out.toBytes();
         }
     }
 
     public static SharedState decode(byte[] bytes) {
-        Decoder in = new Decoder(bytes);
+        ByteBuffer buffer = ByteBuffer.wrap(bytes);
+        Decoder in = new Decoder(buffer);
         SharedState state = new SharedState(Certifier.decode(in));
         in.list(from -> Map.entry(from.text(), from.number()))
                 .forEach(last -> state.lastBatches.put(last.getKey(), last.getValue()));
         in.list(from -> Map.entry(from.text(), new Turn(from.text(), from.number())))
                 .forEach(turn -> state.turns.put(turn.getKey(), turn.getValue()));
+        if (buffer.hasRemaining()) {
+            state.timeMillis = in.number();
+            state.history = History.decode(in);
+            in.list(from -> new Origin(from.uuid(), from.number())).forEach(origin -> state.origin = origin);
+        }
         return in.end(state);
     }
 }

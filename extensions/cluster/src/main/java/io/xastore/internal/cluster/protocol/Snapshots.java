@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The snapshots that Ratis asks for.
  *
- * <p>Taking one saves only the {@link SharedState}, since the store's own files are durable already. The store is copied
+ * <p>Taking one saves only the {@link SharedState}, once the store's own log is flushed. The store is copied
  * when a snapshot is to be sent. That copy may be newer than the state, which is as after any restart: the receiver replays
  * the log from the state on, and leaves out the events that its store has.
  */
@@ -57,7 +57,7 @@ public final class Snapshots implements StateMachineStorage {
      */
     long save(TermIndex position, SharedState state) throws IOException {
         Snapshot previous = latest;
-        SavedState saved = new SavedState(position, state.encode());
+        SavedState saved = SavedState.of(position, state);
         saved.write(folder.disk());
         latest = new Snapshot(saved);
         return copied.stream()

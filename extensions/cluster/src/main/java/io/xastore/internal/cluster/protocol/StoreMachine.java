@@ -5,6 +5,7 @@ import io.xastore.internal.cluster.ratis.Network;
 import io.xastore.internal.cluster.ratis.RatisSettings;
 import io.xastore.internal.cluster.ratis.StoppingMachine;
 import io.xastore.internal.error.Health;
+import io.xastore.internal.jvm.Log;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.settings.Settings;
 import java.io.IOException;
@@ -15,14 +16,17 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
 import org.apache.ratis.proto.RaftProtos.RaftPeerProto;
 import org.apache.ratis.protocol.Message;
+import org.apache.ratis.protocol.RaftClientRequest;
 import org.apache.ratis.protocol.RaftGroupMemberId;
 import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.server.RaftConfiguration;
+import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.statemachine.SnapshotInfo;
 import org.apache.ratis.statemachine.StateMachineStorage;
@@ -48,25 +52,36 @@ public final class StoreMachine extends BaseStateMachine implements StoppingMach
     private final SharedState state;
     private final PendingRequests requests;
     private final Snapshots snapshots;
+    private final EntryGate gate;
+    private final Consumer<String> onDivergence;
+    private final AppliedIndex applied = new AppliedIndex();
 
     private final AtomicLong bytesSinceSnapshot = new AtomicLong();
     private volatile boolean paused;
     private volatile long lastDropIndex = -1;
+    private volatile String lastRefusal = "";
 
+    /** @param onDivergence takes the evidence, and stops the engine */
     public StoreMachine(
             Health health,
             Settings settings,
             EventApplier applier,
             SharedState state,
             PendingRequests requests,
-            Snapshots snapshots) {
+            Snapshots snapshots,
+            EntryGate gate,
+            Consumer<String> onDivergence) {
         this.health = health;
         this.settings = settings;
         this.applier = applier;
         this.state = state;
         this.requests = requests;
         this.snapshots = snapshots;
+        this.gate = gate;
+        this.onDivergence = onDivergence;
         resumeAtSnapshot();
+        SnapshotInfo latest = snapshots.getLatestSnapshot();
+        applied.advanceTo(latest == null ? -1 : latest.getIndex());
     }
 
     @Override
@@ -81,30 +96,68 @@ public final class StoreMachine extends BaseStateMachine implements StoppingMach
         }
     }
 
+    /** Called on the leader alone, before an entry is logged. */
+    @Override
+    public TransactionContext startTransaction(RaftClientRequest request) throws IOException {
+        RaftServer.Division division = getServer().join().getDivision(getGroupId());
+        TransactionContext.Builder context =
+                TransactionContext.newBuilder().setStateMachine(this).setClientRequest(request);
+        try {
+            health.checkRunning();
+            return context.setLogData(gate.admit(
+                            request.getMessage().getContent(),
+                            division.getInfo().getCurrentTerm(),
+                            Network.membersOf(division.getRaftConf())))
+                    .build();
+        } catch (RuntimeException e) {
+            if (health.isRunning() && !e.toString().equals(lastRefusal)) {
+                lastRefusal = e.toString();
+                Log.warn(
+                        "Member " + getId() + " has kept a peer's entry out of the cluster's log: " + e.getMessage(),
+                        null);
+            }
+            return context.build().setException(e);
+        }
+    }
+
     @Override
     public CompletableFuture<Message> applyTransaction(TransactionContext context) {
         LogEntryProto entry = context.getLogEntry();
         if (health.isRunning()) {
             try {
-                apply(
-                        entry.getIndex(),
-                        entry.getStateMachineLogEntry().getLogData().asReadOnlyByteBuffer());
+                apply(entry);
+            } catch (DivergenceException e) {
+                onDivergence.accept(String.valueOf(e.getMessage()));
             } catch (RuntimeException | Error e) {
                 health.fail(e);
             }
         }
-        updateLastAppliedTermIndex(entry.getTerm(), entry.getIndex());
+        notifyTermIndexUpdated(entry.getTerm(), entry.getIndex());
         return DONE;
     }
 
-    private void apply(long index, ByteBuffer bytes) {
+    @Override
+    public void notifyTermIndexUpdated(long term, long index) {
+        super.notifyTermIndexUpdated(term, index);
+        if (health.isRunning()) {
+            applied.advanceTo(index);
+        }
+    }
+
+    private void apply(LogEntryProto logged) {
+        ByteBuffer bytes = logged.getStateMachineLogEntry().getLogData().asReadOnlyByteBuffer();
         bytesSinceSnapshot.addAndGet(bytes.remaining());
-        Batch batch = Batch.decode(bytes);
-        Map<Long, Verdict> verdicts = state.apply(index, batch);
+        LogEntry entry = LogEntry.decode(bytes);
+        Batch batch = entry.batch();
+        if (requests.made(batch) && isStoreAhead()) {
+            // This entry was made after the store opened, so all that the cluster had committed by then lies before it.
+            throw new DivergenceException("its store has events up to " + applier.sequence()
+                    + ", but the cluster's log only up to " + state.sequence());
+        }
+        Map<Long, Verdict> verdicts = state.apply(logged.getTerm(), logged.getIndex(), entry, applier::beginHistory);
         if (verdicts.isEmpty()) {
             return;
         }
-
         List<EventApplier.Accepted> events = new ArrayList<>();
         verdicts.forEach((number, verdict) -> {
             if (verdict.accepted() != null) {
@@ -112,7 +165,19 @@ public final class StoreMachine extends BaseStateMachine implements StoppingMach
             }
         });
         applier.apply(events);
-        requests.applied(index, batch, verdicts);
+        // Before anybody is told, so that their next read finds it so.
+        applied.advanceTo(logged.getIndex());
+        requests.applied(logged.getIndex(), batch, verdicts);
+    }
+
+    /** Returns whether the store has events that the cluster's log has not yet been seen to have. */
+    boolean isStoreAhead() {
+        // In this order, since the state runs ahead while an entry is applied.
+        return applier.sequence() > state.sequence();
+    }
+
+    CompletableFuture<Boolean> whenApplied(long index) {
+        return applied.whenAt(index);
     }
 
     /** The one question is a peer's: who the members are. */
@@ -156,10 +221,10 @@ public final class StoreMachine extends BaseStateMachine implements StoppingMach
      */
     public boolean isSnapshotDue() {
         SnapshotInfo latest = snapshots.getLatestSnapshot();
-        TermIndex applied = getLastAppliedTermIndex();
+        TermIndex last = getLastAppliedTermIndex();
         long drop = lastDropIndex;
         return bytesSinceSnapshot.get() >= RatisSettings.snapshotInterval(settings)
-                || (drop > (latest == null ? -1 : latest.getIndex()) && applied != null && applied.getIndex() >= drop);
+                || (drop > (latest == null ? -1 : latest.getIndex()) && last != null && last.getIndex() >= drop);
     }
 
     /** Ratis purges its log up to the index that this returns. */
@@ -168,6 +233,7 @@ public final class StoreMachine extends BaseStateMachine implements StoppingMach
         try {
             health.checkRunning();
             bytesSinceSnapshot.set(0);
+            applier.flush();
             return snapshots.save(getLastAppliedTermIndex(), state);
 
         } catch (IOException | RuntimeException e) {
@@ -181,7 +247,7 @@ public final class StoreMachine extends BaseStateMachine implements StoppingMach
         return snapshots;
     }
 
-    /** Called as each part of a snapshot arrives. Reads can go on, so there is nothing to stop. */
+    /** Called before a snapshot is put in place. Reads can go on, so there is nothing to stop. */
     @Override
     public void pause() {
         paused = true;

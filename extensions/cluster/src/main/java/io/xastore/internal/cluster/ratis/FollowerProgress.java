@@ -6,7 +6,6 @@ import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.leader.FollowerInfo;
 import org.apache.ratis.server.leader.LeaderState;
 import org.apache.ratis.server.raftlog.RaftLog;
-import org.apache.ratis.statemachine.SnapshotInfo;
 
 /** Where a leader takes one follower to be, in the log and in the cluster. It corrects Ratis's record of that. */
 final class FollowerProgress {
@@ -50,21 +49,6 @@ final class FollowerProgress {
 
     boolean hasWholeLog() {
         return info.getMatchIndex() + 1 == log.getNextIndex();
-    }
-
-    /** An empty joiner needs one even if the log is whole: see {@code StoreMachine.isSnapshotDue}. */
-    boolean needsSnapshot() {
-        long previous = info.getNextIndex() - 1;
-        long start = log.getStartIndex();
-        SnapshotInfo latest = server.getStateMachine().getLatestSnapshot();
-        if (latest == null) {
-            return false;
-        } else if (previous < 0) {
-            return start > 0 || isJoining();
-        }
-        // Entries go with the term of the one before them, so that must be known too.
-        boolean endsSnapshot = previous == latest.getIndex() || (previous > 0 && previous == info.getSnapshotIndex());
-        return previous < start - 1 || (previous == start - 1 && !endsSnapshot);
     }
 
     /**

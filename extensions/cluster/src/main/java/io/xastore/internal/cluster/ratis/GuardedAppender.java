@@ -1,6 +1,5 @@
 package io.xastore.internal.cluster.ratis;
 
-import io.xastore.internal.jvm.Log;
 import java.io.IOException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -46,25 +45,20 @@ final class GuardedAppender extends GrpcLogAppender {
         return super.isRunning() && !follower.isDropped();
     }
 
-    /** Ratis means to replace an appender that fails, as when a purge overtakes it, but by then takes it for stopped. */
+    /** Ratis replaces an appender that fails, but not a joiner's, which would then pass for up to date. So its join is left to time out. */
     @Override
     public void run() throws IOException {
         try {
             super.run();
         } catch (IOException | RuntimeException e) {
-            if (!super.isRunning()) {
-                throw e;
-            }
-            Log.info("Starting " + this + " again, after " + e);
-            // A joiner would get no other, and then pass for up to date. So its join is left to time out, and it asks
-            // again.
-            do {
+            while (follower.isJoining() && super.isRunning()) {
                 LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(KNOCK_MILLIS));
                 follower.reviewJoin();
-            } while (follower.isJoining() && super.isRunning());
+            }
+            throw e;
         }
         if (super.isRunning()) {
-            // For a dropped member this only removes it.
+            // Its member was dropped, so this only removes it.
             getLeaderState().restart(this);
         }
     }
@@ -88,7 +82,7 @@ final class GuardedAppender extends GrpcLogAppender {
         }
         long stored = getFollower().getMatchIndex();
         AppendEntriesRequestProto request =
-                super.newAppendEntriesRequest(callId, heartbeat || follower.isSilent() || follower.needsSnapshot());
+                super.newAppendEntriesRequest(callId, heartbeat || follower.isSilent() || needsSnapshot());
         if (request != null) {
             announced = Math.min(request.getLeaderCommit(), stored);
         }
@@ -100,15 +94,19 @@ final class GuardedAppender extends GrpcLogAppender {
         if (follower.isSilent()) {
             return null;
         }
-        SnapshotInfo snapshot = follower.needsSnapshot()
-                ? getServer().getStateMachine().getLatestSnapshot()
-                : super.shouldInstallSnapshot();
+        SnapshotInfo snapshot = needsSnapshot() ? getServer().getStateMachine().getLatestSnapshot() : null;
         if (snapshot != null && knocksBeforeSnapshot > 0) {
             return null;
         }
         // If it still needs one after this, the attempt has failed, perhaps for a full disk.
         knocksBeforeSnapshot = snapshot == null ? 0 : KNOCKS_BETWEEN_SNAPSHOTS;
         return snapshot;
+    }
+
+    /** An empty joiner needs one even if the log is whole: see {@code StoreMachine.isSnapshotDue}. */
+    private boolean needsSnapshot() {
+        return getServer().getStateMachine().getLatestSnapshot() != null
+                && (shouldInstallSnapshot(true) || (getFollower().getNextIndex() == 0 && follower.isJoining()));
     }
 
     @Override
@@ -127,7 +125,7 @@ final class GuardedAppender extends GrpcLogAppender {
         @Override
         public boolean await(long time, TimeUnit unit) throws InterruptedException {
             follower.reviewJoin();
-            if (follower.isSilent() || (knocksBeforeSnapshot > 0 && follower.needsSnapshot())) {
+            if (follower.isSilent() || (knocksBeforeSnapshot > 0 && needsSnapshot())) {
                 knocksBeforeSnapshot = Math.max(0, knocksBeforeSnapshot - 1);
                 Thread.sleep(KNOCK_MILLIS);
                 return false;

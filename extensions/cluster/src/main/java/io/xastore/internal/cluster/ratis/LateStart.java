@@ -11,7 +11,7 @@ import org.apache.ratis.util.LifeCycle;
 /**
  * Finishes the start of a member that restarted during its join, as every member does that joins by a snapshot.
  *
- * <p>Ratis 3.2.2 leaves that to a leader's call. Until then the member does not vote, though the others may need its vote to get a
+ * <p>Ratis leaves that to a leader's call. Until then the member does not vote, though the others may need its vote to get a
  * leader at all. And that call would start a replica as a voter, whose first election would shut it down.
  */
 final class LateStart {

@@ -8,6 +8,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.util.Objects;
+import java.util.function.Consumer;
 import java.util.stream.LongStream;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.protocol.exceptions.ChecksumException;
@@ -26,7 +28,7 @@ public final class LogFile {
     private static final int HEADER_SIZE = 8;
     private static final int CHECKSUM_SIZE = 4;
 
-    private final LogSegmentStartEnd range;
+    private LogSegmentStartEnd range;
     private final @Nullable TermIndex snapshot;
     private final long first;
 
@@ -81,7 +83,7 @@ public final class LogFile {
 
     private void recoverOpen() throws IOException {
         try {
-            read();
+            read(this::pass);
         } catch (IOException e) {
             if (e instanceof ChecksumException || e.getCause() instanceof ChecksumException) {
                 cutIfTorn();
@@ -96,24 +98,25 @@ public final class LogFile {
 
     /** To discard entries, Ratis shortens a file and then renames it. It would look for the file under the new name. */
     private void recoverClosed() throws IOException {
-        read();
+        read(this::pass);
         if (last >= Long.parseLong(name().replaceAll(".*-", ""))) {
             return;
         } else if (Files.size(path) != end) {
             throw new IOException("The file is cut short after entry " + last);
         } else if (last >= first) {
             path = Files.move(path, path.resolveSibling("log_" + first + "-" + last), StandardCopyOption.ATOMIC_MOVE);
+            range = Objects.requireNonNull(LogSegmentPath.matchLogSegment(path)).getStartEnd();
         }
     }
 
-    private void read() throws IOException {
+    void read(Consumer<LogEntryProto> entries) throws IOException {
         LogSegment.readSegmentFile(
                 path.toFile(),
                 range,
                 SizeInBytes.valueOf(2L * RatisSettings.MAX_ENTRY_SIZE),
                 RaftServerConfigKeys.Log.CorruptionPolicy.EXCEPTION,
                 null,
-                this::pass);
+                entries);
     }
 
     private void pass(LogEntryProto entry) {

@@ -8,15 +8,21 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Consumer;
+import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.raftlog.segmented.LogSegmentPath;
 import org.jspecify.annotations.Nullable;
 
 /** Readies Ratis's log before that opens. A crash or a snapshot can leave what Ratis would refuse, or wrongly trust. */
 public final class LogRecovery {
-    private LogRecovery() {}
+    private final List<LogFile> files;
 
-    public static void run(Path raft, @Nullable TermIndex snapshot) throws IOException {
+    private LogRecovery(List<LogFile> files) {
+        this.files = files;
+    }
+
+    public static LogRecovery run(Path raft, @Nullable TermIndex snapshot) throws IOException {
         List<LogFile> files = new ArrayList<>();
         for (Path path : Trees.filesIn(raft)) {
             // Matching deletes a file that never got its first byte.
@@ -30,6 +36,23 @@ public final class LogRecovery {
         Trees.flush(raft);
         if (snapshot != null) {
             discardOutdated(files, snapshot.getIndex());
+        }
+        return new LogRecovery(
+                files.stream().filter(file -> Files.exists(file.path())).toList());
+    }
+
+    /** Passes on the entries that follow one without a gap, committed or not. Ratis must not have opened the log yet. */
+    public void readAfter(long index, Consumer<LogEntryProto> entries) throws IOException {
+        long next = index + 1;
+        for (LogFile file : files) {
+            if (file.first() <= next && file.last() >= next) {
+                file.read(entry -> {
+                    if (entry.getIndex() > index) {
+                        entries.accept(entry);
+                    }
+                });
+                next = file.last() + 1;
+            }
         }
     }
 

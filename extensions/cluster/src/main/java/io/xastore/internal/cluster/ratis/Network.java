@@ -6,7 +6,9 @@ import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
+import java.io.Closeable;
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.lang.reflect.Field;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -15,6 +17,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.apache.ratis.client.RaftClientRpc;
 import org.apache.ratis.conf.Parameters;
@@ -22,6 +25,7 @@ import org.apache.ratis.conf.RaftProperties;
 import org.apache.ratis.grpc.GrpcConfigKeys;
 import org.apache.ratis.grpc.GrpcFactory;
 import org.apache.ratis.grpc.GrpcTlsConfig;
+import org.apache.ratis.grpc.GrpcUtil;
 import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
 import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.RaftClientReply;
@@ -33,7 +37,10 @@ import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.RaftServerConfigKeys;
 import org.apache.ratis.server.storage.RaftStorage;
+import org.apache.ratis.thirdparty.io.grpc.Server;
+import org.apache.ratis.thirdparty.io.grpc.netty.NettyServerBuilder;
 import org.apache.ratis.util.ExitUtils;
+import org.jspecify.annotations.Nullable;
 
 /** A member's server, and its connections to the other members'. */
 public final class Network {
@@ -41,12 +48,13 @@ public final class Network {
     private final Settings settings;
     private final RaftProperties properties;
     private final GrpcFactory clients;
+    private final @Nullable GrpcTlsConfig tls;
     private final Parameters parameters = new Parameters();
     private volatile String lastFailure = "";
 
     public Network(Settings settings, Path directory) {
         this.settings = settings;
-        GrpcTlsConfig tls = Tls.of(settings, directory);
+        tls = Tls.of(settings, directory);
         if (tls != null) {
             GrpcConfigKeys.TLS.setConf(parameters, tls);
         }
@@ -80,7 +88,8 @@ public final class Network {
     }
 
     /** Starts a member's server. */
-    public RaftServer listen(ServerIdentity identity, Path storage, StoppingMachine machine) throws IOException {
+    public RaftServer listen(ServerIdentity identity, Path storage, StoppingMachine machine, PeerPolicy policy)
+            throws IOException {
         InetSocketAddress address = checkedAddressOf(identity.self());
         RaftProperties own = new RaftProperties(properties);
         GrpcConfigKeys.Server.setHost(own, address.getAddress().getHostAddress());
@@ -89,6 +98,9 @@ public final class Network {
         RaftServerConfigKeys.setStorageDir(
                 own, List.of(LocalDisk.createDirectory(storage).toFile()));
         parameters.put(Transport.IDENTITY, identity, ServerIdentity.class);
+        parameters.put(Transport.POLICY, policy, PeerPolicy.class);
+        GrpcConfigKeys.Server.setServicesCustomizer(
+                parameters, (builder, types) -> builder.addService(PeerLines.serviceOf(policy::answer)));
         RaftServer server = RaftServer.newBuilder()
                 .setServerId(RaftPeerId.valueOf(identity.self().name()))
                 .setGroup(groupToStartWith(identity, storage))
@@ -106,6 +118,26 @@ public final class Network {
                     ? cannotListen(address.toString(), e)
                     : LogFile.unusable(storage, e);
         }
+    }
+
+    /** Starts a server that only answers calls of {@link PeerLines}, for a store that takes no part in a cluster's log. */
+    public Closeable listenWithoutLog(PeerAddress self, UnaryOperator<byte[]> answers) throws IOException {
+        NettyServerBuilder builder =
+                NettyServerBuilder.forAddress(checkedAddressOf(self)).addService(PeerLines.serviceOf(answers));
+        Server server = (tls == null ? builder : builder.sslContext(GrpcUtil.buildSslContextForServer(tls)))
+                .build()
+                .start();
+        return () -> {
+            try {
+                server.shutdownNow().awaitTermination();
+            } catch (InterruptedException e) {
+                throw new InterruptedIOException();
+            }
+        };
+    }
+
+    public PeerLines newLines() {
+        return new PeerLines(GrpcUtil.buildSslContextForClient(tls));
     }
 
     /**
@@ -161,13 +193,18 @@ public final class Network {
         try (RaftClientRpc rpc = connect(clientId, peer)) {
             return rpc.sendRequest(request.apply(clientId));
         } catch (IOException | RuntimeException e) {
-            Throwable cause = e;
-            while (cause.getCause() != null) {
-                cause = cause.getCause();
-            }
-            lastFailure = " Asking " + peer.getAddress() + " gave: " + cause;
+            lastFailure = " Asking " + peer.getAddress() + " gave: " + describe(e);
             throw e;
         }
+    }
+
+    /** Returns why a call to a peer failed, for an operator. */
+    public static String describe(Throwable failure) {
+        Throwable cause = failure;
+        while (cause.getCause() != null) {
+            cause = cause.getCause();
+        }
+        return cause.toString();
     }
 
     /** Returns why a request last failed, as a sentence to append, or nothing. */
@@ -177,9 +214,11 @@ public final class Network {
 
     public static List<PeerAddress> membersOf(RaftConfiguration configuration) {
         return Stream.of(RaftPeerRole.FOLLOWER, RaftPeerRole.LISTENER)
-                .flatMap(role -> configuration.getAllPeers(role).stream()
-                        .map(peer -> new PeerAddress(
-                                peer.getId().toString(), peer.getAddress(), role == RaftPeerRole.LISTENER)))
+                .flatMap(role -> configuration.getAllPeers(role).stream().map(peer -> addressOf(peer, role)))
                 .toList();
+    }
+
+    static PeerAddress addressOf(RaftPeer peer, RaftPeerRole role) {
+        return new PeerAddress(peer.getId().toString(), peer.getAddress(), role == RaftPeerRole.LISTENER);
     }
 }

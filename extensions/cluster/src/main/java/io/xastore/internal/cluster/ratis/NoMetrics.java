@@ -16,7 +16,7 @@ import org.apache.ratis.util.TimeDuration;
 /**
  * Discards Ratis's metrics, which it needs a service for but never reads.
  *
- * <p>The service that comes with Ratis 3.2.2 can give null to a connection that opens while another of the same name closes, as
+ * <p>The service that comes with Ratis can give null to a connection that opens while another of the same name closes, as
  * happens around elections. It also puts dozens of MBeans into the application server for each member.
  */
 public final class NoMetrics extends MetricRegistries {

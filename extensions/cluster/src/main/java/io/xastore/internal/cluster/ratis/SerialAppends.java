@@ -12,7 +12,7 @@ import org.apache.ratis.server.protocol.RaftServerAsynchronousProtocol;
 /**
  * Lets each request with entries begin only when those before it are durable.
  *
- * <p>Ratis 3.2.2 lets them overlap. It then takes a request that starts at the same index as one in progress for a duplicate, and acknowledges all its entries though it stores only the first request's. It also acknowledges an entry that it has failed to write, if that is sent again. The leader counts all those towards a majority.
+ * <p>Ratis lets them overlap, and acknowledges an entry that is sent again while it is still being written, or after that has failed. The leader counts those towards a majority.
  */
 final class SerialAppends {
     private final Mutex mutex = new Mutex();

@@ -13,7 +13,9 @@ import org.apache.ratis.server.leader.LogAppender;
 /** Ratis's gRPC transport, with {@link GuardedAppender}s at the leader and a {@link RequestGuard} at each member. */
 public final class Transport implements RpcType {
     /** The key of a member's {@link ServerIdentity} among its server's parameters. */
-    static final String IDENTITY = "xastore.seat";
+    static final String IDENTITY = "xastore.identity";
+
+    static final String POLICY = "xastore.policy";
 
     /** Ratis makes its own instance from this. */
     @Override
@@ -26,8 +28,10 @@ public final class Transport implements RpcType {
         return new GrpcFactory(parameters) {
             @Override
             public GrpcServices newRaftServerRpc(RaftServer server) {
-                return super.newRaftServerRpc(
-                        RequestGuard.before(server, parameters.getNonNull(IDENTITY, ServerIdentity.class)));
+                return super.newRaftServerRpc(RequestGuard.before(
+                        server,
+                        parameters.getNonNull(IDENTITY, ServerIdentity.class),
+                        parameters.getNonNull(POLICY, PeerPolicy.class)));
             }
 
             @Override

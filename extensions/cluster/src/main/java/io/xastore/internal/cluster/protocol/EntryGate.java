@@ -1,0 +1,59 @@
+package io.xastore.internal.cluster.protocol;
+
+import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.bytes.MalformedException;
+import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.event.Event;
+import io.xastore.internal.settings.PeerAddress;
+import java.time.InstantSource;
+import java.util.List;
+import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
+
+/** What a leader does to a batch before it logs it: it refuses what some member could not or should not apply, and stamps the rest. */
+public final class EntryGate {
+    private final SharedState state;
+    private final PendingRequests requests;
+    private final InstantSource clock;
+    private volatile long upgradingTerm = -1;
+
+    public EntryGate(SharedState state, PendingRequests requests, InstantSource clock) {
+        this.state = state;
+        this.requests = requests;
+        this.clock = clock;
+    }
+
+    /** Has the next entry take the cluster to format 2, if this member still leads in that term. */
+    public void upgradeIn(long term) {
+        upgradingTerm = term;
+    }
+
+    /** Returns the format version that a member needs for what is logged in a term. */
+    public int versionIn(long term) {
+        return term == upgradingTerm ? 2 : state.version();
+    }
+
+    /** Returns the entry for a batch, or throws why there is none. */
+    ByteString admit(ByteString bytes, long term, List<PeerAddress> members) {
+        Batch batch = Batch.decode(bytes.asReadOnlyByteBuffer());
+        PeerAddress sender = members.stream()
+                .filter(member -> member.name().equals(batch.member()))
+                .findFirst()
+                .orElseThrow(() -> ErrorCode.BAD_MEMBER.exception(Literals.text(batch.member()) + " is no member."));
+        if (!requests.made(batch)) {
+            batch.requests().values().forEach(request -> check(sender, Request.decode(request)));
+        }
+        return versionIn(term) == 1
+                ? bytes
+                : ByteString.copyFrom(new LogEntry.Stamp(Math.max(0, clock.millis()), state.point()).encode())
+                        .concat(bytes);
+    }
+
+    private static void check(PeerAddress sender, Request request) {
+        Event event = request instanceof Request.Work work ? work.event() : null;
+        if (sender.replica() && (event != null || request instanceof Request.Claim)) {
+            throw ErrorCode.READ_ONLY.exception("Member " + sender.name() + " is a read-only replica.");
+        } else if (event != null && event.version() > 1) {
+            throw new MalformedException("a request names its branch's owner, which is for the log to say");
+        }
+    }
+}

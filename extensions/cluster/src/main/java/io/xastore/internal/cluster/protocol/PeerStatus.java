@@ -1,0 +1,66 @@
+package io.xastore.internal.cluster.protocol;
+
+import io.xastore.internal.bytes.Decoder;
+import io.xastore.internal.bytes.Encoder;
+import io.xastore.internal.disk.FileFormat;
+import java.util.List;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a member says of itself, in each question to a peer and each answer.
+ *
+ * @param version the newest format version that its release can use
+ * @param clusterId null while it is in no cluster
+ * @param anewMillis see {@link SharedState.Origin}
+ * @param refusing whether it refuses work, having found that its history is not its cluster's
+ * @param term its term, or zero if it may not vouch for one
+ * @param lead null unless it leads in that term, with settled members
+ */
+public record PeerStatus(
+        String name,
+        int version,
+        @Nullable UUID clusterId,
+        long anewMillis,
+        boolean refusing,
+        History.Point point,
+        long term,
+        @Nullable Lead lead) {
+    /** A leader's last committed entry, which is of its own term, and its voters. */
+    public record Lead(long committed, List<String> voters) {}
+
+    /** Returns the status of a store that takes no part in a cluster's log. */
+    public static PeerStatus inactive(String name, @Nullable UUID clusterId, History.Point point) {
+        return new PeerStatus(name, FileFormat.VERSION, clusterId, 0, clusterId != null, point, 0, null);
+    }
+
+    /** Returns it as a question, or as an answer that says whether the asker's history contradicts this member's. */
+    public byte[] encode(boolean contradicted) {
+        Encoder out = new Encoder(128)
+                .flag(contradicted)
+                .text(name)
+                .number(version)
+                .list(Stream.ofNullable(clusterId).toList(), (id, to) -> to.uuid(id))
+                .number(anewMillis)
+                .flag(refusing);
+        point.encode(out).number(term).flag(lead != null);
+        if (lead != null) {
+            out.number(lead.committed).list(lead.voters, (voter, to) -> to.text(voter));
+        }
+        return out.toBytes();
+    }
+
+    /** Reads what follows the first flag. Later releases may add to the end. */
+    static PeerStatus decode(Decoder in) {
+        return new PeerStatus(
+                in.text(),
+                in.number(Integer.MAX_VALUE),
+                in.list(Decoder::uuid).stream().findFirst().orElse(null),
+                in.number(),
+                in.flag(),
+                History.Point.decode(in),
+                in.number(),
+                in.flag() ? new Lead(in.number(), in.list(Decoder::text)) : null);
+    }
+}

@@ -114,10 +114,10 @@ class DamageTest {
     void aNewerFormatIsRefusedUntouched() {
         files.forEach((name, contents) -> {
             SimulatedDisk disk = diskWith(
-                    name, ByteBuffer.wrap(contents.clone()).putInt(8, 2).array());
+                    name, ByteBuffer.wrap(contents.clone()).putInt(8, 3).array());
             List<String> changes = new ArrayList<>();
             disk.observe((operation, file) -> changes.add(operation + " " + file) ? SimulatedDisk.Fate.SUCCEED : null);
-            assertFails(9003, () -> new BareStore(disk, Map.of()), name, "version 2");
+            assertFails(9003, () -> new BareStore(disk, Map.of()), name, "version 3");
             assertThat(changes).isEmpty();
             assertThat(disk.openFiles()).isZero();
         });

@@ -24,7 +24,7 @@ final class DivergedMember extends InactiveMember {
         this.refusal = refusal;
         this.point = new History.Point(store.sequence(), store.history(), store.sequence(), store.history());
         byte[] status = PeerStatus.inactive(memberFile.self().name(), memberFile.clusterId(), point)
-                .encode(false);
+                .encode();
         this.server = parts.network().listenWithoutLog(memberFile.self(), question -> status);
         Log.error(String.valueOf(refusal.getMessage()), null);
     }

@@ -125,7 +125,7 @@ final class Member implements Cluster {
             Refusal refusal =
                     new Refusal(parts.folder, engine.health, memberFile.self().name());
             PeerWatch watch = new PeerWatch(own, exchange, refusal);
-            watch.compareWith(parts.admission.listed(), memberFile.admitted());
+            watch.compareWith(parts.admission.listed(), memberFile.admitted(), log.length());
             if (Refusal.readIfAny(parts.folder.disk()) == null) {
                 engine.health.checkRunning();
                 member = new Member(

@@ -26,7 +26,7 @@ final class WaitingMember extends InactiveMember {
         this.sequence = sequence;
         PeerAddress self = parts.admission().self();
         byte[] status = PeerStatus.inactive(self.name(), null, History.Point.bare(sequence))
-                .encode(false);
+                .encode();
         this.server = parts.network().listenWithoutLog(self, question -> status);
         parts.workers().start(() -> {
             try {

@@ -3,18 +3,25 @@ package io.xastore.internal.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.xastore.Codec;
+import io.xastore.Result;
 import io.xastore.Session;
 import io.xastore.StoreException;
 import io.xastore.Table;
 import io.xastore.XaStore;
 import io.xastore.internal.cluster.membership.MemberFile;
 import io.xastore.internal.cluster.protocol.ClusterFolder;
+import io.xastore.internal.cluster.protocol.LogEntry;
+import io.xastore.internal.cluster.ratis.LogRecovery;
+import io.xastore.internal.cluster.ratis.Trees;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.settings.PeerAddress;
+import io.xastore.internal.settings.Settings;
+import io.xastore.internal.store.Store;
 import io.xastore.testing.Threads;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.util.ArrayList;
@@ -117,6 +124,74 @@ public final class TestCluster implements AutoCloseable {
                 .forEach(member ->
                         Threads.until(member + " to answer", () -> succeeds(() -> rows(member, "SHOW TABLES"))));
         return this;
+    }
+
+    /** Returns once each running member answers, and has format 2. */
+    TestCluster upgraded() {
+        ready().running
+                .keySet()
+                .forEach(member -> Threads.until(
+                        member + " to be upgraded",
+                        () -> shown(member, member, "History").contains(":")));
+        return this;
+    }
+
+    /** Returns a column of one member's row in SHOW CLUSTER on another, or nothing while there is none. */
+    String shown(String on, String member, String column) {
+        try (Session session = connect(on)) {
+            Result result = session.execute("SHOW CLUSTER");
+            return result.rows().stream()
+                    .filter(row -> row.get(0).equals(member))
+                    .map(row -> row.get(result.columns().indexOf(column)).toString())
+                    .findFirst()
+                    .orElse("");
+        } catch (StoreException reopening) {
+            return "";
+        }
+    }
+
+    void awaitState(String on, String member, String state) {
+        Threads.until(
+                on + " to see " + member + " as " + state,
+                () -> shown(on, member, "State").equals(state));
+    }
+
+    /** Writes a row of table t, and tries again if an election gets in the way. */
+    void put(String member, int key, int value) {
+        Threads.until(
+                member + " to write",
+                () -> succeeds(() -> {
+                    try (Session session = connect(member)) {
+                        table(session, "t").put(key, value);
+                    }
+                }));
+    }
+
+    /** Replaces one path under the cluster's folder by a copy of another. */
+    void copy(String from, String to) throws IOException {
+        Trees.delete(root.resolve(to));
+        for (Path path : Trees.walk(root.resolve(from))) {
+            Files.copy(path, root.resolve(to).resolve(root.resolve(from).relativize(path)));
+        }
+    }
+
+    /** Returns our entries in a copy of a member's Raft log. */
+    List<LogEntry> entriesOf(String member) throws IOException {
+        copy(member + "/cluster/raft", "raft");
+        List<LogEntry> entries = new ArrayList<>();
+        LogRecovery.run(root.resolve("raft"), null).readAfter(-1, entry -> {
+            if (entry.hasStateMachineLogEntry()) {
+                entries.add(LogEntry.decode(
+                        entry.getStateMachineLogEntry().getLogData().asReadOnlyByteBuffer()));
+            }
+        });
+        return entries;
+    }
+
+    /** Does what {@code xastore found} does. */
+    void found(String member) {
+        Store.openAsGuest(directoryOf(member), Settings.parse(Map.of()), new RatisClusterProvider().ofFounder())
+                .close();
     }
 
     void stop(String... members) {

@@ -91,12 +91,20 @@ public final class PeerWatch {
                 .collect(Collectors.joining());
     }
 
-    /** Asks everybody, and waits for the answers. It comes before the server starts, so that a member which differs disturbs nobody. */
-    public void compareWith(List<PeerAddress> listed, boolean admitted) {
+    /** Asks everybody, and waits for the answers. It comes before the server starts, so that a member which differs disturbs nobody, and
+     * one that has forgotten entries does not vote as if they had never been.
+     */
+    public void compareWith(List<PeerAddress> listed, boolean admitted, long logLength) {
         update(List.of(), listed, admitted);
-        for (Peer peer : peers.values()) {
-            Objects.requireNonNull(peer.call).handle((answer, failure) -> true).join();
-        }
+        peers.forEach((address, peer) -> {
+            long had = Objects.requireNonNull(peer.call)
+                    .handle((answer, failure) -> answer == null ? 0 : answer.ownEntries())
+                    .join();
+            if (admitted && had > logLength) {
+                refusal.diverged("it has " + logLength + " entries of the cluster's log, but member " + address.name()
+                        + " has seen it with " + had);
+            }
+        });
         update(List.of(), listed, admitted);
     }
 

@@ -57,6 +57,7 @@ public final class OwnStatus implements StatusExchange.Self {
                 origin == null ? 0 : origin.anewMillis(),
                 false,
                 history == null ? state.point() : history.point(),
+                applied == null ? 0 : applied.getIndex() + 1,
                 term,
                 server != null && applied != null && applied.getTerm() == term ? leadOf(server, term) : null);
     }

@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param clusterId null while it is in no cluster
  * @param anewMillis see {@link SharedState.Origin}
  * @param refusing whether it refuses work, having found that its history is not its cluster's
+ * @param entries how many entries of the cluster's log it has applied
  * @param term its term, or zero if it may not vouch for one
  * @param lead null unless it leads in that term, with settled members
  */
@@ -25,6 +26,7 @@ public record PeerStatus(
         long anewMillis,
         boolean refusing,
         History.Point point,
+        long entries,
         long term,
         @Nullable Lead lead) {
     /** A leader's last committed entry, which is of its own term, and its voters. */
@@ -32,26 +34,37 @@ public record PeerStatus(
 
     /** Returns the status of a store that takes no part in a cluster's log. */
     public static PeerStatus inactive(String name, @Nullable UUID clusterId, History.Point point) {
-        return new PeerStatus(name, FileFormat.VERSION, clusterId, 0, clusterId != null, point, 0, null);
+        return new PeerStatus(name, FileFormat.VERSION, clusterId, 0, clusterId != null, point, 0, 0, null);
     }
 
-    /** Returns it as a question, or as an answer that says whether the asker's history contradicts this member's. */
-    public byte[] encode(boolean contradicted) {
+    /** Returns it as a question, or as an answer that has nothing to say of the asker. */
+    public byte[] encode() {
+        return encode(false, 0);
+    }
+
+    /**
+     * Returns it as an answer.
+     *
+     * @param contradicted whether the asker's history contradicts this member's
+     * @param askersEntries the most entries that the asker is known to have applied
+     */
+    byte[] encode(boolean contradicted, long askersEntries) {
         Encoder out = new Encoder(128)
                 .flag(contradicted)
+                .number(askersEntries)
                 .text(name)
                 .number(version)
                 .list(Stream.ofNullable(clusterId).toList(), (id, to) -> to.uuid(id))
                 .number(anewMillis)
                 .flag(refusing);
-        point.encode(out).number(term).flag(lead != null);
+        point.encode(out).number(entries).number(term).flag(lead != null);
         if (lead != null) {
             out.number(lead.committed).list(lead.voters, (voter, to) -> to.text(voter));
         }
         return out.toBytes();
     }
 
-    /** Reads what follows the first flag. Later releases may add to the end. */
+    /** Reads what follows the first two fields. Later releases may add to the end. */
     static PeerStatus decode(Decoder in) {
         return new PeerStatus(
                 in.text(),
@@ -60,6 +73,7 @@ public record PeerStatus(
                 in.number(),
                 in.flag(),
                 History.Point.decode(in),
+                in.number(),
                 in.number(),
                 in.flag() ? new Lead(in.number(), in.list(Decoder::text)) : null);
     }

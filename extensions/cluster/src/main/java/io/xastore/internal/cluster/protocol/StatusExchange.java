@@ -4,6 +4,7 @@ import io.xastore.internal.bytes.Decoder;
 import io.xastore.internal.cluster.ratis.PeerLines;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.PeerAddress;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -26,16 +27,20 @@ public final class StatusExchange {
      *
      * @param status null if its release is of format 1, which says nothing
      * @param differs whether it is in this cluster with another history
+     * @param ownEntries the most entries of the log that it has known this member to have applied
      */
-    public record Answer(@Nullable PeerStatus status, boolean differs) {
+    public record Answer(@Nullable PeerStatus status, boolean differs, long ownEntries) {
         public int version() {
             return status == null ? 1 : status.version();
         }
     }
 
+    private static final int MOST_NAMES = 1000;
+
     private final Self self;
     private final PeerLines lines;
     private final Set<String> differing = ConcurrentHashMap.newKeySet();
+    private final Map<String, Long> entries = new ConcurrentHashMap<>();
 
     public StatusExchange(Self self, PeerLines lines) {
         this.self = self;
@@ -44,36 +49,47 @@ public final class StatusExchange {
 
     public CompletableFuture<Answer> ask(PeerAddress peer, long timeoutMillis) {
         PeerStatus own = self.status();
-        return lines.ask(peer.address(), own.encode(false), timeoutMillis).thenApply(reply -> {
+        return lines.ask(peer.address(), own.encode(), timeoutMillis).thenApply(reply -> {
             if (reply.isEmpty()) {
-                return new Answer(null, false);
+                return new Answer(null, false, 0);
             }
             Decoder in = new Decoder(reply.get());
             boolean contradicted = in.flag();
+            long ownEntries = in.number();
             PeerStatus status = PeerStatus.decode(in);
             if (!status.name().equals(peer.name())) {
                 throw ErrorCode.BAD_MEMBER.exception("Member " + status.name() + " answers at its address.");
             }
+            note(own, status);
             boolean differs = contradicted || differ(own, status);
             if (differs) {
                 differing.add(peer.name());
             } else {
                 differing.remove(peer.name());
             }
-            return new Answer(status, differs);
+            return new Answer(status, differs, Objects.equals(own.clusterId(), status.clusterId()) ? ownEntries : 0);
         });
     }
 
     public byte[] answer(byte[] question) {
         Decoder in = new Decoder(question);
         in.flag();
+        in.number();
         PeerStatus asker = PeerStatus.decode(in);
         PeerStatus own = self.status();
         boolean differs = differ(own, asker);
-        if (differs && differing.size() < PeerAddress.MAX_PEERS) {
+        if (differs && differing.size() < MOST_NAMES) {
             differing.add(asker.name());
         }
-        return own.encode(differs);
+        return own.encode(differs, note(own, asker));
+    }
+
+    /** Returns the most entries that a peer has been seen to have. */
+    private long note(PeerStatus own, PeerStatus peer) {
+        return Objects.equals(own.clusterId(), peer.clusterId())
+                        && (entries.containsKey(peer.name()) || entries.size() < MOST_NAMES)
+                ? entries.merge(peer.name(), peer.entries(), Math::max)
+                : 0;
     }
 
     private boolean differ(PeerStatus own, PeerStatus other) {

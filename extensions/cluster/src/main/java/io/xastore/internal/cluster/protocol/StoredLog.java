@@ -26,6 +26,13 @@ public final class StoredLog {
         return saved;
     }
 
+    /** Returns how many entries it has, with those that its snapshot stands for. */
+    public long length() {
+        return 1
+                + Math.max(
+                        files.lastIndex(), saved == null ? -1 : saved.position().getIndex());
+    }
+
     /**
      * Returns the history that has led to a store, or null if this log does not show it. A member compares that with its peers'
      * before it starts, since afterwards a leader could overwrite it.

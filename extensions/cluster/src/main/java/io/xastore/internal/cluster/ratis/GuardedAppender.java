@@ -33,6 +33,7 @@ final class GuardedAppender extends GrpcLogAppender {
     private final FollowerProgress follower;
     private final AwaitForSignal events = new Events();
     private volatile long announced = -1;
+    private volatile boolean forgotten;
     private int knocksBeforeSnapshot;
 
     GuardedAppender(RaftServer.Division server, LeaderState leader, FollowerInfo info) {
@@ -42,7 +43,16 @@ final class GuardedAppender extends GrpcLogAppender {
 
     @Override
     public boolean isRunning() {
-        return super.isRunning() && !follower.isDropped();
+        return super.isRunning() && !follower.isDropped() && !forgotten;
+    }
+
+    /** Ratis never goes back behind what a follower has acknowledged, so one that has lost some of that would never catch up. */
+    @Override
+    protected long getNextIndexForInconsistency(long requestFirstIndex, long replyNextIndex) {
+        if (replyNextIndex <= getFollower().getMatchIndex() && !follower.isJoining()) {
+            forgotten = true;
+        }
+        return super.getNextIndexForInconsistency(requestFirstIndex, replyNextIndex);
     }
 
     /** Ratis replaces an appender that fails, but not a joiner's, which would then pass for up to date. So its join is left to time out. */
@@ -58,7 +68,7 @@ final class GuardedAppender extends GrpcLogAppender {
             throw e;
         }
         if (super.isRunning()) {
-            // Its member was dropped, so this only removes it.
+            // For a dropped member this only removes it.
             getLeaderState().restart(this);
         }
     }

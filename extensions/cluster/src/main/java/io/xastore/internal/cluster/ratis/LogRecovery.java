@@ -87,4 +87,9 @@ public final class LogRecovery {
         Files.delete(file.path());
         new LocalDisk(Objects.requireNonNull(file.path().getParent())).flushDirectory();
     }
+
+    /** Returns the index of the last entry, or -1. */
+    public long lastIndex() {
+        return files.isEmpty() ? -1 : files.get(files.size() - 1).last();
+    }
 }

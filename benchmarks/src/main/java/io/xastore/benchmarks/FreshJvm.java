@@ -15,6 +15,10 @@ final class FreshJvm {
     private FreshJvm() {}
 
     static Process start(String heap, Class<?> main, Object... arguments) throws IOException {
+        return startWith(System.getProperty("java.class.path"), heap, main, arguments);
+    }
+
+    static Process startWith(String classPath, String heap, Class<?> main, Object... arguments) throws IOException {
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-Xms" + heap,
@@ -22,7 +26,7 @@ final class FreshJvm {
                 "-XX:+AlwaysPreTouch",
                 "-XX:+ExitOnOutOfMemoryError",
                 "-cp",
-                System.getProperty("java.class.path"),
+                classPath,
                 main.getName()));
         Stream.of(arguments).map(String::valueOf).forEach(command::add);
         return new ProcessBuilder(command)

@@ -13,8 +13,11 @@ public final class Main {
                            threads=64  seconds=60
               feed       the headline work with a subscriber: its throughput and lag
                            threads=16  seconds=15
-              cluster    three members on this machine: their throughput, and the pause when the leader is killed
-                           seconds=10  kills=7
+              cluster    three members on this machine: their throughput, and a writer's longest pause when the
+                         leader is killed and in a rolling restart
+                           threads=1,3x1,3x16,3x64  warmup=90  seconds=10  kills=7  restarts=1
+                           members=xastore, or ratis for the throughput of bare Ratis with the same settings
+                           release=DIRECTORY, a built checkout whose jars the members run instead
               size       loads, updates, scans and reopens a store far larger than its heap
                            rows=10000000  heap=256m  engine=mvstore
 

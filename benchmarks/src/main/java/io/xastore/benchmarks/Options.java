@@ -46,6 +46,11 @@ final class Options {
         return Integer.parseInt(text);
     }
 
+    /** Returns a number that may be zero. */
+    int count(String name, int byDefault) {
+        return unread.remove(name, "0") ? 0 : number(name, byDefault);
+    }
+
     /** Returns the choices that the option names, or all if it is not given. */
     <T> List<T> some(String name, List<T> choices, Function<T, String> naming) {
         List<String> known = choices.stream().map(naming).toList();

@@ -9,18 +9,14 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.locks.LockSupport;
-import javax.transaction.xa.Xid;
 
 /**
  * The yardstick for this disk: group commit of as many bytes as xastore logs, into a file that is already filled with
  * zeros, with no locks, tables or checksums. As in xastore, the threads of a crowded log give way a few times before they park.
  */
-final class BareLog implements Peer {
-    private static final int WRITES_SIZE = 365;
-    private static final int DECISION_SIZE = 75;
+final class BareLog extends BarePeer {
     private static final int FILE_SIZE = 128 << 20;
     private static final int SMALL_GROUP = 12;
-    private static final byte[] VALUE = new byte[100];
 
     private final RandomAccessFile file;
     private final AsynchronousFileChannel flusher;
@@ -57,7 +53,8 @@ final class BareLog implements Peer {
     }
 
     @SuppressWarnings("ThreadPriorityCheck") // Only its speed depends on the scheduler.
-    private void append(int size) throws IOException {
+    @Override
+    void append(int size) throws IOException {
         Waiter self = new Waiter(size);
         synchronized (this) {
             queue.add(self);
@@ -99,40 +96,6 @@ final class BareLog implements Peer {
             waiter.durable = true;
             LockSupport.unpark(waiter.thread);
         }
-    }
-
-    @Override
-    public Client connect() {
-        return new Client() {
-            @Override
-            public void begin(Xid xid) {}
-
-            @Override
-            public byte[] get(long key) {
-                return VALUE;
-            }
-
-            @Override
-            public byte[] getForUpdate(long key) {
-                return VALUE;
-            }
-
-            @Override
-            public void update(long key, byte[] value) {}
-
-            @Override
-            public List<byte[]> scan(long from, long to) {
-                throw new UnsupportedOperationException("A bare log has no rows");
-            }
-
-            @Override
-            public void commit(boolean twoPhase) throws IOException {
-                append(WRITES_SIZE);
-                if (twoPhase) {
-                    append(DECISION_SIZE);
-                }
-            }
-        };
     }
 
     @Override

@@ -4,6 +4,7 @@ import io.xastore.internal.binlog.GroupCommit;
 import io.xastore.internal.binlog.Payload;
 import io.xastore.internal.event.Event;
 import io.xastore.internal.event.EventFormat;
+import io.xastore.internal.event.HistoryChecksum;
 import io.xastore.internal.event.InDoubt;
 import io.xastore.internal.recovery.CommittedState;
 import org.jspecify.annotations.Nullable;
@@ -13,14 +14,21 @@ public class LoggedEvent extends GroupCommit.Entry {
     private final CommittedState state;
     private final Event event;
     private final @Nullable InDoubt decided;
+    private final Payload withoutRepeats;
     private Payload payload;
 
     /** Takes a decision to commit with its branch, whose writes it repeats if the prepare is in an earlier file. */
     public LoggedEvent(CommittedState state, Event event, @Nullable InDoubt decided) {
+        this(state, event, decided, EventFormat.payloadOf(event));
+    }
+
+    /** As above, for an event that has been encoded. */
+    public LoggedEvent(CommittedState state, Event event, @Nullable InDoubt decided, Payload encoded) {
         this.state = state;
         this.event = event;
         this.decided = decided;
-        this.payload = EventFormat.payloadOf(event);
+        this.withoutRepeats = encoded;
+        this.payload = encoded;
     }
 
     @Override
@@ -36,7 +44,12 @@ public class LoggedEvent extends GroupCommit.Entry {
 
     @Override
     protected void apply(long sequence, long timeMillis) {
-        state.apply(sequence, timeMillis, event, payload.length());
+        state.apply(
+                sequence,
+                timeMillis,
+                event,
+                payload.length(),
+                HistoryChecksum.after(state.history(), withoutRepeats, timeMillis));
     }
 
     int size() {

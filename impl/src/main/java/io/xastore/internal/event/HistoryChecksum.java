@@ -1,5 +1,6 @@
 package io.xastore.internal.event;
 
+import io.xastore.internal.binlog.Payload;
 import java.util.HexFormat;
 
 /**
@@ -15,11 +16,12 @@ public final class HistoryChecksum {
     /** Returns the checksum after one more event. */
     public static long after(long checksum, Event event, long timeMillis) {
         // Whether a decision repeats its writes depends on where each member's log files end.
-        return checksum == NONE
-                ? NONE
-                : mix(
-                        mix(checksum, timeMillis),
-                        EventFormat.payloadOf(event.withoutRepeats()).checksum() & 0xFFFF_FFFFL);
+        return checksum == NONE ? NONE : after(checksum, EventFormat.payloadOf(event.withoutRepeats()), timeMillis);
+    }
+
+    /** As above, for an event that has been encoded {@linkplain Event#withoutRepeats without repeats}. */
+    public static long after(long checksum, Payload event, long timeMillis) {
+        return checksum == NONE ? NONE : mix(mix(checksum, timeMillis), event.checksum() & 0xFFFF_FFFFL);
     }
 
     /** Returns a positive number. */

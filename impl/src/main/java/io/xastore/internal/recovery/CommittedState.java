@@ -127,6 +127,11 @@ public final class CommittedState {
      * @throws MalformedException if the event cannot follow those before it
      */
     public void apply(long eventSequence, long timeMillis, Event event, int size) {
+        apply(eventSequence, timeMillis, event, size, HistoryChecksum.after(history, event, timeMillis));
+    }
+
+    /** As above, for a caller that has worked out the checksum after the event. */
+    public void apply(long eventSequence, long timeMillis, Event event, int size, long checksum) {
         try (var ignored = mutex.hold()) {
             halfApplied = true;
             long weight = (long) EVENT_OVERHEAD + size;
@@ -151,7 +156,7 @@ public final class CommittedState {
                 throw new IllegalStateException("Nothing applies " + event.getClass());
             }
             backlog.addAndGet(weight);
-            history = HistoryChecksum.after(history, event, timeMillis);
+            history = checksum;
             sequence = eventSequence;
             lastTimeMillis = timeMillis;
             halfApplied = false;

@@ -71,8 +71,8 @@ class DeferredFlushTest {
                                     List.of(new Row(
                                             new Key(Codec.INT.encode(sequence)), new byte[random.nextInt(600)])))));
             history.add(HistoryChecksum.after(history.get(sequence - 1), event, sequence));
-            applier.apply(
-                    List.of(new EventApplier.Accepted(sequence, event, null, null, sequence, history.get(sequence))));
+            applier.apply(List.of(
+                    new EventApplier.Accepted(sequence, event, null, null, sequence, history.get(sequence), null)));
             if (sequence % 50 == 25) {
                 applier.flush();
                 flushed.set(sequence);

@@ -83,7 +83,9 @@ public final class Certifier {
             } else if (event instanceof Event.Forget forget) {
                 return forget(forget);
             }
-            checkLocks(work.reads(), work.basis());
+            if (!work.reads().isEmpty()) {
+                locks.release(lock(new Owner("a proposal"), work.reads(), work.basis()));
+            }
             return event == null ? Verdict.GRANTED : admit(member, event, work.basis());
         } catch (StoreException e) {
             return Verdict.refused(e);
@@ -97,10 +99,15 @@ public final class Certifier {
                     "Branch " + xid + " was rolled back, because another member has prepared a"
                             + " branch with that xid. Run it again with another.");
         }
-        checkLocks(event.locks(), basis);
+        Owner owner = lock(new Owner(xid == null ? "a proposal" : xid), event.locks(), basis);
         if (event instanceof Event.Prepare prepare) {
-            promise(new InDoubt(prepare, sequence + 1, 0, BranchState.PREPARED), member);
-        } else if (event instanceof Event.CreateTable create
+            promises.put(
+                    prepare.xid().name(),
+                    new Promise(new InDoubt(prepare, sequence + 1, 0, BranchState.PREPARED), member, owner));
+            return accept(event, null);
+        }
+        locks.release(owner);
+        if (event instanceof Event.CreateTable create
                 && !tables.add(create.table().name())) {
             throw Catalogue.exists(create.table().name());
         } else if (event instanceof Event.DropTable drop) {
@@ -109,18 +116,15 @@ public final class Certifier {
         return accept(event, null);
     }
 
-    /** Throws unless a transaction could have held its locks from its basis until now. */
-    private void checkLocks(List<Lock> held, long basis) {
-        Owner trial = new Owner("a proposal");
-        try {
-            for (Lock lock : held) {
-                if (recent.changedAfter(basis, lock) || !(locks.acquire(trial, lock, 0) instanceof Locks.Granted)) {
-                    throw Committer.conflictIn(lock.table());
-                }
+    /** Gives an owner a transaction's locks, or none and throws, unless that could have held them from its basis until now. */
+    private Owner lock(Owner owner, List<Lock> held, long basis) {
+        for (Lock lock : held) {
+            if (recent.changedAfter(basis, lock) || !(locks.acquire(owner, lock, 0) instanceof Locks.Granted)) {
+                locks.release(owner);
+                throw Committer.conflictIn(lock.table());
             }
-        } finally {
-            locks.release(trial);
         }
+        return owner;
     }
 
     private void promise(InDoubt branch, String member) {

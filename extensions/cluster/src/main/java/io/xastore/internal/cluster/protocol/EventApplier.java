@@ -1,9 +1,11 @@
 package io.xastore.internal.cluster.protocol;
 
+import io.xastore.internal.binlog.Payload;
 import io.xastore.internal.commit.LogCommitter;
 import io.xastore.internal.commit.LoggedEvent;
 import io.xastore.internal.event.BranchId;
 import io.xastore.internal.event.Event;
+import io.xastore.internal.event.EventFormat;
 import io.xastore.internal.event.HistoryChecksum;
 import io.xastore.internal.event.InDoubt;
 import io.xastore.internal.recovery.CommittedState;
@@ -36,6 +38,7 @@ public final class EventApplier {
      * @param origin the transaction that proposed it, if that ran on this member and is still waiting
      * @param timeMillis by the leader's clock, or zero in format 1, where each member uses its own
      * @param history the {@link HistoryChecksum} after it
+     * @param payload its bytes, if they were needed for that
      */
     public record Accepted(
             long sequence,
@@ -43,17 +46,18 @@ public final class EventApplier {
             @Nullable InDoubt decided,
             @Nullable Transaction origin,
             long timeMillis,
-            long history) {
+            long history,
+            @Nullable Payload payload) {
         public Accepted(long sequence, Event event, @Nullable InDoubt decided) {
-            this(sequence, event, decided, null, 0, HistoryChecksum.NONE);
+            this(sequence, event, decided, null, 0, HistoryChecksum.NONE, null);
         }
 
         public Accepted from(@Nullable Transaction transaction) {
-            return new Accepted(sequence, event, decided, transaction, timeMillis, history);
+            return new Accepted(sequence, event, decided, transaction, timeMillis, history, payload);
         }
 
-        Accepted at(long time, long checksum) {
-            return new Accepted(sequence, event, decided, origin, time, checksum);
+        Accepted at(long time, long checksum, Payload encoded) {
+            return new Accepted(sequence, event, decided, origin, time, checksum, encoded);
         }
     }
 
@@ -124,7 +128,8 @@ public final class EventApplier {
 
     private LoggedEvent entryOf(Accepted accepted) {
         Event event = accepted.event.withoutRepeats();
-        return new LoggedEvent(state, event, accepted.decided) {
+        Payload payload = Objects.requireNonNullElseGet(accepted.payload, () -> EventFormat.payloadOf(event));
+        return new LoggedEvent(state, event, accepted.decided, payload) {
             @Override
             protected long timeMillis(long now) {
                 return accepted.history == HistoryChecksum.NONE ? now : accepted.timeMillis;

@@ -1,8 +1,8 @@
 package io.xastore.internal.cluster.protocol;
 
+import io.xastore.internal.binlog.Payload;
 import io.xastore.internal.bytes.Decoder;
 import io.xastore.internal.bytes.Encoder;
-import io.xastore.internal.event.Event;
 import io.xastore.internal.event.HistoryChecksum;
 import io.xastore.internal.jvm.Mutex;
 import java.util.List;
@@ -66,7 +66,7 @@ public final class History {
     }
 
     /** Takes in the next event, and returns the checksum after it. */
-    long add(long term, Event event, long timeMillis) {
+    long add(long term, Payload event, long timeMillis) {
         long sequence = point.sequence + 1;
         long checksum = HistoryChecksum.after(point.checksum, event, timeMillis);
         try (var ignored = mutex.hold()) {

@@ -7,7 +7,6 @@ import io.xastore.internal.event.Event;
 import io.xastore.internal.lock.Lock;
 import io.xastore.internal.storage.TableWrites;
 import java.util.ArrayDeque;
-import java.util.Collections;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
@@ -33,7 +32,9 @@ final class RecentWrites {
     }
 
     private final Deque<Write> writes = new ArrayDeque<>();
-    private final Map<String, NavigableMap<Key, Long>> rows = new HashMap<>();
+    /** A table's keys are hashed, which is quicker, until a range of it is asked for. */
+    private final Map<String, Map<Key, Long>> rows = new HashMap<>();
+
     private final Map<String, Long> cleared = new HashMap<>();
     private long size;
 
@@ -58,7 +59,7 @@ final class RecentWrites {
         if (write.key == null) {
             cleared.put(write.table, write.sequence);
         } else {
-            rows.computeIfAbsent(write.table, unused -> new TreeMap<>()).put(write.key, write.sequence);
+            rows.computeIfAbsent(write.table, unused -> new HashMap<>()).put(write.key, write.sequence);
         }
         writes.add(write);
         size += write.size();
@@ -81,11 +82,16 @@ final class RecentWrites {
 
     /** Returns whether anything that a lock covers may have changed after an event. */
     boolean changedAfter(long basis, Lock lock) {
-        NavigableMap<Key, Long> keys = rows.getOrDefault(lock.table(), Collections.emptyNavigableMap());
+        Map<Key, Long> keys = rows.get(lock.table());
         if (basis < horizon || cleared.getOrDefault(lock.table(), 0L) > basis) {
             return true;
+        } else if (keys == null) {
+            return false;
         } else if (lock instanceof Lock.OnRange scanned) {
-            return scanned.range().of(keys, false).values().stream().anyMatch(sequence -> sequence > basis);
+            NavigableMap<Key, Long> sorted =
+                    keys instanceof NavigableMap<Key, Long> already ? already : new TreeMap<>(keys);
+            rows.put(lock.table(), sorted);
+            return scanned.range().of(sorted, false).values().stream().anyMatch(sequence -> sequence > basis);
         }
         return lock instanceof Lock.OnRow row && keys.getOrDefault(row.key(), 0L) > basis;
     }

@@ -1,10 +1,12 @@
 package io.xastore.internal.cluster.protocol;
 
+import io.xastore.internal.binlog.Payload;
 import io.xastore.internal.bytes.Decoder;
 import io.xastore.internal.bytes.Encoder;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.event.BranchId;
 import io.xastore.internal.event.Event;
+import io.xastore.internal.event.EventFormat;
 import io.xastore.internal.event.HistoryChecksum;
 import io.xastore.internal.jvm.Mutex;
 import java.nio.ByteBuffer;
@@ -100,9 +102,11 @@ public final class SharedState {
     private Verdict recorded(long term, Verdict verdict) {
         EventApplier.Accepted accepted = verdict.accepted();
         History known = history;
-        return accepted == null || known == null
-                ? verdict
-                : new Verdict(accepted.at(timeMillis, known.add(term, accepted.event(), timeMillis)), null);
+        if (accepted == null || known == null) {
+            return verdict;
+        }
+        Payload payload = EventFormat.payloadOf(accepted.event().withoutRepeats());
+        return new Verdict(accepted.at(timeMillis, known.add(term, payload, timeMillis), payload), null);
     }
 
     private Verdict judge(long index, String member, Request request) {

@@ -137,12 +137,23 @@ final class GuardedAppender extends GrpcLogAppender {
             follower.reviewJoin();
             if (follower.isSilent() || (knocksBeforeSnapshot > 0 && needsSnapshot())) {
                 knocksBeforeSnapshot = Math.max(0, knocksBeforeSnapshot - 1);
-                Thread.sleep(KNOCK_MILLIS);
+                awaitKnock();
                 return false;
             }
             boolean signalled = signals.tryAcquire(time, unit);
             signals.drainPermits();
             return signalled;
+        }
+
+        /** Every follower of a new leader counts as silent until its first answer, which must not cost a whole pause. */
+        private void awaitKnock() throws InterruptedException {
+            boolean wasSilent = follower.isSilent();
+            long end = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(KNOCK_MILLIS);
+            while (!(wasSilent && !follower.isSilent())
+                    && signals.tryAcquire(end - System.nanoTime(), TimeUnit.NANOSECONDS)
+                    && end - System.nanoTime() > 0) {
+                signals.drainPermits();
+            }
         }
 
         @Override

@@ -2,9 +2,11 @@ package io.xastore.internal.cluster.protocol;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.xastore.internal.binlog.Payload;
 import io.xastore.internal.bytes.Decoder;
 import io.xastore.internal.bytes.Encoder;
 import io.xastore.internal.event.Event;
+import io.xastore.internal.event.EventFormat;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
@@ -14,7 +16,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Histories that fork at random, as far back as may be, compared in both directions. */
 class HistoryTest {
-    private static final Event EVENT = new Event.DropTable("t");
+    private static final Payload EVENT = EventFormat.payloadOf(new Event.DropTable("t"));
 
     private static History copyOf(History history) {
         Encoder out = new Encoder(64);
@@ -63,7 +65,7 @@ class HistoryTest {
         one.add(1, EVENT, 1);
         History other = copyOf(one);
         one.add(1, EVENT, 2);
-        other.add(1, new Event.DropTable("u"), 2);
+        other.add(1, EventFormat.payloadOf(new Event.DropTable("u")), 2);
         other.add(1, EVENT, 3);
         assertThat(differ(one, other)).isTrue();
     }

@@ -43,11 +43,23 @@ class StoredMemberTest {
                         "0"));
     }
 
+    private static void awaitUpgrade(Session session) {
+        Threads.until(
+                "the newest format",
+                () -> session.execute("SHOW CLUSTER")
+                        .rows()
+                        .get(0)
+                        .get(7)
+                        .toString()
+                        .contains(":"));
+    }
+
     /** Writes a member with every kind of request on both sides of its snapshot. */
     public static void main(String[] arguments) throws Exception {
         Path directory = Path.of(arguments[0]);
         try (XaStore store = open(directory)) {
             Session session = store.connect();
+            awaitUpgrade(session);
             Table<Integer, Integer> table = table(session, "t");
             prepared(
                     session,
@@ -66,7 +78,7 @@ class StoredMemberTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = "format-1")
+    @ValueSource(strings = {"format-1", "format-2"})
     void opensWhole(String format, @TempDir Path directory) throws Exception {
         Path stored = Path.of("src/test/resources/stores", format);
         for (Path file : Trees.filesIn(stored)) {
@@ -77,6 +89,14 @@ class StoredMemberTest {
         try (XaStore store = open(directory)) {
             Session session = store.connect();
             assertThat(recovered(session)).containsExactly("before", "after");
+            awaitUpgrade(session);
+        }
+        try (XaStore store = open(directory)) {
+            Session session = store.connect();
+            assertThat(recovered(session)).containsExactly("before", "after");
+            assertThat(session.execute("SHOW TRANSACTIONS").rows())
+                    .extracting(row -> row.get(8))
+                    .containsExactly("a", "a");
             assertFails(1205, () -> table(session, "t").put(15, 0));
             session.xaResource().commit(xid("before"), false);
             session.xaResource().commit(xid("after"), false);

@@ -1,0 +1,36 @@
+package io.xastore.internal.cluster;
+
+import static io.xastore.internal.cluster.TestCluster.table;
+import static io.xastore.testing.Branches.prepared;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.xastore.Session;
+import java.nio.file.Path;
+import java.util.List;
+import javax.transaction.xa.Xid;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Two clusters as the two branches of one global transaction, which is the way past one cluster's size. */
+class SeveralStoresTest {
+    @Test
+    void eachKeepsItsPromiseThroughTheLossOfTheMemberThatMadeIt(@TempDir Path root) throws Exception {
+        try (TestCluster even = new TestCluster(root.resolve("even"), "a", "b", "c")
+                        .start("a", "b", "c")
+                        .ready();
+                TestCluster odd =
+                        new TestCluster(root.resolve("odd"), "a").start("a").ready()) {
+            Session first = even.connect("a");
+            Session second = odd.connect("a");
+            assertThat(first.xaResource().isSameRM(second.xaResource())).isFalse();
+            Xid xid = prepared(first, "transfer", () -> table(first, "t").put(0, -5));
+            prepared(second, "transfer", () -> table(second, "t").put(1, 5));
+            second.xaResource().commit(xid, false);
+            even.stop("a");
+
+            even.ready().connect("b").xaResource().commit(xid, false);
+            assertThat(even.rows("c", "SELECT * FROM t")).containsExactly(List.of(0, -5));
+            assertThat(odd.rows("a", "SELECT * FROM t")).containsExactly(List.of(1, 5));
+        }
+    }
+}

@@ -80,6 +80,8 @@ public enum Setting {
     CLUSTER_TLS_CERTIFICATE(STORE, Syntax.file(), "", "The PEM file of this member's certificate chain."),
     CLUSTER_TLS_KEY(STORE, Syntax.file(), "", "The PEM file of this member's private key."),
     CLUSTER_TLS_TRUST(STORE, Syntax.file(), "", "The PEM file of the certificates that vouch for members."),
+    CLUSTER_TLS_NAMES_MEMBER(
+            STORE, onOrOff(), "false", "Whether a certificate may act only as the member that is its common name."),
     CLUSTER_ALLOW_PLAINTEXT(STORE, onOrOff(), "false", "Whether members may talk without TLS off loopback.");
 
     /** Whether connection factories that share a store may differ in a setting. */

@@ -161,7 +161,8 @@ final class Member implements Cluster {
                         memberFile.identity(),
                         parts.folder.raft(),
                         machine,
-                        new GuardPolicy(past.exchange, agreement, past.watch::addresses))
+                        new GuardPolicy(
+                                past.exchange, agreement, past.watch::addresses, parts.network, memberFile.clusterId()))
                 .getDivision(RaftGroupId.valueOf(memberFile.clusterId()));
         past.own.serverStarted(division);
         this.reads = new FreshReads(division, past.own, past.exchange, machine);
@@ -215,6 +216,7 @@ final class Member implements Cluster {
     private void watch() {
         past.watch.update(roster.addresses(), parts.admission.listed(), membership.isAdmitted());
         news.update();
+        parts.network.warnOfExpiry();
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // A snapshot that was not taken stays due.
@@ -334,6 +336,9 @@ final class Member implements Cluster {
 
     @Override
     public void drop(String member) {
+        if (parts.network.namesMembers()) {
+            checkWritable();
+        }
         catchUp();
         try {
             parts.workers.call(() -> {

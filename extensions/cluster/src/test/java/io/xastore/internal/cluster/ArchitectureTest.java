@@ -12,7 +12,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The cluster's packages, highest first, are membership, protocol and ratis. */
+/** The cluster's packages, highest first, are membership, protocol, ratis and security. */
 class ArchitectureTest {
     private static final Path ROOT = Path.of("src/main/java/io/xastore/internal/cluster");
 
@@ -30,7 +30,7 @@ class ArchitectureTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"membership, protocol|ratis", "protocol, ratis", "ratis, ratis"})
+    @CsvSource({"membership, protocol|ratis", "protocol, ratis", "ratis, security", "security, security"})
     void packagesDependDownwardsOnly(String folder, String below) throws IOException {
         assertThat(importsIn(folder))
                 .filteredOn(line -> line.contains("io.xastore.internal.cluster."))
@@ -38,7 +38,7 @@ class ArchitectureTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {".", "membership", "protocol"})
+    @ValueSource(strings = {".", "membership", "protocol", "security"})
     void onlyTheGuardsTouchRatissInternals(String folder) throws IOException {
         assertThat(importsIn(folder))
                 .noneMatch(line -> line.matches(

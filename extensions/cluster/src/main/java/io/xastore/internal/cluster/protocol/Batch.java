@@ -35,6 +35,13 @@ public record Batch(String member, UUID run, long after, Map<Long, byte[]> reque
                 .toBuffer();
     }
 
+    /** Reads no further than the member's name. */
+    public static String memberIn(ByteBuffer bytes) {
+        Decoder in = new Decoder(bytes);
+        in.number();
+        return in.text();
+    }
+
     public static Batch decode(ByteBuffer bytes) {
         Decoder in = new Decoder(bytes);
         long version = in.number();

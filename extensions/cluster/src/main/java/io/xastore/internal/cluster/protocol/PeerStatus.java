@@ -64,6 +64,14 @@ public record PeerStatus(
         return out.toBytes();
     }
 
+    /** Reads no further than the name in a question. */
+    public static String nameIn(byte[] question) {
+        Decoder in = new Decoder(question);
+        in.flag();
+        in.number();
+        return in.text();
+    }
+
     /** Reads what follows the first two fields. Later releases may add to the end. */
     static PeerStatus decode(Decoder in) {
         return new PeerStatus(

@@ -1,6 +1,7 @@
 package io.xastore.internal.cluster.ratis;
 
 import io.xastore.StoreException;
+import io.xastore.internal.cluster.security.CallFailure;
 import io.xastore.internal.disk.LocalDisk;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.PeerAddress;
@@ -24,7 +25,6 @@ import org.apache.ratis.conf.Parameters;
 import org.apache.ratis.conf.RaftProperties;
 import org.apache.ratis.grpc.GrpcConfigKeys;
 import org.apache.ratis.grpc.GrpcFactory;
-import org.apache.ratis.grpc.GrpcTlsConfig;
 import org.apache.ratis.grpc.GrpcUtil;
 import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
 import org.apache.ratis.protocol.ClientId;
@@ -40,7 +40,6 @@ import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.thirdparty.io.grpc.Server;
 import org.apache.ratis.thirdparty.io.grpc.netty.NettyServerBuilder;
 import org.apache.ratis.util.ExitUtils;
-import org.jspecify.annotations.Nullable;
 
 /** A member's server, and its connections to the other members'. */
 public final class Network {
@@ -48,15 +47,15 @@ public final class Network {
     private final Settings settings;
     private final RaftProperties properties;
     private final GrpcFactory clients;
-    private final @Nullable GrpcTlsConfig tls;
+    private final Tls tls;
     private final Parameters parameters = new Parameters();
     private volatile String lastFailure = "";
 
     public Network(Settings settings, Path directory) {
         this.settings = settings;
-        tls = Tls.of(settings, directory);
-        if (tls != null) {
-            GrpcConfigKeys.TLS.setConf(parameters, tls);
+        tls = new Tls(settings, directory);
+        if (tls.config() != null) {
+            GrpcConfigKeys.TLS.setConf(parameters, tls.config());
         }
         clients = new GrpcFactory(parameters);
         properties = RatisSettings.of(settings);
@@ -99,8 +98,10 @@ public final class Network {
                 own, List.of(LocalDisk.createDirectory(storage).toFile()));
         parameters.put(Transport.IDENTITY, identity, ServerIdentity.class);
         parameters.put(Transport.POLICY, policy, PeerPolicy.class);
+        PeerRights rights = new PeerRights(settings, tls.known, policy, tls.notices);
+        parameters.put(Transport.RIGHTS, rights, PeerRights.class);
         GrpcConfigKeys.Server.setServicesCustomizer(
-                parameters, (builder, types) -> builder.addService(PeerLines.serviceOf(policy::answer)));
+                parameters, (builder, types) -> tls.secure(builder).addService(PeerLines.serviceOf(rights::answer)));
         RaftServer server = RaftServer.newBuilder()
                 .setServerId(RaftPeerId.valueOf(identity.self().name()))
                 .setGroup(groupToStartWith(identity, storage))
@@ -111,6 +112,7 @@ public final class Network {
                 .build();
         try {
             server.start();
+            tls.known.serverStarted(server.getDivision(identity.group().getGroupId()));
             return server;
         } catch (IOException | RuntimeException e) {
             server.close();
@@ -124,9 +126,7 @@ public final class Network {
     public Closeable listenWithoutLog(PeerAddress self, UnaryOperator<byte[]> answers) throws IOException {
         NettyServerBuilder builder =
                 NettyServerBuilder.forAddress(checkedAddressOf(self)).addService(PeerLines.serviceOf(answers));
-        Server server = (tls == null ? builder : builder.sslContext(GrpcUtil.buildSslContextForServer(tls)))
-                .build()
-                .start();
+        Server server = tls.secure(builder).build().start();
         return () -> {
             try {
                 server.shutdownNow().awaitTermination();
@@ -137,7 +137,17 @@ public final class Network {
     }
 
     public PeerLines newLines() {
-        return new PeerLines(GrpcUtil.buildSslContextForClient(tls));
+        return new PeerLines(GrpcUtil.buildSslContextForClient(tls.config()), tls.notices);
+    }
+
+    /** Logs, once a day, that this member's certificate is near its end. */
+    public void warnOfExpiry() {
+        tls.warnOfExpiry();
+    }
+
+    /** Returns whether a certificate may act only as its own member. */
+    public boolean namesMembers() {
+        return settings.isOn(Setting.CLUSTER_TLS_NAMES_MEMBER);
     }
 
     /**
@@ -193,6 +203,7 @@ public final class Network {
         try (RaftClientRpc rpc = connect(clientId, peer)) {
             return rpc.sendRequest(request.apply(clientId));
         } catch (IOException | RuntimeException e) {
+            tls.notices.callFailed(peer.getAddress(), e);
             lastFailure = " Asking " + peer.getAddress() + " gave: " + describe(e);
             throw e;
         }
@@ -200,11 +211,7 @@ public final class Network {
 
     /** Returns why a call to a peer failed, for an operator. */
     public static String describe(Throwable failure) {
-        Throwable cause = failure;
-        while (cause.getCause() != null) {
-            cause = cause.getCause();
-        }
-        return cause.toString();
+        return CallFailure.describe(failure);
     }
 
     /** Returns why a request last failed, as a sentence to append, or nothing. */

@@ -1,5 +1,6 @@
 package io.xastore.internal.cluster.ratis;
 
+import io.xastore.internal.cluster.security.Notices;
 import io.xastore.internal.jvm.Mutex;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -17,6 +18,7 @@ import org.apache.ratis.thirdparty.io.grpc.ManagedChannel;
 import org.apache.ratis.thirdparty.io.grpc.MethodDescriptor;
 import org.apache.ratis.thirdparty.io.grpc.ServerServiceDefinition;
 import org.apache.ratis.thirdparty.io.grpc.Status;
+import org.apache.ratis.thirdparty.io.grpc.StatusRuntimeException;
 import org.apache.ratis.thirdparty.io.grpc.netty.NettyChannelBuilder;
 import org.apache.ratis.thirdparty.io.grpc.stub.ClientCalls;
 import org.apache.ratis.thirdparty.io.grpc.stub.ServerCalls;
@@ -49,20 +51,26 @@ public final class PeerLines implements AutoCloseable {
 
     private final Mutex mutex = new Mutex();
     private final @Nullable SslContext tls;
+    private final Notices notices;
 
     // Guarded by the mutex.
     private final Map<String, ManagedChannel> channels = new HashMap<>();
     private boolean closed;
 
-    PeerLines(@Nullable SslContext tls) {
+    PeerLines(@Nullable SslContext tls, Notices notices) {
         this.tls = tls;
+        this.notices = notices;
     }
 
     static ServerServiceDefinition serviceOf(UnaryOperator<byte[]> answers) {
         return ServerServiceDefinition.builder("xastore.Peer")
                 .addMethod(ASK, ServerCalls.asyncUnaryCall((question, reply) -> {
-                    reply.onNext(answers.apply(question));
-                    reply.onCompleted();
+                    try {
+                        reply.onNext(answers.apply(question));
+                        reply.onCompleted();
+                    } catch (StatusRuntimeException refusal) {
+                        reply.onError(refusal);
+                    }
                 }))
                 .build();
     }
@@ -86,6 +94,7 @@ public final class PeerLines implements AutoCloseable {
                             if (Status.fromThrowable(failure).getCode() == Status.Code.UNIMPLEMENTED) {
                                 answer.complete(Optional.empty());
                             } else {
+                                notices.callFailed(address, failure);
                                 answer.completeExceptionally(failure);
                             }
                         }

@@ -1,12 +1,10 @@
 package io.xastore.internal.cluster.ratis;
 
-import io.xastore.internal.settings.PeerAddress;
 import java.io.IOException;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
-import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
@@ -18,8 +16,6 @@ import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
 import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
 import org.apache.ratis.proto.RaftProtos.RequestVoteReplyProto;
 import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
-import org.apache.ratis.protocol.RaftPeer;
-import org.apache.ratis.protocol.SetConfigurationRequest;
 import org.apache.ratis.protocol.exceptions.ServerNotReadyException;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.util.ProtoUtils;
@@ -30,26 +26,29 @@ final class RequestGuard implements InvocationHandler {
     private final RaftServer server;
     private final ServerIdentity identity;
     private final PeerPolicy policy;
+    private final PeerRights rights;
     private final VoteGuard voteGuard = new VoteGuard();
     private final SerialAppends appends = new SerialAppends(voteGuard);
     private volatile boolean seeded;
 
-    private RequestGuard(RaftServer server, ServerIdentity identity, PeerPolicy policy) {
+    private RequestGuard(RaftServer server, ServerIdentity identity, PeerPolicy policy, PeerRights rights) {
         this.server = server;
         this.identity = identity;
         this.policy = policy;
+        this.rights = rights;
     }
 
-    static RaftServer before(RaftServer server, ServerIdentity identity, PeerPolicy policy) {
+    static RaftServer before(RaftServer server, ServerIdentity identity, PeerPolicy policy, PeerRights rights) {
         return (RaftServer) Proxy.newProxyInstance(
                 RaftServer.class.getClassLoader(),
                 new Class<?>[] {RaftServer.class},
-                new RequestGuard(server, identity, policy));
+                new RequestGuard(server, identity, policy, rights));
     }
 
     @Override
     public @Nullable Object invoke(Object proxy, Method method, Object @Nullable [] arguments) throws Throwable {
         Object first = arguments == null ? null : arguments[0];
+        rights.check(first);
         if (method.getName().equals("appendEntriesAsync") && first instanceof AppendEntriesRequestProto request) {
             return append(divisionOf(request.getServerRequest(), false), withCheckedCommit(request));
         } else if (first instanceof InstallSnapshotRequestProto request) {
@@ -61,8 +60,6 @@ final class RequestGuard implements InvocationHandler {
                     request);
         } else if (first instanceof RequestVoteRequestProto request) {
             return vote(divisionOf(request.getServerRequest(), false), request);
-        } else if (first instanceof SetConfigurationRequest request) {
-            checkJoiners(request);
         }
         try {
             return method.invoke(server, arguments);
@@ -75,19 +72,6 @@ final class RequestGuard implements InvocationHandler {
         RaftServer.Division division = server.getDivision(ProtoUtils.toRaftGroupId(call.getRaftGroupId()));
         policy.checkHistory(call.getRequestorId().toStringUtf8(), compareAfresh);
         return division;
-    }
-
-    private void checkJoiners(SetConfigurationRequest request) throws IOException {
-        List<PeerAddress> members =
-                Network.membersOf(server.getDivision(request.getRaftGroupId()).getRaftConf());
-        for (RaftPeerRole role : List.of(RaftPeerRole.FOLLOWER, RaftPeerRole.LISTENER)) {
-            for (RaftPeer peer : request.getArguments().getPeersInNewConf(role)) {
-                PeerAddress address = Network.addressOf(peer, role);
-                if (!members.contains(address)) {
-                    policy.checkJoiner(address);
-                }
-            }
-        }
     }
 
     /** If a request names no previous entry, Ratis commits one more than it has compared with the leader's. */

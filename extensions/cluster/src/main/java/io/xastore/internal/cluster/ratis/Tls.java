@@ -1,20 +1,26 @@
 package io.xastore.internal.cluster.ratis;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
+import io.xastore.internal.cluster.security.Caller;
+import io.xastore.internal.cluster.security.CredentialCheck;
+import io.xastore.internal.cluster.security.Credentials;
+import io.xastore.internal.cluster.security.ExpiryWatch;
+import io.xastore.internal.cluster.security.HandshakeWatch;
+import io.xastore.internal.cluster.security.NamedPeers;
+import io.xastore.internal.cluster.security.Notices;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.settings.Settings;
-import java.io.File;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import javax.net.ssl.TrustManager;
 import org.apache.ratis.grpc.GrpcTlsConfig;
+import org.apache.ratis.grpc.GrpcUtil;
+import org.apache.ratis.thirdparty.io.grpc.netty.NettyServerBuilder;
 import org.jspecify.annotations.Nullable;
 
 /** Turns the settings into mutual TLS, or into the permission to do without. */
@@ -23,36 +29,61 @@ public final class Tls {
             List.of(Setting.CLUSTER_TLS_CERTIFICATE, Setting.CLUSTER_TLS_KEY, Setting.CLUSTER_TLS_TRUST);
     private static final String NAMES = FILES.stream().map(Setting::key).collect(Collectors.joining(", "));
 
-    private Tls() {}
+    private record Mutual(GrpcTlsConfig config, Credentials credentials, ExpiryWatch expiry) {}
 
-    /** Returns null for plain text. Relative paths are under the store's directory. */
-    public static @Nullable GrpcTlsConfig of(Settings settings, Path directory) {
-        if (FILES.stream().noneMatch(settings::isOn)) {
-            checkPlaintextIsAllowed(settings);
-            return null;
-        } else if (!FILES.stream().allMatch(settings::isOn)) {
+    final Notices notices;
+    final KnownMembers known = new KnownMembers();
+    private final @Nullable Mutual mutual;
+
+    /** Refuses files that would not work. Relative paths are under the store's directory. */
+    public Tls(Settings settings, Path directory) {
+        notices = new Notices(settings.text(Setting.CLUSTER_MEMBER));
+        if (FILES.stream().allMatch(settings::isOn)) {
+            mutual = load(settings, directory, known);
+        } else if (FILES.stream().anyMatch(settings::isOn)) {
             throw ErrorCode.BAD_SETTING.exception("Mutual TLS needs all of " + NAMES + ". Give the others too.");
+        } else if (settings.isOn(Setting.CLUSTER_TLS_NAMES_MEMBER)) {
+            throw ErrorCode.BAD_SETTING.exception(
+                    Setting.CLUSTER_TLS_NAMES_MEMBER.key() + " needs certificates. Set " + NAMES + ".");
+        } else {
+            checkPlaintextIsAllowed(settings);
+            mutual = null;
         }
-        return new GrpcTlsConfig(
-                pem(settings, Setting.CLUSTER_TLS_KEY, directory, "PRIVATE KEY"),
-                pem(settings, Setting.CLUSTER_TLS_CERTIFICATE, directory, "CERTIFICATE"),
-                pem(settings, Setting.CLUSTER_TLS_TRUST, directory, "CERTIFICATE"),
-                true);
+        warnOfExpiry();
     }
 
-    private static File pem(Settings settings, Setting setting, Path directory, String kind) {
-        String header = "-----BEGIN " + kind + "-----";
-        try {
-            Path file = directory.resolve(settings.text(setting));
-            if (Files.size(file) > 1 << 20
-                    || !Files.readString(file, ISO_8859_1).contains(header)) {
-                throw ErrorCode.BAD_SETTING.exception(settings.describe(setting) + " is not a PEM file with " + header
-                        + ". Convert it; for a key, use openssl pkcs8 -topk8 -nocrypt.");
-            }
-            return file.toFile();
-        } catch (IOException | InvalidPathException e) {
-            throw ErrorCode.BAD_SETTING.exception(
-                    settings.describe(setting) + " cannot be read. Check the path. The cause: " + e, e);
+    private static Mutual load(Settings settings, Path directory, KnownMembers known) {
+        Credentials credentials = new Credentials(settings, directory);
+        Function<TrustManager, GrpcTlsConfig> trusting =
+                trust -> new GrpcTlsConfig(credentials.keyManager(), trust, true);
+        new CredentialCheck(settings, credentials)
+                .run(
+                        trusting.andThen(GrpcUtil::buildSslContextForClient),
+                        trusting.andThen(GrpcUtil::buildSslContextForServer));
+        TrustManager trust = settings.isOn(Setting.CLUSTER_TLS_NAMES_MEMBER)
+                ? new NamedPeers(
+                        credentials.trustManager(),
+                        () -> Stream.concat(known.now().members().stream(), settings.clusterPeers().stream()))
+                : credentials.trustManager();
+        return new Mutual(trusting.apply(trust), credentials, new ExpiryWatch(settings, credentials));
+    }
+
+    /** Returns null for plain text. */
+    public @Nullable GrpcTlsConfig config() {
+        return mutual == null ? null : mutual.config;
+    }
+
+    /** Has a server log its failed handshakes, and know its callers. */
+    NettyServerBuilder secure(NettyServerBuilder server) {
+        if (mutual != null) {
+            Caller.identifyAt(server, mutual.credentials);
+        }
+        return server.protocolNegotiator(new HandshakeWatch(GrpcUtil.buildSslContextForServer(config()), notices));
+    }
+
+    void warnOfExpiry() {
+        if (mutual != null) {
+            mutual.expiry.update(StoreClock.SYSTEM.instant());
         }
     }
 

@@ -16,6 +16,7 @@ public final class Transport implements RpcType {
     static final String IDENTITY = "xastore.identity";
 
     static final String POLICY = "xastore.policy";
+    static final String RIGHTS = "xastore.rights";
 
     /** Ratis makes its own instance from this. */
     @Override
@@ -31,7 +32,8 @@ public final class Transport implements RpcType {
                 return super.newRaftServerRpc(RequestGuard.before(
                         server,
                         parameters.getNonNull(IDENTITY, ServerIdentity.class),
-                        parameters.getNonNull(POLICY, PeerPolicy.class)));
+                        parameters.getNonNull(POLICY, PeerPolicy.class),
+                        parameters.getNonNull(RIGHTS, PeerRights.class)));
             }
 
             @Override

@@ -54,11 +54,13 @@ interface Target extends Closeable {
 
     /** Makes a closed store the founder of a new cluster. */
     static Target found(Path directory) throws IOException {
-        checkIsStore(directory);
+        Path seed = directory.resolve(StoreFiles.FOUNDERS_SEED);
+        Path store = Files.exists(seed) ? seed : directory;
+        checkIsStore(store);
         checkIsOwner(directory);
         return local(Store.openAsGuest(
                 directory,
-                settingsFor(directory),
+                settingsFor(store),
                 EngineOpener.ForClusters.neededBy("Founding").ofFounder()));
     }
 

@@ -104,6 +104,13 @@ public final class CommittedState {
         }
     }
 
+    /** Returns the time of the last event applied. */
+    public long timeMillis() {
+        try (var ignored = mutex.hold()) {
+            return lastTimeMillis;
+        }
+    }
+
     long backlog() {
         return backlog.get();
     }

@@ -14,6 +14,9 @@ public final class StoreFiles {
     /** The file that marks a store's directory as that of a cluster's member. */
     public static final String MEMBER_FILE = "cluster/member";
 
+    /** The copy that is to take a store's place, while {@code xastore found} has not finished. */
+    public static final String FOUNDERS_SEED = "cluster/copies/founder";
+
     private StoreFiles() {}
 
     /** Returns whether a name is that of a file, or an engine's folder, on which the store's contents depend. */

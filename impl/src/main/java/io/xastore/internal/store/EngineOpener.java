@@ -29,6 +29,9 @@ public interface EngineOpener extends Closeable {
         /** It first makes the directory the beginning of a new cluster. */
         EngineOpener ofFounder();
 
+        /** Says how far a member's part of its cluster's log reaches, and changes nothing. */
+        String describeLogIn(Path directory) throws IOException;
+
         static ForClusters neededBy(String what) {
             return ServiceLoader.load(ForClusters.class, Store.class.getClassLoader())
                     .findFirst()
@@ -42,6 +45,8 @@ public interface EngineOpener extends Closeable {
         if (settings.isOn(Setting.CLUSTER_MEMBER)) {
             return ForClusters.neededBy(settings.describe(Setting.CLUSTER_MEMBER))
                     .ofMember();
+        } else if (Files.exists(directory.resolve(StoreFiles.FOUNDERS_SEED))) {
+            throw ErrorCode.BAD_MEMBER.exception("xastore found did not finish in " + directory + ". Run it again.");
         } else if (Files.exists(directory.resolve(StoreFiles.MEMBER_FILE))) {
             throw ErrorCode.BAD_MEMBER.exception(
                     "The store in " + directory + " is a member of a cluster, and would"

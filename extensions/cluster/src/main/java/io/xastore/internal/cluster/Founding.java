@@ -1,6 +1,7 @@
 package io.xastore.internal.cluster;
 
 import io.xastore.internal.cluster.membership.MemberFile;
+import io.xastore.internal.cluster.membership.Refusal;
 import io.xastore.internal.cluster.protocol.ClusterFolder;
 import io.xastore.internal.cluster.protocol.EventApplier;
 import io.xastore.internal.cluster.protocol.SharedState;
@@ -30,6 +31,7 @@ final class Founding {
         Engine engine = Engine.open(environment, supervisor);
         try {
             if (member) {
+                Refusal.whileFounding(folder);
                 takeInLog(folder, engine);
             }
             folder.seedFounder(engine.copies);

@@ -125,7 +125,7 @@ final class Member implements Cluster {
             Refusal refusal =
                     new Refusal(parts.folder, engine.health, memberFile.self().name());
             PeerWatch watch = new PeerWatch(own, exchange, refusal);
-            watch.compareWith(parts.admission.listed(), memberFile.admitted(), log.length());
+            watch.compareWith(log.members(), parts.admission.listed(), memberFile.admitted(), log.length());
             if (Refusal.readIfAny(parts.folder.disk()) == null) {
                 engine.health.checkRunning();
                 member = new Member(
@@ -273,7 +273,8 @@ final class Member implements Cluster {
         long since = System.nanoTime();
         health.checkRunning();
         membership.checkIsMember();
-        if (state.version() == 1 || !reads.catchUp(timeoutMillis)) {
+        // Whoever looks whether a write of unknown outcome has taken effect must get an answer that stays true.
+        if (state.version() == 1 || requests.isUnsettled() || !reads.catchUp(timeoutMillis)) {
             ask(new Request.Barrier(), null, since);
         }
     }

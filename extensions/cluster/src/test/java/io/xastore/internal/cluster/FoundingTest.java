@@ -10,6 +10,8 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.xastore.Session;
 import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.cluster.membership.Refusal;
+import io.xastore.internal.cluster.protocol.ClusterFolder;
 import io.xastore.internal.cluster.ratis.Trees;
 import io.xastore.internal.recovery.StoreFiles;
 import io.xastore.testing.Threads;
@@ -158,6 +160,39 @@ class FoundingTest {
             cluster.stop("b");
             assertThat(cluster.start("b").ready().roles("b")).containsOnlyKeys("b");
             assertThat(cluster.rows("b", "SELECT * FROM t")).hasSize(2);
+        }
+    }
+
+    @Test
+    void aFoundingThatFailsKeepsTheMemberOutOfItsOldCluster() throws Exception {
+        try (TestCluster cluster = new TestCluster(root, "a", "b")) {
+            cluster.start("a", "b").upgraded().put("b", 1, 1);
+            cluster.stop("a", "b");
+            Refusal.whileFounding(new ClusterFolder(cluster.directoryOf("b"), "b"));
+            assertFails(9009, () -> cluster.start("b").rows("b", "SHOW TABLES"), "Run that again");
+            cluster.stop("b");
+            cluster.found("b");
+            assertThat(cluster.start("b").rows("b", "SELECT * FROM t")).hasSize(1);
+        }
+    }
+
+    @Test
+    void foundingOnADroppedMemberOrBeforeAClusterBeganDoesNotStopThatCluster() throws Exception {
+        try (TestCluster cluster = new TestCluster(root, "a", "b", "c")) {
+            cluster.start("a", "b", "c").upgraded().put("a", 1, 1);
+            cluster.stop("c");
+            cluster.drop("c", "a");
+            cluster.found("c");
+            cluster.start("c").put("c", 2, 2);
+            cluster.stop("a");
+            cluster.start("a").put("a", 3, 3);
+
+            cluster.stop("a", "b", "c");
+            empty(cluster, "a", "b");
+            cluster.start("a", "b").ready().drop("c", "a");
+            cluster.upgraded().drop("b", "a");
+            cluster.stop("a", "b");
+            cluster.start("c", "a").put("a", 4, 4);
         }
     }
 }

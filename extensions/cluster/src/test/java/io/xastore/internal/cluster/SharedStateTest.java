@@ -210,4 +210,27 @@ class SharedStateTest {
     private static Map<Long, Verdict> apply(SharedState state, long index, Batch batch) {
         return state.apply(1, index, new LogEntry(null, batch), (sequence, checksum, owners) -> {});
     }
+
+    @Test
+    void aWriteThatWasGivenUpIsUnsettledUntilALaterBatchCounts() throws Exception {
+        PendingRequests requests = new PendingRequests("a", 0, 1 << 20);
+        assertThat(requests.isUnsettled()).isTrue();
+        settle(requests, 1);
+
+        Threads.Running writer = Threads.blocked(() -> assertFails(
+                1180, () -> requests.ask(commit(0, List.of(), 1), null, 500).orThrow()));
+        Batch onItsWay = requests.take();
+        writer.join();
+        assertThat(requests.isUnsettled()).isTrue();
+        settle(requests, 2);
+        assertThat(apply(state, 3, onItsWay)).isEmpty();
+    }
+
+    private void settle(PendingRequests requests, long index) {
+        CompletableFuture<Verdict> verdict = requests.post(new Request.Barrier());
+        Batch barrier = requests.take();
+        requests.applied(index, barrier, apply(state, index, barrier));
+        assertThat(verdict).isCompleted();
+        assertThat(requests.isUnsettled()).isFalse();
+    }
 }

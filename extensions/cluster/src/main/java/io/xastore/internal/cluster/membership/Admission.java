@@ -162,8 +162,10 @@ public final class Admission {
         SharedState shared = SharedState.founded(
                 Certifier.startingAt(
                         state.sequence(), engine.tables.catalogue().keySet(), state.inDoubt(), self.name()),
-                new SharedState.Origin(state.storeId(), folder.isFounder() ? StoreClock.SYSTEM.millis() : 0),
-                state.history());
+                new SharedState.Origin(state.storeId(), folder.isFounder()),
+                state.history(),
+                // Later than the cluster that it replaces, even if this machine's clock is behind.
+                Math.max(StoreClock.SYSTEM.millis(), state.timeMillis() + 1));
         SavedState.of(TermIndex.valueOf(0, 1), shared).write(folder.disk());
         Log.info("Member " + self.name() + " has founded a cluster with its store, at " + state.gtid(state.sequence())
                 + ".");

@@ -47,6 +47,7 @@ public final class PeerWatch {
     private static final class Peer {
         volatile View view = View.UNHEARD;
         String logged = "";
+        StatusExchange.@Nullable Answer answer;
 
         @Nullable
         CompletableFuture<StatusExchange.Answer> call;
@@ -94,8 +95,8 @@ public final class PeerWatch {
     /** Asks everybody, and waits for the answers. It comes before the server starts, so that a member which differs disturbs nobody, and
      * one that has forgotten entries does not vote as if they had never been.
      */
-    public void compareWith(List<PeerAddress> listed, boolean admitted, long logLength) {
-        update(List.of(), listed, admitted);
+    public void compareWith(List<PeerAddress> members, List<PeerAddress> listed, boolean admitted, long logLength) {
+        exchangeWith(List.of(), listed);
         peers.forEach((address, peer) -> {
             long had = Objects.requireNonNull(peer.call)
                     .handle((answer, failure) -> answer == null ? 0 : answer.ownEntries())
@@ -105,7 +106,8 @@ public final class PeerWatch {
                         + " has seen it with " + had);
             }
         });
-        update(List.of(), listed, admitted);
+        exchangeWith(List.of(), listed);
+        judge(members, admitted);
     }
 
     /**
@@ -114,6 +116,11 @@ public final class PeerWatch {
      * @param listed those that the settings name, who may be members no longer
      */
     public void update(List<PeerAddress> members, List<PeerAddress> listed, boolean admitted) {
+        exchangeWith(members, listed);
+        judge(members, admitted);
+    }
+
+    private void exchangeWith(List<PeerAddress> members, List<PeerAddress> listed) {
         Set<PeerAddress> all = new HashSet<>(members);
         all.addAll(listed);
         all.removeIf(address -> address.name().equals(refusal.member()));
@@ -122,7 +129,7 @@ public final class PeerWatch {
         for (PeerAddress address : all) {
             Peer peer = peers.computeIfAbsent(address, unused -> new Peer());
             if (peer.call != null && peer.call.isDone()) {
-                takeIn(address, peer, peer.call, admitted);
+                takeIn(address, peer, peer.call);
                 peer.call = null;
             }
             if (members.contains(address)) {
@@ -135,16 +142,14 @@ public final class PeerWatch {
         }
     }
 
-    private void takeIn(
-            PeerAddress address, Peer peer, CompletableFuture<StatusExchange.Answer> call, boolean admitted) {
+    private void takeIn(PeerAddress address, Peer peer, CompletableFuture<StatusExchange.Answer> call) {
         try {
             StatusExchange.Answer answer = call.join();
             peer.heardAt = System.nanoTime();
             peer.view = viewOf(answer);
-            if (answer.status() != null) {
-                judge(address, answer.status(), answer.differs(), admitted);
-            }
+            peer.answer = answer;
         } catch (CompletionException e) {
+            peer.answer = null;
             exchange.hangUp(address);
             if (!peer.view.isUp() || System.nanoTime() - peer.heardAt > SILENCE_NANOS) {
                 peer.view = new View(
@@ -176,16 +181,40 @@ public final class PeerWatch {
     }
 
     /** Of two histories, the one that has a leader goes on. Until either has, the members only refuse each other's votes. */
-    private void judge(PeerAddress address, PeerStatus status, boolean differs, boolean admitted) {
+    private void judge(List<PeerAddress> members, boolean admitted) {
         PeerStatus self = own.status();
-        if (differs && status.lead() != null && self.lead() == null) {
-            refusal.diverged(
-                    "it is at " + self.point() + ", and the leader " + address.name() + " at " + status.point());
-        } else if (admitted
-                && !Objects.equals(status.clusterId(), self.clusterId())
-                && status.anewMillis() > self.anewMillis()) {
-            refusal.superseded(address);
-        }
+        boolean follows = peers.values().stream()
+                .map(peer -> peer.answer)
+                .anyMatch(answer -> answer != null
+                        && !answer.differs()
+                        && answer.status() != null
+                        && answer.status().lead() != null
+                        && Objects.equals(answer.status().clusterId(), self.clusterId()));
+        peers.forEach((address, peer) -> {
+            StatusExchange.Answer answer = peer.answer;
+            PeerStatus status = answer == null ? null : answer.status();
+            if (answer == null || status == null) {
+                return;
+            }
+            if (answer.differs() && !follows && outranks(status, self)) {
+                refusal.diverged(
+                        "it is at " + self.point() + ", and the leader " + address.name() + " at " + status.point());
+            } else if (admitted
+                    && status.anew()
+                    && status.bornMillis() > self.bornMillis()
+                    && !Objects.equals(status.clusterId(), self.clusterId())
+                    // Not for a member that was dropped. A founder that is still alone may have a rival.
+                    && (members.contains(address) || members.size() <= 1)) {
+                refusal.superseded(address);
+            }
+        });
+    }
+
+    /** Both can lead if one side's members are from an older copy. Then the larger side goes on. */
+    private static boolean outranks(PeerStatus other, PeerStatus self) {
+        int theirs = other.lead() == null ? 0 : other.lead().voters().size();
+        int ours = self.lead() == null ? 0 : self.lead().voters().size();
+        return theirs > ours || (theirs == ours && ours > 0 && other.name().compareTo(self.name()) < 0);
     }
 
     private void logChange(PeerAddress address, Peer peer) {

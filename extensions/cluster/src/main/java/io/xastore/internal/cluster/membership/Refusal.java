@@ -41,11 +41,22 @@ public record Refusal(ClusterFolder folder, Health health, String member) {
                 + folder.disk().pathOf(FILE) + ", and restart this member.");
     }
 
+    /** Keeps a member out of its old cluster from the moment that its store may get events which that never committed. */
+    public static void whileFounding(ClusterFolder folder) throws IOException {
+        write(
+                folder,
+                "This member refuses work, because xastore found began to change it and did not finish. Run that again."
+                        + " To go back to the old cluster, drop this member and start it with an empty directory.");
+    }
+
+    private static void write(ClusterFolder folder, String message) throws IOException {
+        folder.disk().replace(FILE, file -> FileFormat.CLUSTER_REFUSAL.write(2, out -> out.text(message), file));
+    }
+
     private void refuse(String message) {
         if (health.isRunning()) {
             try {
-                folder.disk()
-                        .replace(FILE, file -> FileFormat.CLUSTER_REFUSAL.write(2, out -> out.text(message), file));
+                write(folder, message);
                 health.retire(message);
             } catch (IOException | RuntimeException e) {
                 health.fail(new IOException(message, e));

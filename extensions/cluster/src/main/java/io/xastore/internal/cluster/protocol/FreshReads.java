@@ -58,8 +58,7 @@ public final class FreshReads {
     /** Returns true once all that was acknowledged before the call is applied here, and false if that could not be confirmed. */
     public boolean catchUp(long timeoutMillis) {
         try {
-            return share().get(Math.min(timeoutMillis / 2, PATIENCE_MILLIS), TimeUnit.MILLISECONDS)
-                    && !machine.isStoreAhead();
+            return share().get(Math.min(timeoutMillis / 2, PATIENCE_MILLIS), TimeUnit.MILLISECONDS);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             return false;

@@ -13,7 +13,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param version the newest format version that its release can use
  * @param clusterId null while it is in no cluster
- * @param anewMillis see {@link SharedState.Origin}
+ * @param bornMillis when its cluster's history began
+ * @param anew whether an operator founded its cluster in place of another
  * @param refusing whether it refuses work, having found that its history is not its cluster's
  * @param entries how many entries of the cluster's log it has applied
  * @param term its term, or zero if it may not vouch for one
@@ -23,7 +24,8 @@ public record PeerStatus(
         String name,
         int version,
         @Nullable UUID clusterId,
-        long anewMillis,
+        long bornMillis,
+        boolean anew,
         boolean refusing,
         History.Point point,
         long entries,
@@ -34,7 +36,7 @@ public record PeerStatus(
 
     /** Returns the status of a store that takes no part in a cluster's log. */
     public static PeerStatus inactive(String name, @Nullable UUID clusterId, History.Point point) {
-        return new PeerStatus(name, FileFormat.VERSION, clusterId, 0, clusterId != null, point, 0, 0, null);
+        return new PeerStatus(name, FileFormat.VERSION, clusterId, 0, false, clusterId != null, point, 0, 0, null);
     }
 
     /** Returns it as a question, or as an answer that has nothing to say of the asker. */
@@ -55,7 +57,8 @@ public record PeerStatus(
                 .text(name)
                 .number(version)
                 .list(Stream.ofNullable(clusterId).toList(), (id, to) -> to.uuid(id))
-                .number(anewMillis)
+                .number(bornMillis)
+                .flag(anew)
                 .flag(refusing);
         point.encode(out).number(entries).number(term).flag(lead != null);
         if (lead != null) {
@@ -79,6 +82,7 @@ public record PeerStatus(
                 in.number(Integer.MAX_VALUE),
                 in.list(Decoder::uuid).stream().findFirst().orElse(null),
                 in.number(),
+                in.flag(),
                 in.flag(),
                 History.Point.decode(in),
                 in.number(),

@@ -63,6 +63,9 @@ public final class PendingRequests {
     private long dueNanos = System.nanoTime();
     private boolean closed;
 
+    /** At first, since a batch of the run before may still be on its way. */
+    private volatile boolean unsettled = true;
+
     /**
      * Begins a run of a member.
      *
@@ -151,6 +154,7 @@ public final class PendingRequests {
         try (var ignored = mutex.hold()) {
             Pending pending = waiting.remove(number);
             if (pending != null) {
+                unsettled |= pending.sent && pending.hasEffect;
                 pending.verdict.complete(
                         Verdict.refused(
                                 pending.sent && pending.hasEffect
@@ -202,6 +206,11 @@ public final class PendingRequests {
         }
     }
 
+    /** Returns whether a write that was given up could still take effect. The next batch that counts rules that out. */
+    public boolean isUnsettled() {
+        return unsettled;
+    }
+
     /** Returns whether a batch is of this run. */
     boolean made(Batch batch) {
         return batch.run().equals(run);
@@ -220,6 +229,7 @@ public final class PendingRequests {
     public void applied(long index, Batch batch, Map<Long, Verdict> verdicts) {
         try (var ignored = mutex.hold()) {
             if (made(batch)) {
+                unsettled = false;
                 verdicts.forEach((number, verdict) -> {
                     Pending pending = waiting.remove(number);
                     if (pending != null) {

@@ -29,9 +29,9 @@ public final class SharedState {
     /**
      * How a cluster began, if that was with a store's data. Its id is then not the store's.
      *
-     * @param anewMillis when an operator founded it in place of another, or zero
+     * @param anew whether an operator founded it in place of another
      */
-    public record Origin(UUID storeId, long anewMillis) {}
+    public record Origin(UUID storeId, boolean anew) {}
 
     /** Told of the moment at which the history begins, which is before the events of the entry that begins it. */
     public interface Upgrade {
@@ -44,6 +44,7 @@ public final class SharedState {
     private final Map<String, Turn> turns = new TreeMap<>();
     private @Nullable Origin origin;
     private long timeMillis;
+    private volatile long bornMillis;
 
     /** Null in format 1. */
     private volatile @Nullable History history;
@@ -57,9 +58,10 @@ public final class SharedState {
     }
 
     /** Returns the state of a cluster that begins with a store's data, in format 2. */
-    public static SharedState founded(Certifier certifier, Origin origin, long checksum) {
+    public static SharedState founded(Certifier certifier, Origin origin, long checksum, long bornMillis) {
         SharedState state = new SharedState(certifier);
         state.origin = origin;
+        state.bornMillis = bornMillis;
         state.history = new History(certifier.sequence(), checksum);
         return state;
     }
@@ -93,6 +95,7 @@ public final class SharedState {
         if (known == null) {
             long checksum = HistoryChecksum.mix(HistoryChecksum.mix(index, timeMillis), sequence());
             upgrade.begin(sequence(), checksum, this::ownerOf);
+            bornMillis = timeMillis;
             history = new History(sequence(), checksum);
         } else if (known.contradicts(stamp.leader()) || stamp.leader().sequence() > sequence()) {
             throw new DivergenceException("its leader was at " + stamp.leader() + " while it was at " + known.point());
@@ -174,6 +177,11 @@ public final class SharedState {
         return known == null ? History.Point.bare(sequence()) : known.point();
     }
 
+    /** Returns when the history began, or zero in format 1. */
+    public long bornMillis() {
+        return bornMillis;
+    }
+
     public @Nullable Origin origin() {
         return origin;
     }
@@ -192,10 +200,10 @@ public final class SharedState {
                                     .number(turn.getValue().index));
             History known = history;
             if (known != null) {
-                known.encode(out.number(timeMillis));
+                known.encode(out.number(timeMillis).number(bornMillis));
                 out.list(
                         Stream.ofNullable(origin).toList(),
-                        (from, to) -> to.uuid(from.storeId).number(from.anewMillis));
+                        (from, to) -> to.uuid(from.storeId).flag(from.anew));
             }
             return out.toBytes();
         }
@@ -211,8 +219,9 @@ public final class SharedState {
                 .forEach(turn -> state.turns.put(turn.getKey(), turn.getValue()));
         if (buffer.hasRemaining()) {
             state.timeMillis = in.number();
+            state.bornMillis = in.number();
             state.history = History.decode(in);
-            in.list(from -> new Origin(from.uuid(), from.number())).forEach(origin -> state.origin = origin);
+            in.list(from -> new Origin(from.uuid(), from.flag())).forEach(origin -> state.origin = origin);
         }
         return in.end(state);
     }

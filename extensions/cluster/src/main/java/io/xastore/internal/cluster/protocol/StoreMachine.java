@@ -149,7 +149,7 @@ public final class StoreMachine extends BaseStateMachine implements StoppingMach
         bytesSinceSnapshot.addAndGet(bytes.remaining());
         LogEntry entry = LogEntry.decode(bytes);
         Batch batch = entry.batch();
-        if (requests.made(batch) && isStoreAhead()) {
+        if (requests.made(batch) && applier.sequence() > state.sequence()) {
             // This entry was made after the store opened, so all that the cluster had committed by then lies before it.
             throw new DivergenceException("its store has events up to " + applier.sequence()
                     + ", but the cluster's log only up to " + state.sequence());
@@ -168,12 +168,6 @@ public final class StoreMachine extends BaseStateMachine implements StoppingMach
         // Before anybody is told, so that their next read finds it so.
         applied.advanceTo(logged.getIndex());
         requests.applied(logged.getIndex(), batch, verdicts);
-    }
-
-    /** Returns whether the store has events that the cluster's log has not yet been seen to have. */
-    boolean isStoreAhead() {
-        // In this order, since the state runs ahead while an entry is applied.
-        return applier.sequence() > state.sequence();
     }
 
     CompletableFuture<Boolean> whenApplied(long index) {

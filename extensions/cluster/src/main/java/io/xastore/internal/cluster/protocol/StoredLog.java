@@ -3,7 +3,9 @@ package io.xastore.internal.cluster.protocol;
 import io.xastore.internal.cluster.ratis.LogRecovery;
 import io.xastore.internal.event.HistoryChecksum;
 import io.xastore.internal.recovery.CommittedState;
+import io.xastore.internal.settings.PeerAddress;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
@@ -15,15 +17,22 @@ import org.jspecify.annotations.Nullable;
 public final class StoredLog {
     private final @Nullable SavedState saved;
     private final LogRecovery files;
+    private final Path raft;
 
     /** Also puts right what a crash has left in it. */
     public StoredLog(ClusterFolder folder) throws IOException {
+        raft = folder.raft();
         saved = SavedState.readIfAny(folder.disk());
         files = LogRecovery.run(folder.raft(), saved == null ? null : saved.position());
     }
 
     public @Nullable SavedState saved() {
         return saved;
+    }
+
+    /** Returns the members as last applied, or none if that is not known. */
+    public List<PeerAddress> members() throws IOException {
+        return LogRecovery.membersIn(raft);
     }
 
     /** Returns how many entries it has, with those that its snapshot stands for. */

@@ -9,6 +9,8 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.stream.LongStream;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
@@ -58,6 +60,17 @@ public final class LogFile {
         } catch (IOException | RuntimeException e) {
             throw unusable(found.getPath(), e);
         }
+    }
+
+    /** Returns a file's last entry that can be read. */
+    static Optional<TermIndex> lastIn(LogSegmentPath found) {
+        AtomicReference<@Nullable TermIndex> last = new AtomicReference<>();
+        try {
+            new LogFile(found, null).read(entry -> last.set(TermIndex.valueOf(entry)));
+        } catch (IOException e) {
+            // A torn entry, or one that is just being written.
+        }
+        return Optional.ofNullable(last.get());
     }
 
     Path path() {

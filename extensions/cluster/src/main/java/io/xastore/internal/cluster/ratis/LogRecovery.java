@@ -1,6 +1,7 @@
 package io.xastore.internal.cluster.ratis;
 
 import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.settings.PeerAddress;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -11,6 +12,7 @@ import java.util.Objects;
 import java.util.function.Consumer;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.server.protocol.TermIndex;
+import org.apache.ratis.server.raftlog.LogProtoUtils;
 import org.apache.ratis.server.raftlog.segmented.LogSegmentPath;
 import org.jspecify.annotations.Nullable;
 
@@ -91,5 +93,28 @@ public final class LogRecovery {
     /** Returns the index of the last entry, or -1. */
     public long lastIndex() {
         return files.isEmpty() ? -1 : files.get(files.size() - 1).last();
+    }
+
+    /** Returns the members that Ratis has stored beside its log, or none. */
+    public static List<PeerAddress> membersIn(Path raft) throws IOException {
+        for (Path file : Trees.filesIn(raft)) {
+            if (file.endsWith("raft-meta.conf")) {
+                return Network.membersOf(
+                        LogProtoUtils.toRaftConfiguration(LogEntryProto.parseFrom(Files.readAllBytes(file))));
+            }
+        }
+        return List.of();
+    }
+
+    /** Returns the last entry of a log, or null if it has none. It changes nothing, so the log may be open. */
+    public static @Nullable TermIndex lastIn(Path raft) throws IOException {
+        List<TermIndex> ends = new ArrayList<>();
+        for (Path path : Trees.filesIn(raft)) {
+            LogSegmentPath found = Files.size(path) == 0 ? null : LogSegmentPath.matchLogSegment(path);
+            if (found != null) {
+                LogFile.lastIn(found).ifPresent(ends::add);
+            }
+        }
+        return ends.stream().max(Comparator.naturalOrder()).orElse(null);
     }
 }

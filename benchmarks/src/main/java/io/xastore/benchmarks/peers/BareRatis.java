@@ -1,5 +1,6 @@
 package io.xastore.benchmarks.peers;
 
+import io.xastore.internal.cluster.ratis.KnownMembers;
 import io.xastore.internal.cluster.ratis.Network;
 import io.xastore.internal.cluster.ratis.PeerPolicy;
 import io.xastore.internal.cluster.ratis.ServerIdentity;
@@ -7,9 +8,11 @@ import io.xastore.internal.cluster.ratis.StoppingMachine;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.settings.Settings;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -112,6 +115,21 @@ public final class BareRatis extends BarePeer {
         @Override
         public byte[] answer(byte[] question) {
             return question;
+        }
+
+        @Override
+        public String askerOf(byte[] question) {
+            return "";
+        }
+
+        @Override
+        public String senderOf(ByteBuffer batch) {
+            return "";
+        }
+
+        @Override
+        public Optional<KnownMembers.Listing> membersAt(PeerAddress peer) {
+            return Optional.empty();
         }
 
         @Override

@@ -55,6 +55,7 @@ import org.jspecify.annotations.Nullable;
 final class Member implements Cluster {
 
     private static final long UPKEEP_MILLIS = 100;
+    private static final long HANDOVER_MILLIS = 1000;
 
     /** The store's own log is flushed this often, so that it is nearly whole even for somebody who takes it without the cluster's. */
     private static final long FLUSH_MILLIS = 1000;
@@ -327,7 +328,10 @@ final class Member implements Cluster {
     public void handOver() {
         try {
             parts.workers.call(() -> {
-                changes.handOver(past.watch);
+                if (changes.handOver(past.watch)) {
+                    // Until the new leader commits, it may need this member, and the cores that closing would take.
+                    requests.ask(new Request.Barrier(), null, HANDOVER_MILLIS);
+                }
                 return true;
             });
         } catch (IOException | RuntimeException e) {

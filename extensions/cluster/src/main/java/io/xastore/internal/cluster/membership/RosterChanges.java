@@ -37,22 +37,22 @@ public record RosterChanges(RaftServer.Division division, Roster roster, Network
                 Stream.concat(before.stream(), Stream.of(Network.peerOf(self))).toList());
     }
 
-    /** Lets the running voter that is least behind lead, if this member does. Otherwise the others would wait for an election. */
-    public void handOver(PeerWatch watch) throws IOException {
+    /** Lets the running voter that is least behind lead, if this member does, and returns whether it did. Otherwise the others would wait for an election. */
+    public boolean handOver(PeerWatch watch) throws IOException {
         if (!division.getInfo().isLeader()) {
-            return;
+            return false;
         }
         ToLongFunction<String> lags = roster.lags();
         Optional<PeerAddress> successor = roster.otherAddresses().stream()
                 .filter(member -> !member.replica() && watch.answersNow(member))
                 .min(Comparator.comparingLong(member -> lags.applyAsLong(member.name())));
-        if (successor.isPresent()) {
-            askSelf(transfer(
-                    ClientId.randomId(),
-                    division.getId(),
-                    RaftPeerId.valueOf(successor.get().name()),
-                    HANDOVER_MILLIS));
-        }
+        return successor.isPresent()
+                && askSelf(transfer(
+                                ClientId.randomId(),
+                                division.getId(),
+                                RaftPeerId.valueOf(successor.get().name()),
+                                HANDOVER_MILLIS))
+                        .isSuccess();
     }
 
     /** Drops a member. An IOException means that the outcome is unknown. */

@@ -7,6 +7,9 @@ import io.xastore.internal.event.Event;
 import io.xastore.internal.settings.PeerAddress;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 
 /** What a leader does to a batch before it logs it: it refuses what some member could not or should not apply, and stamps the rest. */
@@ -14,6 +17,7 @@ public final class EntryGate {
     private final SharedState state;
     private final PendingRequests requests;
     private final InstantSource clock;
+    private final Map<String, Long> lastBatchNanos = new ConcurrentHashMap<>();
     private volatile long upgradingTerm = -1;
 
     public EntryGate(SharedState state, PendingRequests requests, InstantSource clock) {
@@ -32,6 +36,12 @@ public final class EntryGate {
         return term == upgradingTerm ? 2 : state.version();
     }
 
+    /** Returns whether a peer has sent a batch within the last second. */
+    boolean isWriting(String peer) {
+        Long last = lastBatchNanos.get(peer);
+        return last != null && System.nanoTime() - last < TimeUnit.SECONDS.toNanos(1);
+    }
+
     /** Returns the entry for a batch, or throws why there is none. */
     ByteString admit(ByteString bytes, long term, List<PeerAddress> members) {
         Batch batch = Batch.decode(bytes.asReadOnlyByteBuffer());
@@ -40,6 +50,7 @@ public final class EntryGate {
                 .findFirst()
                 .orElseThrow(() -> ErrorCode.BAD_MEMBER.exception(Literals.text(batch.member()) + " is no member."));
         if (!requests.made(batch)) {
+            lastBatchNanos.put(sender.name(), System.nanoTime());
             batch.requests().values().forEach(request -> check(sender, Request.decode(request)));
         }
         return versionIn(term) == 1

@@ -27,7 +27,7 @@ public final class PendingRequests {
     /** How long a batch may go without a word before it is sent again. */
     private static final long RESEND_MILLIS = 2000;
 
-    static final long RETRY_MILLIS = 20;
+    static final long RETRY_MILLIS = 10;
 
     /** About what a batch spends on a request besides its bytes. */
     private static final int OVERHEAD = 16;
@@ -58,6 +58,7 @@ public final class PendingRequests {
 
     // Guarded by the mutex.
     private final Map<Long, Pending> waiting = new LinkedHashMap<>();
+    private final Gathering gathering = new Gathering();
     private long lastNumber;
     private long after;
     private long dueNanos = System.nanoTime();
@@ -142,6 +143,9 @@ public final class PendingRequests {
                 changed.signalAll();
             }
             waiting.put(++lastNumber, pending);
+            if (gathering.endsWith(waiting.size())) {
+                sendWithin(0);
+            }
             if (closed) {
                 close();
             }
@@ -191,14 +195,19 @@ public final class PendingRequests {
                 requests.put(next.getKey(), next.getValue().bytes);
             }
             dueNanos = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(requests.isEmpty() ? 0 : RESEND_MILLIS);
+            gathering.sent(requests.size());
             return new Batch(member, run, after, requests);
         }
     }
 
     /** Has the next batch sent no later than this. */
     void sendWithin(long millis) {
+        sendWithinNanos(TimeUnit.MILLISECONDS.toNanos(millis));
+    }
+
+    private void sendWithinNanos(long nanos) {
         try (var ignored = mutex.hold()) {
-            long wanted = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(millis);
+            long wanted = System.nanoTime() + nanos;
             if (wanted - dueNanos < 0) {
                 dueNanos = wanted;
                 changed.signalAll();
@@ -240,7 +249,10 @@ public final class PendingRequests {
             if (batch.member().equals(member)) {
                 after = index;
                 // A batch of an earlier run voids the one under way. In a replay there are many.
-                sendWithin(made(batch) ? 0 : RETRY_MILLIS);
+                sendWithinNanos(
+                        made(batch)
+                                ? gathering.begin(verdicts.size(), waiting.size())
+                                : TimeUnit.MILLISECONDS.toNanos(RETRY_MILLIS));
             }
         }
     }

@@ -89,6 +89,11 @@ public final class StoreMachine extends BaseStateMachine implements StoppingMach
         return health.isRunning();
     }
 
+    @Override
+    public boolean isAwaitedBy(String follower) {
+        return gate.isWriting(follower);
+    }
+
     private void resumeAtSnapshot() {
         SnapshotInfo latest = snapshots.getLatestSnapshot();
         if (latest != null) {

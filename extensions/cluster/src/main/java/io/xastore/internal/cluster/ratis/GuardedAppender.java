@@ -28,9 +28,14 @@ import org.jspecify.annotations.Nullable;
  */
 final class GuardedAppender extends GrpcLogAppender {
     private static final long KNOCK_MILLIS = 200;
+
+    /** How long a follower that is not writing may go without news of a commit, in case an entry comes to carry it. */
+    private static final long NEWS_MILLIS = 5;
+
     private static final int KNOCKS_BETWEEN_SNAPSHOTS = 10;
 
     private final FollowerProgress follower;
+    private final String followerName = getFollowerId().toString();
     private final AwaitForSignal events = new Events();
     private volatile long announced = -1;
     private volatile boolean forgotten;
@@ -77,7 +82,13 @@ final class GuardedAppender extends GrpcLogAppender {
     @Override
     public long getHeartbeatWaitTimeMs() {
         boolean idle = follower.hasWholeLog() && !hasPendingDataRequests();
-        return idle && getRaftLog().getLastCommittedIndex() > announced ? 0 : super.getHeartbeatWaitTimeMs();
+        if (!idle || getRaftLog().getLastCommittedIndex() <= announced) {
+            return super.getHeartbeatWaitTimeMs();
+        }
+        return ((StoppingMachine) getServer().getStateMachine()).isAwaitedBy(followerName)
+                ? 0
+                : Math.max(
+                        0, NEWS_MILLIS - getFollower().getLastRpcResponseTime().elapsedTimeMs());
     }
 
     @Override

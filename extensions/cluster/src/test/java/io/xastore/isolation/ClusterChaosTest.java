@@ -1,29 +1,39 @@
 package io.xastore.isolation;
 
-import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import io.xastore.testing.Threads;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.condition.DisabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * Three processes make contending transfers, while members are killed, cut off and replaced. -Dxastore.faults and -Dxastore.replacements make it longer.
+ * Processes make contending transfers, while members are killed, cut off, paused, stopped and replaced. The system properties below
+ * make the first test longer, or give it another cluster.
  */
 class ClusterChaosTest {
-    private static final int FAULTS = Integer.getInteger("xastore.faults", 4);
+    private static final int FAULTS = Integer.getInteger("xastore.faults", 6);
     private static final int REPLACEMENTS = Integer.getInteger("xastore.replacements", 1);
+    private static final int MEMBERS = Integer.getInteger("xastore.members", 3);
+    private static final String ENGINE = System.getProperty("xastore.engine", "MVSTORE");
+    private static final String KINDS = System.getProperty("xastore.faultKinds", "KILL,CUT_OFF,PAUSE,STOP");
+
+    private static final String NO_PAUSES = "Windows has no SIGSTOP, so no member is paused";
 
     /** What appears in a member's folder as it joins, in this order. */
     private static final List<String> STAGES = List.of("member", "raft", "drafts", "state");
@@ -31,61 +41,80 @@ class ClusterChaosTest {
     private final Random random = new Random(Long.getLong("xastore.seed", 1));
     private Tellers tellers;
 
-    @BeforeEach
-    void start(@TempDir Path root) throws IOException {
-        tellers = new Tellers(root);
-        for (String member : Tellers.MEMBERS) {
-            tellers.start(member);
-        }
-    }
+    @TempDir
+    private Path root;
 
     @AfterEach
     void stop() throws Exception {
-        tellers.close();
+        if (tellers != null) {
+            tellers.close();
+        }
     }
 
     @Test
     @Timeout(value = 1, unit = TimeUnit.DAYS) // Each of its waits has a limit of its own.
     void historiesStaySerializableAndNothingAcknowledgedIsLost() throws Exception {
-        tellers.awaitProgressWithout("");
+        List<Fault> kinds =
+                Stream.of(KINDS.split(",", -1)).map(Fault::valueOf).collect(Collectors.toCollection(ArrayList::new));
+        if (OS.WINDOWS.isCurrentOs() && kinds.removeIf(Fault.PAUSE::equals)) {
+            System.out.println(NO_PAUSES);
+        }
+        assumeFalse(kinds.isEmpty(), NO_PAUSES);
+        start(MEMBERS, ENGINE);
         for (int round = 0; round < FAULTS; round++) {
-            String victim = tellers.withRole(round % 4 < 2 ? "LEADER" : "FOLLOWER");
-            if (round % 2 == 0) {
-                kill(victim);
-            } else {
-                cutOff(victim);
+            String victim = tellers.withRole(round / kinds.size() % 2 == 0 ? "LEADER" : "FOLLOWER");
+            Map<String, Fault> faults = new LinkedHashMap<>(Map.of(victim, kinds.get(round % kinds.size())));
+            if (MEMBERS == 5) {
+                faults.put(anyOf(tellers.othersThan(victim)), anyOf(kinds));
             }
-            tellers.awaitProgressWithout("");
+            endure(faults);
         }
         for (int round = 0; round < REPLACEMENTS; round++) {
             String victim = tellers.withRole(round % 2 == 0 ? "LEADER" : "FOLLOWER");
             dropThroughAKill(victim);
             joinThroughAKill(victim);
-            tellers.awaitProgressWithout("");
+            tellers.awaitProgress();
         }
         cutOffTheMemberThatDelivers();
-        audit();
+        tellers.audit();
     }
 
-    private void kill(String victim) throws Exception {
-        tellers.of(victim).kill();
-        tellers.awaitProgressWithout(victim);
-        tellers.start(victim);
+    @Test
+    @DisabledOnOs(value = OS.WINDOWS, disabledReason = NO_PAUSES)
+    void fiveMembersWithRocksDbTablesGoOnWithoutTwo() throws Exception {
+        start(5, "ROCKSDB");
+        String leader = tellers.withRole("LEADER");
+        endure(Map.of(leader, Fault.PAUSE, anyOf(tellers.othersThan(leader)), Fault.KILL));
+        tellers.audit();
     }
 
-    private void cutOff(String victim) {
-        AtomicInteger failures = tellers.of(victim).withoutMajority;
-        int before = failures.get();
-        tellers.switchboard.cutOff(victim);
-        Threads.until(victim + " to fail", () -> failures.get() > before);
-        tellers.awaitProgressWithout(victim);
-        tellers.switchboard.mend();
+    private void start(int members, String engine) throws IOException {
+        tellers = new Tellers(root, members, engine);
+        for (String member : tellers.members) {
+            tellers.start(member);
+        }
+        tellers.awaitProgress();
+    }
+
+    private void endure(Map<String, Fault> faults) throws Exception {
+        System.out.println(faults + " after " + tellers.testimony);
+        List<String> unharmed = tellers.members.stream()
+                .filter(member -> !faults.containsKey(member))
+                .toList();
+        for (String victim : faults.keySet()) {
+            faults.get(victim).inflict(tellers, victim);
+        }
+        tellers.awaitProgressOf(unharmed);
+        for (String victim : faults.keySet()) {
+            faults.get(victim).mend(tellers, victim, unharmed);
+        }
+        tellers.awaitProgress();
     }
 
     private void dropThroughAKill(String victim) throws Exception {
         String drop = "DROP CLUSTER MEMBER '" + victim + "'";
-        String operator = anyOf(Tellers.othersThan(victim));
-        String killed = anyOf(Tellers.MEMBERS);
+        String operator = anyOf(tellers.othersThan(victim));
+        String killed = anyOf(tellers.members);
         tellers.of(operator).tell(drop);
         crashSoon(killed);
         if (!killed.equals(operator)) {
@@ -100,7 +129,7 @@ class ClusterChaosTest {
         Threads.until(
                 stage + " to appear",
                 () -> Files.exists(stage) || tellers.of(joiner).acknowledged.get() > 0);
-        crashSoon(anyOf(Tellers.MEMBERS));
+        crashSoon(anyOf(tellers.members));
     }
 
     /** The pause only spreads the kills over the steps of a change. */
@@ -110,30 +139,15 @@ class ClusterChaosTest {
         tellers.start(member);
     }
 
-    private String anyOf(List<String> choices) {
+    private <T> T anyOf(List<T> choices) {
         return choices.get(random.nextInt(choices.size()));
     }
 
     private void cutOffTheMemberThatDelivers() {
-        String victim = tellers.nextToDeliver(Tellers.MEMBERS);
+        String victim = tellers.nextToDeliver(tellers.members);
         tellers.switchboard.cutOff(victim);
-        tellers.nextToDeliver(Tellers.othersThan(victim));
-        tellers.switchboard.mend();
-        tellers.awaitProgressWithout("");
-    }
-
-    private void audit() {
-        tellers.askAll("stop");
-        Map<Integer, List<Integer>> accounts = tellers.agreedAccounts();
-        tellers.testimony.checkDeliveries(accounts);
-        tellers.askAll("unsubscribe");
-        tellers.testimony.check(accounts);
-        assertThat(tellers.askAll("XA RECOVER")).containsOnly("[]");
-        assertThat(tellers.askAll("SHOW STATUS").stream()
-                        .map(status -> status.split("]", 2)[0])
-                        .distinct())
-                .as("the last GTIDs")
-                .hasSize(1);
-        System.out.println(tellers.testimony);
+        tellers.nextToDeliver(tellers.othersThan(victim));
+        tellers.switchboard.mend(victim);
+        tellers.awaitProgress();
     }
 }

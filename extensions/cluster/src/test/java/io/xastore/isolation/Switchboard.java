@@ -17,13 +17,13 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * Stands between members on loopback, and can cut one off: its connections, in and out, then carry nothing, as when a cable
+ * Stands between members on loopback, and can cut some off: their connections, in and out, then carry nothing, as when a cable
  * is pulled. A connection's caller is known by the first other member's name that it sends.
  */
 final class Switchboard implements AutoCloseable {
     private final List<String> members;
     private final List<Closeable> sockets = new CopyOnWriteArrayList<>();
-    private volatile String cutOff = "";
+    private final Set<String> cutOff = ConcurrentHashMap.newKeySet();
 
     Switchboard(List<String> members) {
         this.members = members;
@@ -67,7 +67,7 @@ final class Switchboard implements AutoCloseable {
                             .min(Comparator.comparingInt(text::indexOf))
                             .ifPresent(ends::add);
                 }
-                while (ends.contains(cutOff)) {
+                while (ends.stream().anyMatch(cutOff::contains)) {
                     LockSupport.parkNanos(10_000_000);
                 }
                 to.getOutputStream().write(bytes, 0, length);
@@ -76,12 +76,16 @@ final class Switchboard implements AutoCloseable {
     }
 
     void cutOff(String member) {
-        cutOff = member;
+        cutOff.add(member);
     }
 
     /** What was held up then arrives, late. */
+    void mend(String member) {
+        cutOff.remove(member);
+    }
+
     void mend() {
-        cutOff = "";
+        cutOff.clear();
     }
 
     @Override

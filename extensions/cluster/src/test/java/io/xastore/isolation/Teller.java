@@ -15,6 +15,7 @@ import io.xastore.StoreException;
 import io.xastore.Subscription;
 import io.xastore.Table;
 import io.xastore.XaStore;
+import io.xastore.testing.Branches;
 import io.xastore.testing.Threads;
 import java.io.BufferedReader;
 import java.io.InputStreamReader;
@@ -29,7 +30,6 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.XAResource;
 import javax.transaction.xa.Xid;
@@ -43,8 +43,12 @@ import javax.transaction.xa.Xid;
 final class Teller {
     static final int ACCOUNTS = 10;
 
+    /** The name of a branch that stays prepared until it is ordered to commit, and of its table. */
+    static final String KEPT = "kept";
+
     private static final int THREADS = 2;
     private static volatile boolean stopping;
+    private static volatile boolean closing;
 
     private final Session session;
     private final int thread;
@@ -61,10 +65,7 @@ final class Teller {
 
     /** Takes the directory, the first id, and settings as name:value. */
     public static void main(String[] arguments) throws Exception {
-        Map<String, String> settings = Stream.of(arguments)
-                .skip(2)
-                .map(pair -> pair.split(":", 2))
-                .collect(Collectors.toMap(pair -> pair[0], pair -> pair[1]));
+        Map<String, String> settings = settingsIn(List.of(arguments).subList(2, arguments.length));
         AtomicInteger ids = new AtomicInteger(Integer.parseInt(arguments[1]));
         try (XaStore store = XaStore.open(Path.of(arguments[0]), settings)) {
             Subscription audit = subscribe(store);
@@ -81,7 +82,14 @@ final class Teller {
                 }
                 System.out.println("ANSWER " + answer);
             }
+            closing = true;
         }
+    }
+
+    static Map<String, String> settingsIn(List<String> pairs) {
+        return pairs.stream()
+                .map(pair -> pair.split(":", 2))
+                .collect(Collectors.toMap(pair -> pair[0], pair -> pair[1]));
     }
 
     private static void stop(List<Threads.Running> tellers) throws Exception {
@@ -98,8 +106,9 @@ final class Teller {
                 return store.subscribe(
                         "audit",
                         commit -> commit.xid()
-                                .ifPresent(xid -> System.out.println("DELIVERED "
-                                        + new String(xid.getGlobalTransactionId(), UTF_8).replaceFirst(".*-", ""))));
+                                .map(xid -> new String(xid.getGlobalTransactionId(), UTF_8))
+                                .filter(name -> !name.equals(KEPT))
+                                .ifPresent(name -> System.out.println("DELIVERED " + name.replaceFirst(".*-", ""))));
             } catch (StoreException e) {
                 report(e);
             }
@@ -119,16 +128,29 @@ final class Teller {
         }
     }
 
-    private static String answer(XaStore store, String statement) {
+    private static String answer(XaStore store, String order) {
         try (Session session = store.connect()) {
-            return session.execute(statement).rows().toString();
-        } catch (StoreException e) {
+            switch (order) {
+                case "prepare" -> {
+                    Table<Integer, Integer> table = session.table(KEPT, Codec.INT, Codec.INT);
+                    Branches.prepared(session, KEPT, () -> table.put(1, 1));
+                }
+                case "commit" -> session.xaResource().commit(xid(KEPT), false);
+                case "recover" -> {
+                    return Branches.recovered(session).toString();
+                }
+                default -> {
+                    return session.execute(order).rows().toString();
+                }
+            }
+            return "[]";
+        } catch (StoreException | XAException e) {
             return e.toString();
         }
     }
 
     private void work() {
-        while (!stopping || inDoubt) {
+        while (!closing && (!stopping || inDoubt)) {
             try {
                 if (inDoubt) {
                     recover();

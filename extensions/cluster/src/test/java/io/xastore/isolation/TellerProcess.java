@@ -1,11 +1,11 @@
 package io.xastore.isolation;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import io.xastore.testing.Jvm;
 import io.xastore.testing.Threads;
 import java.io.IOException;
-import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -16,6 +16,7 @@ import java.util.regex.Pattern;
 
 /** A running {@link Teller}, and counts of what it has said. */
 final class TellerProcess {
+    final Release release;
     final AtomicInteger acknowledged = new AtomicInteger();
     final AtomicInteger delivered = new AtomicInteger();
     final AtomicInteger withoutMajority = new AtomicInteger();
@@ -25,12 +26,10 @@ final class TellerProcess {
     private final Process process;
     private final Threads.Running listener;
 
-    TellerProcess(Testimony testimony, Object... arguments) throws IOException {
+    TellerProcess(Testimony testimony, Release release, Object... arguments) throws IOException {
         this.testimony = testimony;
-        this.process = Jvm.start(
-                List.of("-Djava.util.logging.config.file=src/test/resources/logging.properties"),
-                Teller.class,
-                arguments);
+        this.release = release;
+        this.process = Jvm.start(release.jvmOptions(), Teller.class, arguments);
         this.listener = Threads.start(() -> process.inputReader(UTF_8).lines().forEach(this::hear));
     }
 
@@ -69,13 +68,27 @@ final class TellerProcess {
         return last.get();
     }
 
-    private String ask(String order) {
+    String ask(String order) {
         try {
             tell(order);
             return answer();
         } catch (IOException | InterruptedException e) {
             throw new AssertionError(order + " failed after: " + testimony.complaints(), e);
         }
+    }
+
+    /** Sends the process a signal. It needs a POSIX shell. */
+    void signal(String name) throws Exception {
+        assertThat(process.isAlive()).isTrue();
+        Process kill = new ProcessBuilder("sh", "-c", "kill -s " + name + " " + process.pid()).start();
+        assertThat(kill.waitFor()).as("the exit code of kill").isZero();
+    }
+
+    /** Has the teller close its store, and waits until the process has ended by itself. */
+    void stop() throws Exception {
+        process.getOutputStream().close();
+        listener.join();
+        assertThat(process.waitFor()).as(testimony.complaints()).isZero();
     }
 
     void kill() throws Exception {

@@ -7,19 +7,25 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import java.util.zip.ZipFile;
 
 /** Payara Micro with the rar and the example, started as {@code docs/payara.md} says. */
 public final class PayaraMicro implements AutoCloseable {
     private final Path jar = Path.of(System.getProperty("payara.micro"));
-    private final Path directory = Build.emptyDirectory("payara-micro");
+    private final Path directory;
     private final Ports ports = Ports.free();
     private Process process;
     private int restarts;
 
-    /** Starts it for the first time, which saves the set-up in its root directory. */
     public PayaraMicro() throws IOException {
+        this("payara-micro", Build.RAR);
+    }
+
+    /** Starts it for the first time, which saves the set-up in its root directory. Settings are given as name=value. */
+    public PayaraMicro(String name, Path rar, String... settings) throws IOException {
+        directory = Build.emptyDirectory(name);
         Path confined = directory.resolve("loopback-domain.xml");
         try (ZipFile shipped = new ZipFile(jar.toFile())) {
             DomainXml xml = new DomainXml(shipped.getInputStream(shipped.getEntry("MICRO-INF/domain/domain.xml")));
@@ -29,8 +35,12 @@ public final class PayaraMicro implements AutoCloseable {
         Path commands = directory.resolve("setup.asadmin");
         Files.writeString(
                 commands,
-                "deploy " + Build.RAR + "\n"
+                "deploy " + Files.copy(rar, directory.resolve("xastore.rar")) + "\n"
                         + Files.readString(Build.file("rar/payara.asadmin"))
+                        + Stream.of(settings)
+                                .map(setting ->
+                                        "set resources.connector-connection-pool.xastore.property." + setting + "\n")
+                                .collect(Collectors.joining())
                         + Files.readString(Build.file("example/setup/payara.asadmin"))
                         + "deploy " + Build.EXAMPLE + "\n");
         launch("first.log", "--domainconfig", confined.toString(), "--postbootcommandfile", commands.toString());

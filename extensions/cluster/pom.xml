@@ -33,6 +33,14 @@
       <version>${ratis.version}</version>
     </dependency>
 
+    <!-- gRPC's classes carry these, and the compiler wants to see them. -->
+    <dependency>
+      <groupId>com.google.errorprone</groupId>
+      <artifactId>error_prone_annotations</artifactId>
+      <version>2.42.0</version>
+      <scope>provided</scope>
+    </dependency>
+
     <!-- The history checker and the other test tools. -->
     <dependency>
       <groupId>io.xastore</groupId>

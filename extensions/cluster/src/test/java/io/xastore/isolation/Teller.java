@@ -169,8 +169,17 @@ final class Teller {
     /** As a manager would, had every other resource voted to commit. */
     private void recover() throws XAException {
         for (Xid xid : session.xaResource().recover(TMSTARTRSCAN)) {
-            if (new String(xid.getGlobalTransactionId(), UTF_8).startsWith(thread + "-")) {
-                session.xaResource().commit(xid, false);
+            String name = new String(xid.getGlobalTransactionId(), UTF_8);
+            if (name.startsWith(thread + "-")) {
+                System.out.println("PROMISED " + name.replaceFirst(".*-", ""));
+                try {
+                    session.xaResource().commit(xid, false);
+                } catch (XAException e) {
+                    // The store itself carries out a commit that it once had to fail. The audit checks that it did.
+                    if (e.errorCode != XAException.XAER_NOTA) {
+                        throw e;
+                    }
+                }
             }
         }
         inDoubt = false;

@@ -8,12 +8,16 @@ import java.util.List;
 
 /** Logs elections, joins, drops and upgrades as one member sees them. For one thread. */
 public final class RosterNews {
+    /** Until then the member may still be replaying the log, or the leader about to upgrade. */
+    private static final int UPDATES_TO_SETTLE = 50;
+
     private final String name;
     private final Roster roster;
     private final SharedState state;
     private String leader = "";
     private List<PeerAddress> members;
     private int version;
+    private int updatesWithALeader;
 
     public RosterNews(String name, Roster roster, SharedState state) {
         this.name = name;
@@ -42,7 +46,9 @@ public final class RosterNews {
                     .forEach(member -> say("member " + member + " was dropped"));
         }
         members = now;
-        if (!leads.isEmpty() && state.version() != version) {
+        updatesWithALeader = leads.isEmpty() ? 0 : Math.min(UPDATES_TO_SETTLE, updatesWithALeader + 1);
+        if (state.version() != version
+                && (state.version() == FileFormat.VERSION || updatesWithALeader == UPDATES_TO_SETTLE)) {
             version = state.version();
             say("the cluster uses format " + version
                     + (version < FileFormat.VERSION ? ", until every member runs a release that has a newer one" : ""));

@@ -2,9 +2,9 @@ package io.xastore.internal.cluster;
 
 import io.xastore.internal.cluster.membership.ClusterReport;
 import io.xastore.internal.cluster.membership.FormatAgreement;
+import io.xastore.internal.cluster.peers.PeerStatus;
+import io.xastore.internal.cluster.peers.StatusExchange;
 import io.xastore.internal.cluster.protocol.Batch;
-import io.xastore.internal.cluster.protocol.PeerStatus;
-import io.xastore.internal.cluster.protocol.StatusExchange;
 import io.xastore.internal.cluster.ratis.KnownMembers;
 import io.xastore.internal.cluster.ratis.Network;
 import io.xastore.internal.cluster.ratis.PeerPolicy;

@@ -5,29 +5,22 @@ import io.xastore.internal.cluster.membership.Admission;
 import io.xastore.internal.cluster.membership.FormatAgreement;
 import io.xastore.internal.cluster.membership.MemberFile;
 import io.xastore.internal.cluster.membership.MembershipWatch;
-import io.xastore.internal.cluster.membership.PeerWatch;
-import io.xastore.internal.cluster.membership.Refusal;
 import io.xastore.internal.cluster.membership.Roster;
 import io.xastore.internal.cluster.membership.RosterChanges;
 import io.xastore.internal.cluster.membership.RosterNews;
+import io.xastore.internal.cluster.peers.FreshReads;
 import io.xastore.internal.cluster.protocol.BatchSender;
 import io.xastore.internal.cluster.protocol.ClusterFolder;
 import io.xastore.internal.cluster.protocol.EntryGate;
 import io.xastore.internal.cluster.protocol.EventApplier;
-import io.xastore.internal.cluster.protocol.FreshReads;
-import io.xastore.internal.cluster.protocol.OwnStatus;
 import io.xastore.internal.cluster.protocol.PendingRequests;
 import io.xastore.internal.cluster.protocol.Request;
-import io.xastore.internal.cluster.protocol.SavedState;
 import io.xastore.internal.cluster.protocol.SharedState;
 import io.xastore.internal.cluster.protocol.Snapshots;
-import io.xastore.internal.cluster.protocol.StatusExchange;
 import io.xastore.internal.cluster.protocol.StoreMachine;
-import io.xastore.internal.cluster.protocol.StoredLog;
 import io.xastore.internal.cluster.protocol.SubscriptionLeases;
 import io.xastore.internal.cluster.protocol.Verdict;
 import io.xastore.internal.cluster.ratis.Network;
-import io.xastore.internal.cluster.ratis.PeerLines;
 import io.xastore.internal.cluster.ratis.Workers;
 import io.xastore.internal.commit.Proposal;
 import io.xastore.internal.disk.FileFormat;
@@ -75,20 +68,10 @@ final class Member implements Cluster {
         }
     }
 
-    /** What a member needs to compare itself with its peers, which it does before its server starts. */
-    private record Past(
-            @Nullable SavedState saved,
-            SharedState state,
-            OwnStatus own,
-            PeerLines lines,
-            StatusExchange exchange,
-            Refusal refusal,
-            PeerWatch watch) {}
-
     private final Health health;
     private final long timeoutMillis;
     private final Parts parts;
-    private final Past past;
+    private final CheckedStart checked;
     private final PeerAddress self;
     private final String name;
     private final SharedState state;
@@ -106,67 +89,37 @@ final class Member implements Cluster {
     private final MembershipWatch membership;
     private CompletableFuture<Verdict> nudge = CompletableFuture.completedFuture(Verdict.GRANTED);
 
-    /** Returns null if the member has found that it must refuse work. */
-    static @Nullable Member open(Engine engine, MemberFile memberFile, Parts parts) throws IOException {
-        StoredLog log = new StoredLog(parts.folder);
-        SharedState state = SavedState.stateOf(log.saved());
-        SharedState.Origin origin = state.origin();
-        if (!engine.state.storeId().equals(origin == null ? memberFile.clusterId() : origin.storeId())
-                || engine.state.sequence() < state.sequence()
-                || (engine.state.sequence() == state.sequence()
-                        && state.version() > 1
-                        && engine.state.history() != state.point().checksum())) {
-            throw parts.folder.disk().damaged(SavedState.FILE, 0, "the store beside it is another, or an older one");
-        }
-        OwnStatus own = new OwnStatus(memberFile.identity(), state, log.historyOf(engine.state));
-        PeerLines lines = parts.network.newLines();
-        Member member = null;
-        try {
-            StatusExchange exchange = new StatusExchange(own, lines);
-            Refusal refusal =
-                    new Refusal(parts.folder, engine.health, memberFile.self().name());
-            PeerWatch watch = new PeerWatch(own, exchange, refusal);
-            watch.compareWith(log.members(), parts.admission.listed(), memberFile.admitted(), log.length());
-            if (Refusal.readIfAny(parts.folder.disk()) == null) {
-                engine.health.checkRunning();
-                member = new Member(
-                        engine, memberFile, parts, new Past(log.saved(), state, own, lines, exchange, refusal, watch));
-            }
-            return member;
-        } finally {
-            if (member == null) {
-                lines.close();
-            }
-        }
-    }
-
-    private Member(Engine engine, MemberFile memberFile, Parts parts, Past past) throws IOException {
+    Member(Engine engine, MemberFile memberFile, Parts parts, CheckedStart checked) throws IOException {
         this.health = engine.health;
         this.timeoutMillis = engine.settings.get(Setting.CLUSTER_TIMEOUT_MILLIS);
         this.self = memberFile.self();
         this.parts = parts;
-        this.past = past;
+        this.checked = checked;
         this.name = self.name();
-        this.state = past.state;
+        this.state = checked.state();
         this.requests = new PendingRequests(
                 name, state.lastBatchOf(name), (int) Math.min(engine.settings.writeBufferSize() / 2, 1 << 30));
         this.turns = new SubscriptionLeases(name, state, requests);
-        this.snapshots = new Snapshots(engine.copies, engine.state.storeId(), parts.folder, past.saved);
+        this.snapshots = new Snapshots(engine.copies, engine.state.storeId(), parts.folder, checked.saved());
         this.applier = new EventApplier(engine.localLog, engine.state, engine.transactions, engine.branches);
         EntryGate gate = new EntryGate(state, requests, StoreClock.SYSTEM);
         this.machine = new StoreMachine(
-                health, engine.settings, applier, state, requests, snapshots, gate, past.refusal::diverged);
-        this.agreement = new FormatAgreement(past.own, past.exchange, gate);
+                health, engine.settings, applier, state, requests, snapshots, gate, checked.refusal()::diverged);
+        this.agreement = new FormatAgreement(checked.own(), checked.exchange(), gate);
         this.division = parts.network
                 .listen(
                         memberFile.identity(),
                         parts.folder.raft(),
                         machine,
                         new GuardPolicy(
-                                past.exchange, agreement, past.watch::addresses, parts.network, memberFile.clusterId()))
+                                checked.exchange(),
+                                agreement,
+                                checked.watch()::addresses,
+                                parts.network,
+                                memberFile.clusterId()))
                 .getDivision(RaftGroupId.valueOf(memberFile.clusterId()));
-        past.own.serverStarted(division);
-        this.reads = new FreshReads(division, past.own, past.exchange, machine);
+        checked.own().serverStarted(division);
+        this.reads = new FreshReads(division, checked.own(), checked.exchange(), machine);
         this.roster = new Roster(division);
         this.changes = new RosterChanges(division, roster, parts.network);
         this.news = new RosterNews(name, roster, state);
@@ -215,7 +168,7 @@ final class Member implements Cluster {
     }
 
     private void watch() {
-        past.watch.update(roster.addresses(), parts.admission.listed(), membership.isAdmitted());
+        checked.watch().update(roster.addresses(), parts.admission.listed(), membership.isAdmitted());
         news.update();
         parts.network.warnOfExpiry();
     }
@@ -226,7 +179,8 @@ final class Member implements Cluster {
         // Ratis finds out that a joining member has caught up only from its answer to a new entry. An upgrade needs one
         // too.
         if (nudge.isDone()
-                && (roster.isAdding() || (state.version() == 1 && agreement.upgradeIfAllCan(roster, past.watch)))) {
+                && (roster.isAdding()
+                        || (state.version() == 1 && agreement.upgradeIfAllCan(roster, checked.watch())))) {
             nudge = requests.post(new Request.Barrier());
         }
         turns.claim();
@@ -250,8 +204,9 @@ final class Member implements Cluster {
             return requests.ask(request, origin, sinceNanos, timeoutMillis).orThrow();
         } catch (StoreException e) {
             throw ErrorCode.NO_MAJORITY.matches(e)
-                    ? ErrorCode.NO_MAJORITY.exception(
-                            e.getMessage() + membership.obstacle() + past.watch.problems(roster.addresses()))
+                    ? ErrorCode.NO_MAJORITY.exception(e.getMessage()
+                            + membership.obstacle()
+                            + checked.watch().problems(roster.addresses()))
                     : e;
         }
     }
@@ -310,12 +265,12 @@ final class Member implements Cluster {
     @Override
     public List<MemberState> members() {
         return membership.isAdmitted() && !membership.isDropped()
-                ? roster.states(past.watch, past.own.status())
+                ? roster.states(checked.watch(), checked.own().status())
                 : alone(
                         self,
                         membership.isDropped() ? "DROPPED" : "JOINING",
                         "UP",
-                        past.own.status().point().toString(),
+                        checked.own().status().point().toString(),
                         membership.absence());
     }
 
@@ -328,7 +283,7 @@ final class Member implements Cluster {
     public void handOver() {
         try {
             parts.workers.call(() -> {
-                if (changes.handOver(past.watch)) {
+                if (changes.handOver(checked.watch())) {
                     // Until the new leader commits, it may need this member, and the cores that closing would take.
                     requests.ask(new Request.Barrier(), null, HANDOVER_MILLIS);
                 }
@@ -361,7 +316,7 @@ final class Member implements Cluster {
     @Override
     public void close() throws IOException {
         requests.close();
-        past.lines.close();
+        checked.lines().close();
         parts.close(() -> Network.stop(division));
     }
 }

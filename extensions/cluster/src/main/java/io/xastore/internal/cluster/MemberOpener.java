@@ -93,12 +93,19 @@ final class MemberOpener implements EngineOpener {
             engine.join(new DivergedMember(engine.state, memberFile, refusal, parts));
             return true;
         }
-        Member member = Member.open(engine, memberFile, parts);
-        if (member != null) {
+        CheckedStart checked = CheckedStart.of(engine, memberFile, parts);
+        if (checked == null) {
+            return false;
+        }
+        try {
+            Member member = new Member(engine, memberFile, parts, checked);
             engine.join(member);
             member.start();
+            return true;
+        } catch (IOException | RuntimeException | Error e) {
+            checked.lines().close();
+            throw e;
         }
-        return member != null;
     }
 
     private static void checkIsSameMember(MemberFile memberFile, PeerAddress self) {

@@ -1,8 +1,8 @@
 package io.xastore.internal.cluster;
 
 import io.xastore.StoreException;
+import io.xastore.internal.cluster.peers.PeerStatus;
 import io.xastore.internal.cluster.protocol.History;
-import io.xastore.internal.cluster.protocol.PeerStatus;
 import io.xastore.internal.error.Health;
 import io.xastore.internal.jvm.Log;
 import io.xastore.internal.settings.PeerAddress;

@@ -12,7 +12,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The cluster's packages, highest first, are membership, protocol, ratis and security. */
+/** The cluster's packages, highest first, are membership, peers, protocol, ratis and security. */
 class ArchitectureTest {
     private static final Path ROOT = Path.of("src/main/java/io/xastore/internal/cluster");
 
@@ -30,7 +30,13 @@ class ArchitectureTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"membership, protocol|ratis", "protocol, ratis", "ratis, security", "security, security"})
+    @CsvSource({
+        "membership, peers|protocol|ratis",
+        "peers, protocol|ratis",
+        "protocol, ratis",
+        "ratis, security",
+        "security, security"
+    })
     void packagesDependDownwardsOnly(String folder, String below) throws IOException {
         assertThat(importsIn(folder))
                 .filteredOn(line -> line.contains("io.xastore.internal.cluster."))
@@ -38,7 +44,7 @@ class ArchitectureTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {".", "membership", "protocol", "security"})
+    @ValueSource(strings = {".", "membership", "peers", "protocol", "security"})
     void onlyTheGuardsTouchRatissInternals(String folder) throws IOException {
         assertThat(importsIn(folder))
                 .noneMatch(line -> line.matches(

@@ -10,8 +10,8 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.xastore.Session;
 import io.xastore.XaStore;
+import io.xastore.internal.cluster.peers.PeerStatus;
 import io.xastore.internal.cluster.protocol.History;
-import io.xastore.internal.cluster.protocol.PeerStatus;
 import io.xastore.internal.cluster.ratis.Network;
 import io.xastore.internal.cluster.ratis.PeerLines;
 import io.xastore.internal.cluster.ratis.Tls;

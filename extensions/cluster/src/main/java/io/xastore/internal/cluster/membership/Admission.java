@@ -2,13 +2,13 @@ package io.xastore.internal.cluster.membership;
 
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.cluster.peers.PeerStatus;
+import io.xastore.internal.cluster.peers.StatusExchange;
 import io.xastore.internal.cluster.protocol.Certifier;
 import io.xastore.internal.cluster.protocol.ClusterFolder;
 import io.xastore.internal.cluster.protocol.History;
-import io.xastore.internal.cluster.protocol.PeerStatus;
 import io.xastore.internal.cluster.protocol.SavedState;
 import io.xastore.internal.cluster.protocol.SharedState;
-import io.xastore.internal.cluster.protocol.StatusExchange;
 import io.xastore.internal.cluster.ratis.Network;
 import io.xastore.internal.cluster.ratis.PeerLines;
 import io.xastore.internal.error.ErrorCode;

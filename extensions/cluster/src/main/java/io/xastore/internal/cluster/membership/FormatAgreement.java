@@ -1,9 +1,9 @@
 package io.xastore.internal.cluster.membership;
 
+import io.xastore.internal.cluster.peers.OwnStatus;
+import io.xastore.internal.cluster.peers.PeerStatus;
+import io.xastore.internal.cluster.peers.StatusExchange;
 import io.xastore.internal.cluster.protocol.EntryGate;
-import io.xastore.internal.cluster.protocol.OwnStatus;
-import io.xastore.internal.cluster.protocol.PeerStatus;
-import io.xastore.internal.cluster.protocol.StatusExchange;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.settings.PeerAddress;
 import java.io.IOException;

@@ -1,6 +1,6 @@
 package io.xastore.internal.cluster.membership;
 
-import io.xastore.internal.cluster.protocol.PeerStatus;
+import io.xastore.internal.cluster.peers.PeerStatus;
 import io.xastore.internal.cluster.ratis.Network;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.statement.Membership;

@@ -28,11 +28,11 @@ public final class History {
             return new Point(sequence, HistoryChecksum.NONE, 0, HistoryChecksum.NONE);
         }
 
-        Encoder encode(Encoder out) {
+        public Encoder encode(Encoder out) {
             return out.number(sequence).number(checksum).number(markSequence).number(markChecksum);
         }
 
-        static Point decode(Decoder in) {
+        public static Point decode(Decoder in) {
             return new Point(in.number(), in.number(), in.number(), in.number());
         }
 

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 public sealed interface Request {
     /**
      * Asks for nothing. Once it is applied on its member, so is everything that was acknowledged before it was made.
-     * It serves wherever {@link FreshReads} cannot.
+     * It serves wherever {@code FreshReads} cannot.
      */
     record Barrier() implements Request {}
 

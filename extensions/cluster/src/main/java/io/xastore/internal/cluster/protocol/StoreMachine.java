@@ -175,7 +175,8 @@ public final class StoreMachine extends BaseStateMachine implements StoppingMach
         requests.applied(logged.getIndex(), batch, verdicts);
     }
 
-    CompletableFuture<Boolean> whenApplied(long index) {
+    /** Gives true once an entry has reached the store, which may be never. */
+    public CompletableFuture<Boolean> whenApplied(long index) {
         return applied.whenAt(index);
     }
 

@@ -1,6 +1,7 @@
-package io.xastore.internal.cluster.protocol;
+package io.xastore.internal.cluster.peers;
 
 import io.xastore.internal.bytes.Decoder;
+import io.xastore.internal.cluster.protocol.History;
 import io.xastore.internal.cluster.ratis.PeerLines;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.PeerAddress;

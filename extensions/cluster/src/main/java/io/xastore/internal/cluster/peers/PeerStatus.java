@@ -1,7 +1,8 @@
-package io.xastore.internal.cluster.protocol;
+package io.xastore.internal.cluster.peers;
 
 import io.xastore.internal.bytes.Decoder;
 import io.xastore.internal.bytes.Encoder;
+import io.xastore.internal.cluster.protocol.History;
 import io.xastore.internal.disk.FileFormat;
 import java.util.List;
 import java.util.UUID;

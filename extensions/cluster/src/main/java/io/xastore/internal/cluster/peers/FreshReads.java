@@ -1,5 +1,6 @@
-package io.xastore.internal.cluster.protocol;
+package io.xastore.internal.cluster.peers;
 
+import io.xastore.internal.cluster.protocol.StoreMachine;
 import io.xastore.internal.cluster.ratis.Network;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.settings.PeerAddress;

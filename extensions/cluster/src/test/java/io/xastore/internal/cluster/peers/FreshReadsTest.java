@@ -1,7 +1,8 @@
-package io.xastore.internal.cluster.protocol;
+package io.xastore.internal.cluster.peers;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.xastore.internal.cluster.protocol.History;
 import java.util.List;
 import java.util.UUID;
 import org.junit.jupiter.api.Test;

@@ -1,5 +1,7 @@
-package io.xastore.internal.cluster.protocol;
+package io.xastore.internal.cluster.peers;
 
+import io.xastore.internal.cluster.protocol.History;
+import io.xastore.internal.cluster.protocol.SharedState;
 import io.xastore.internal.cluster.ratis.ServerIdentity;
 import io.xastore.internal.disk.FileFormat;
 import org.apache.ratis.server.RaftConfiguration;

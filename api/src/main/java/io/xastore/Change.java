@@ -10,4 +10,9 @@ public interface Change {
 
     /** Returns the new value, or nothing if the row was removed. */
     <V> Optional<V> value(Codec<V> values);
+
+    /** Returns whether the store removed the row because its deadline had passed. */
+    default boolean expired() {
+        return false;
+    }
 }

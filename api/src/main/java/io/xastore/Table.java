@@ -1,5 +1,7 @@
 package io.xastore;
 
+import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiFunction;
@@ -41,4 +43,33 @@ public interface Table<K, V> {
      * closing an unfinished stream frees that at once.
      */
     Stream<Map.Entry<K, V>> scan(Range<K> range);
+
+    /**
+     * Returns the same table, in which the rows that are written get a deadline. Past it, a row is absent for every read and write.
+     * {@link #put} replaces a row's deadline, so through a plain table it makes the row permanent. {@link #merge} keeps it.
+     *
+     * @param lifetime from the commit, up to 1,000 years. Zero sends each write to the subscriptions, and leaves no row.
+     */
+    default Table<K, V> expiringAfter(Duration lifetime) {
+        throw new UnsupportedOperationException("This table does not implement expiringAfter");
+    }
+
+    /**
+     * Returns the same table with a lock wait of its own, after which a call fails with error 1205.
+     *
+     * @param wait up to 24 days. Zero fails at once.
+     */
+    default Table<K, V> waitingAtMost(Duration wait) {
+        throw new UnsupportedOperationException("This table does not implement waitingAtMost");
+    }
+
+    /**
+     * Returns the first rows of a range that nobody else has locked, and locks them for update. It needs a transaction, never waits,
+     * and locks no gap. It reads the latest committed rows at both isolation levels, so it is not serializable.
+     *
+     * @param limit the most rows to return. There are fewer if they reach the setting {@code maxResultSize}.
+     */
+    default List<Map.Entry<K, V>> claim(Range<K> range, int limit) {
+        throw new UnsupportedOperationException("This table does not implement claim");
+    }
 }

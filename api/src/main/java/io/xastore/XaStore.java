@@ -44,6 +44,16 @@ public interface XaStore extends AutoCloseable {
      */
     Subscription subscribe(String name, ChangeListener listener);
 
+    /**
+     * As above, with the properties of a message-driven bean: {@code tables}, {@code start}, {@code batchSize}, {@code maxAttempts} and
+     * {@code concurrency}. With a concurrency above 1 the listener must be safe for use by many threads.
+     *
+     * @throws StoreException if a property is unknown or wrong
+     */
+    default Subscription subscribe(String name, Map<String, String> properties, ChangeListener listener) {
+        throw new UnsupportedOperationException("This store does not implement subscribe with properties");
+    }
+
     /** Stops the subscriptions, rolls back unprepared work and closes the store. Prepared branches stay prepared. Can be repeated. */
     @Override
     void close();

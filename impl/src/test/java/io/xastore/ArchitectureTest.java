@@ -32,7 +32,7 @@ class ArchitectureTest {
             List.of("admin"),
             List.of("session"),
             List.of("statement"),
-            List.of("feed"),
+            List.of("feed", "expiry"),
             List.of("xa"),
             List.of("transaction"),
             List.of("commit"),

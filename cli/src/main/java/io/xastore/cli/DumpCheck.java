@@ -1,5 +1,6 @@
 package io.xastore.cli;
 
+import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -11,10 +12,9 @@ import org.jspecify.annotations.Nullable;
  * value can pass for such a line, because a dump writes text with a line end in hexadecimal.
  */
 final class DumpCheck {
-    private static final String VERSION = "1";
+    private static final List<String> VERSIONS = List.of("1", "2");
     private static final String HEADER_START = "-- xastore dump, format version ";
 
-    static final String HEADER = HEADER_START + VERSION;
     static final String CLOSING_LINE = "-- The dump is complete.";
 
     private static final Pattern ANY_HEADER = Pattern.compile(HEADER_START + "([0-9][0-9.]*)$");
@@ -38,6 +38,11 @@ final class DumpCheck {
 
     DumpCheck(Splitter splitter) {
         this.splitter = splitter;
+    }
+
+    /** Only deadlines need version 2, so any other dump loads in an earlier release too. */
+    static String header(boolean deadlines) {
+        return HEADER_START + (deadlines ? 2 : 1);
     }
 
     /** Takes each character before the splitter does. Returns the failure if it shows a dump to be cut off. */
@@ -65,9 +70,10 @@ final class DumpCheck {
         boolean cutHeader = tail.startsWith("-- xastore dump,") && HEADER_START.startsWith(tail);
         if (!header.find() && !cutHeader) {
             return null;
-        } else if (!cutHeader && !header.group(1).equals(VERSION)) {
+        } else if (!cutHeader && !VERSIONS.contains(header.group(1))) {
             throw new CommandException("The dump on line " + line + " has format version " + header.group(1)
-                    + ", but this release reads version " + VERSION + ". Load it with the release that wrote it.");
+                    + ", but this release reads versions " + String.join(" and ", VERSIONS)
+                    + ". Load it with the release that wrote it.");
         }
         CommandException failure = isInDump() ? cutOff("Another dump begins on line " + line) : null;
         state = State.DUMP;

@@ -5,6 +5,7 @@ import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.storage.ColumnTypes;
 import java.io.IOException;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
@@ -37,13 +38,24 @@ final class DumpCommand extends Subcommand {
             main.err.println("A dump leaves out the branches in doubt, of which there are " + inDoubt
                     + ". A backup keeps them.");
         }
-        main.out.println(DumpCheck.HEADER);
-        for (String table : tables.isEmpty()
+        long letters = target.figure("Dead_letters");
+        if (letters > 0) {
+            main.err.println(
+                    "A dump leaves out the dead letters, of which there are " + letters + ". A backup keeps them.");
+        }
+        List<String> names = tables.isEmpty()
                 ? target.execute("SHOW TABLES").rows().stream()
                         .map(row -> row.get(0).toString())
                         .toList()
-                : tables) {
-            dump(target, Literals.name(table));
+                : tables;
+        if (!names.isEmpty()) {
+            // Takes the snapshot, so that no first deadline can get into it after the question below.
+            target.execute("SELECT * FROM " + Literals.name(names.get(0)) + " LIMIT 1");
+        }
+        boolean deadlines = target.figure("Expiring_tables") > 0;
+        main.out.println(DumpCheck.header(deadlines));
+        for (String table : names) {
+            dump(target, Literals.name(table), deadlines);
         }
         // A disk that was full for a moment has lost rows, and could still take this line.
         if (!main.out.checkError()) {
@@ -52,7 +64,7 @@ final class DumpCommand extends Subcommand {
         return 0;
     }
 
-    private void dump(Target target, String table) throws IOException {
+    private void dump(Target target, String table, boolean deadlines) throws IOException {
         // Selecting first takes hold of the table, so that its definition stays.
         List<String> columns =
                 target.execute("SELECT * FROM " + table + " LIMIT 1").columns();
@@ -62,12 +74,13 @@ final class DumpCommand extends Subcommand {
         int limit = PAGE_ROWS;
         while (!main.out.checkError()) {
             try {
-                List<List<Object>> page = target.execute("SELECT * FROM " + table + where + " LIMIT " + limit)
+                List<List<Object>> page = target.execute("SELECT *" + (deadlines ? ", EXPIRES()" : "") + " FROM "
+                                + table + where + " LIMIT " + limit)
                         .rows();
                 if (page.isEmpty()) {
                     return;
                 }
-                print(table, page);
+                print(table, columns.size(), page);
                 where = " WHERE " + Literals.name(columns.get(0)) + " > "
                         + ColumnTypes.literal(page.get(page.size() - 1).get(0));
                 limit = Math.min(PAGE_ROWS, limit + 1 + limit / 8);
@@ -80,10 +93,16 @@ final class DumpCommand extends Subcommand {
         }
     }
 
-    private void print(String table, List<List<Object>> page) {
+    private void print(String table, int columns, List<List<Object>> page) {
         long length = 0;
         for (List<Object> row : page) {
-            String values = row.stream().map(ColumnTypes::literal).collect(Collectors.joining(", ", "(", ")"));
+            String expires = row.size() > columns && row.get(columns) instanceof Instant deadline
+                    ? " EXPIRES AT " + ColumnTypes.literal(deadline)
+                    : "";
+            String values = row.stream()
+                    .limit(columns)
+                    .map(ColumnTypes::literal)
+                    .collect(Collectors.joining(", ", "(", expires + ")"));
             if (length > 0 && length + values.length() > STATEMENT_LENGTH) {
                 main.out.println(";");
                 length = 0;

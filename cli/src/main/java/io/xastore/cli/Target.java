@@ -169,4 +169,12 @@ interface Target extends Closeable {
             Files.delete(probe);
         }
     }
+
+    /** Returns a number from SHOW STATUS, or zero if the server's release does not have it. */
+    default long figure(String name) throws IOException {
+        return execute("SHOW STATUS").rows().stream()
+                .filter(row -> row.get(0).equals(name))
+                .mapToLong(row -> Long.parseLong(row.get(1).toString()))
+                .sum();
+    }
 }

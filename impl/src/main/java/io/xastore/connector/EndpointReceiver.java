@@ -12,9 +12,10 @@ import jakarta.resource.ResourceException;
 import jakarta.resource.spi.endpoint.MessageEndpoint;
 import jakarta.resource.spi.endpoint.MessageEndpointFactory;
 import java.lang.reflect.Method;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.UnaryOperator;
 import javax.transaction.xa.XAResource;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Delivers to a message-driven bean, and moves the position inside the transaction that the server starts for that.
@@ -28,7 +29,7 @@ final class EndpointReceiver implements Receiver {
     private final UnaryOperator<XAResource> naming;
     private final Method onCommit;
     private final boolean transacted;
-    private volatile @Nullable Participant current;
+    private final Set<Participant> delivering = ConcurrentHashMap.newKeySet();
 
     EndpointReceiver(Store store, MessageEndpointFactory endpoints, UnaryOperator<XAResource> naming)
             throws NoSuchMethodException {
@@ -42,15 +43,17 @@ final class EndpointReceiver implements Receiver {
     @Override
     public void receive(Batch batch) throws Exception {
         Participant participant = store.newParticipant(store.settings());
-        current = participant;
+
         MessageEndpoint endpoint = endpoints.createEndpoint(naming.apply(store.xaResourceOf(participant, () -> {})));
         try {
+            delivering.add(participant);
             if (transacted) {
                 receiveInTransaction(batch, endpoint, participant);
             } else {
                 new DirectReceiver((ChangeListener) endpoint).receive(batch);
             }
         } finally {
+            delivering.remove(participant);
             participant.close();
             endpoint.release();
         }
@@ -90,9 +93,6 @@ final class EndpointReceiver implements Receiver {
     /** The bean's thread is the server's, so it is not interrupted. Its transaction just cannot commit any more. */
     @Override
     public void abort() {
-        Participant participant = current;
-        if (participant != null) {
-            participant.close();
-        }
+        delivering.forEach(Participant::close);
     }
 }

@@ -1,32 +1,27 @@
 package io.xastore.connector;
 
 import io.xastore.StoreException;
-import io.xastore.internal.bytes.Literals;
-import io.xastore.internal.error.ErrorCode;
-import io.xastore.internal.event.Gtid;
 import io.xastore.internal.feed.Interest;
-import io.xastore.internal.feed.Subscriptions;
-import io.xastore.internal.storage.TableDefinition;
 import jakarta.resource.ResourceException;
 import jakarta.resource.spi.ActivationSpec;
 import jakarta.resource.spi.InvalidPropertyException;
 import jakarta.resource.spi.ResourceAdapter;
 import java.io.Serializable;
-import java.util.Set;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
+import java.util.HashMap;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The activation properties of a message-driven bean that implements {@link ChangeListener}. */
 public final class XaStoreActivationSpec implements ActivationSpec, Serializable {
     private static final long serialVersionUID = 1L;
-    private static final int MAX_BATCH_SIZE = 10_000;
 
     private @Nullable String connectionFactory;
     private @Nullable String subscription;
     private @Nullable String tables;
     private @Nullable String start;
     private @Nullable String batchSize;
+    private @Nullable String maxAttempts;
+    private @Nullable String concurrency;
     private transient @Nullable ResourceAdapter adapter;
 
     public @Nullable String getConnectionFactory() {
@@ -74,6 +69,24 @@ public final class XaStoreActivationSpec implements ActivationSpec, Serializable
         this.batchSize = batchSize;
     }
 
+    public @Nullable String getMaxAttempts() {
+        return maxAttempts;
+    }
+
+    /** Sets after how many failures a commit becomes a dead letter. The default is no limit. */
+    public void setMaxAttempts(@Nullable String maxAttempts) {
+        this.maxAttempts = maxAttempts;
+    }
+
+    public @Nullable String getConcurrency() {
+        return concurrency;
+    }
+
+    /** Sets how many deliveries may run at once. The default is 1. */
+    public void setConcurrency(@Nullable String concurrency) {
+        this.concurrency = concurrency;
+    }
+
     @Override
     public void validate() throws InvalidPropertyException {
         try {
@@ -84,34 +97,17 @@ public final class XaStoreActivationSpec implements ActivationSpec, Serializable
     }
 
     Interest interest() {
-        String first = orDefault(start, "now");
-        if (!first.matches("(?i)now|earliest") && !Gtid.isWellFormed(first)) {
-            throw ErrorCode.BAD_SUBSCRIPTION.exception(
-                    "start cannot be " + Literals.text(first) + ". Use now, earliest or a GTID.");
-        }
-        String size = orDefault(batchSize, "1");
-        if (!size.matches("[1-9][0-9]{0,8}") || Integer.parseInt(size) > MAX_BATCH_SIZE) {
-            throw ErrorCode.BAD_SUBSCRIPTION.exception(
-                    "batchSize cannot be " + Literals.text(size) + ". Use a number from 1 to " + MAX_BATCH_SIZE + ".");
-        }
-        Set<String> followed = Stream.of(orDefault(tables, "").split(",", -1))
-                .map(String::strip)
-                .filter(name -> !name.isEmpty())
-                .map(TableDefinition::checkName)
-                .collect(Collectors.toSet());
-        return new Interest(
-                Subscriptions.checkName(subscription),
-                followed.equals(Set.of("*")) ? Set.of() : followed,
-                first,
-                Integer.parseInt(size));
+        Map<String, @Nullable String> properties = new HashMap<>();
+        properties.put("tables", tables);
+        properties.put("start", start);
+        properties.put("batchSize", batchSize);
+        properties.put("maxAttempts", maxAttempts);
+        properties.put("concurrency", concurrency);
+        return Interest.of(subscription, properties, 1);
     }
 
     String factoryName() {
-        return orDefault(connectionFactory, "eis/xastore");
-    }
-
-    private static String orDefault(@Nullable String value, String byDefault) {
-        return value == null || value.isBlank() ? byDefault : value.strip();
+        return connectionFactory == null || connectionFactory.isBlank() ? "eis/xastore" : connectionFactory.strip();
     }
 
     @Override

@@ -120,9 +120,12 @@ public final class XaStoreResourceAdapter implements ResourceAdapter, Serializab
             XaStoreManagedConnectionFactory source = FactoryLookup.find(ours.factoryName());
             Store store = storeOf(source);
             Delivery delivery = store.feed()
-                    .open(interest, new EndpointReceiver(store, factory, RecoveryName.of(ours.factoryName(), started)));
+                    .open(
+                            interest,
+                            new EndpointReceiver(store, factory, RecoveryName.of(ours.factoryName(), started)),
+                            DeliveryWork.threadsOf(started.getWorkManager(), interest.name()));
             activations.put(Map.entry(factory, specification), new Activation(ours.factoryName(), source, delivery));
-            started.getWorkManager().scheduleWork(new DeliveryWork(delivery, interest.name()));
+            started.getWorkManager().scheduleWork(new DeliveryWork(delivery, delivery::stop, interest.name()));
         } catch (StoreException | ResourceException | NoSuchMethodException e) {
             endpointDeactivation(factory, specification);
             throw new ResourceException(e.getMessage(), e);

@@ -1,5 +1,6 @@
 package io.xastore.internal.admin;
 
+import io.xastore.internal.feed.DeadLetters;
 import io.xastore.internal.feed.Subscriber;
 import io.xastore.internal.statement.Membership;
 import java.util.List;
@@ -38,4 +39,18 @@ public interface StoreMXBean {
 
     /** Returns the rows of SHOW CLUSTER, or none for a single store and while it is stopped. */
     List<Membership.MemberState> getClusterMembers();
+
+    /** Returns why expired rows are not being removed, or nothing. */
+    String getExpiryPause();
+
+    long getDeadLetterCount();
+
+    /** Returns the first thousand rows of SHOW DEAD LETTERS, or none while the store is stopped. */
+    List<DeadLetters.Letter> getDeadLetters();
+
+    /** Does what ALTER SUBSCRIPTION ... RETRY does, with a GTID or {@code ALL}. */
+    void retryDeadLetters(String subscription, String gtid);
+
+    /** Does what ALTER SUBSCRIPTION ... DISCARD does, with a GTID or {@code ALL}. */
+    void discardDeadLetters(String subscription, String gtid);
 }

@@ -32,6 +32,7 @@ public final class Segments {
     private volatile long sealing;
 
     private volatile int leastVersion;
+    private volatile int version;
 
     /** Guarded by the mutex. */
     private boolean closed;
@@ -96,6 +97,7 @@ public final class Segments {
         if (segments.byNumber.isEmpty()) {
             throw disk.damaged("binlog.*", 0, "every log file is missing");
         }
+        segments.version = segments.last().version();
         return segments;
     }
 
@@ -251,6 +253,11 @@ public final class Segments {
                 .toList());
     }
 
+    /** Returns the format version of the last segment. */
+    public int version() {
+        return version;
+    }
+
     /** Has the segments that are added from now on say that they may use a newer format. */
     public void raiseVersion(int version) {
         leastVersion = version;
@@ -270,6 +277,7 @@ public final class Segments {
                 Math.max(leastVersion, last.version()));
         sealing = last.number();
         byNumber.put(added.number(), added);
+        version = added.version();
         return added;
     }
 

@@ -41,6 +41,11 @@ public record KeyRange(Key from, @Nullable Key to) {
         return descending ? new KeyRange(key, to) : new KeyRange(from, key.successor());
     }
 
+    /** Returns what a scan passes before it comes to this key. */
+    public KeyRange before(Key key, boolean descending) {
+        return beyond(key, !descending);
+    }
+
     /** Returns what a scan has left once it has read this key. */
     public KeyRange beyond(Key key, boolean descending) {
         return descending ? new KeyRange(from, key) : new KeyRange(key.successor(), to);

@@ -23,6 +23,19 @@ public interface Committer {
     /** Throws if this store takes no writes, as a replica does not. */
     default void checkWritable() {}
 
+    /** Throws if a feature of format 2 cannot be logged, because not every member can apply it yet. */
+    default void checkUpgraded(String feature) {}
+
+    /** Returns the time by which deadlines are judged, given this machine's. Members agree on one. */
+    default long agreedTime(long ownMillis) {
+        return ownMillis;
+    }
+
+    /** Returns up to which deadline this store may remove expired rows, or zero if another member does that. Throws if nobody should. */
+    default long expiryHorizon(long ownMillis) {
+        return ownMillis;
+    }
+
     /** Asks for the turn to deliver a subscription, and returns whether this store has it. */
     default boolean takeTurn(String subscription) {
         return true;

@@ -3,6 +3,7 @@ package io.xastore.internal.commit;
 import io.xastore.StoreException;
 import io.xastore.internal.binlog.GroupCommit;
 import io.xastore.internal.binlog.Segments;
+import io.xastore.internal.disk.PostponedException;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.error.Health;
 import io.xastore.internal.event.BranchId;
@@ -30,6 +31,7 @@ public final class LogCommitter implements Committer {
     private final Settings settings;
     private final Runnable onLogged;
     private final Mutex largeCommits = new Mutex();
+    private final Mutex raising = new Mutex();
 
     /** @param onLogged wakes those who have work once the log has grown */
     public LogCommitter(
@@ -64,6 +66,9 @@ public final class LogCommitter implements Committer {
                     "The transaction was rolled back, because its writes and locks take more than half of "
                             + settings.describe(Setting.LOG_RING_SIZE) + ". Make it smaller, or raise the setting.");
         }
+        if (segments.version() < event.version()) {
+            raiseVersion(event.version());
+        }
         // A decision never waits: its writes are in memory already, and it must not depend on the table files.
         if (event.writes().isEmpty()) {
             return append(entry);
@@ -74,6 +79,18 @@ public final class LogCommitter implements Committer {
         try (var ignored = largeCommits.hold()) {
             housekeeping.makeRoomInBuffer(entry.size());
             return append(entry);
+        }
+    }
+
+    /** Goes on in a log file that an older release refuses by name, before the first event that it could not read. */
+    private void raiseVersion(int version) {
+        try (var ignored = raising.hold()) {
+            if (segments.version() < version) {
+                segments.raiseVersion(version);
+                log.rotate();
+            }
+        } catch (PostponedException e) {
+            throw GroupCommit.cannotWrite(e);
         }
     }
 

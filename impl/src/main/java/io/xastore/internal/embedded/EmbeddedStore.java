@@ -9,13 +9,12 @@ import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.feed.Delivery;
 import io.xastore.internal.feed.DirectReceiver;
 import io.xastore.internal.feed.Interest;
-import io.xastore.internal.feed.Subscriptions;
 import io.xastore.internal.store.Store;
 import io.xastore.internal.xa.Participant;
 import jakarta.transaction.TransactionManager;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 
 /** The api's store. */
 public final class EmbeddedStore implements XaStore {
@@ -44,12 +43,20 @@ public final class EmbeddedStore implements XaStore {
 
     @Override
     public Subscription subscribe(String name, ChangeListener listener) {
-        Interest interest = new Interest(Subscriptions.checkName(name), Set.of(), "now", BATCH_SIZE);
+        return subscribe(name, Map.of(), listener);
+    }
+
+    @Override
+    public Subscription subscribe(String name, Map<String, String> properties, ChangeListener listener) {
+        Interest interest = Interest.of(name, ErrorCode.required(properties, "The properties"), BATCH_SIZE);
+        Executor threads = task -> {
+            Thread thread = new Thread(task, "xastore " + store.name() + " subscription " + interest.name());
+            thread.setDaemon(true);
+            thread.start();
+        };
         Delivery delivery =
-                store.feed().open(interest, new DirectReceiver(ErrorCode.required(listener, "The listener")));
-        Thread thread = new Thread(delivery, "xastore " + store.name() + " subscription " + interest.name());
-        thread.setDaemon(true);
-        thread.start();
+                store.feed().open(interest, new DirectReceiver(ErrorCode.required(listener, "The listener")), threads);
+        threads.execute(delivery);
         return delivery;
     }
 

@@ -1,6 +1,7 @@
 package io.xastore.internal.event;
 
 import io.xastore.internal.lock.Lock;
+import io.xastore.internal.storage.Expiry;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.TableWrites;
 import java.util.ArrayList;
@@ -42,7 +43,21 @@ public sealed interface Event {
 
     /** Returns the oldest format version that can hold the event. */
     default int version() {
-        return this instanceof Prepare prepare && !prepare.member.isEmpty() ? 2 : 1;
+        boolean newer = (this instanceof Prepare prepare && !prepare.member.isEmpty())
+                || (this instanceof CreateTable create && create.table.name().equals(TableDefinition.DELIVERIES));
+        for (TableWrites table : writes()) {
+            newer = newer || table.involvesDeadlines();
+        }
+        return newer ? 2 : 1;
+    }
+
+    /** Returns whether it removes rows whose deadlines have passed. Such an event does nothing else. */
+    default boolean isExpiry() {
+        return this instanceof Commit commit
+                && !commit.writes.isEmpty()
+                && commit.writes.get(0).rows().stream()
+                        .limit(1)
+                        .anyMatch(row -> row.expiry().kind() == Expiry.Kind.PASSED);
     }
 
     /** Removes all rows of a table. */

@@ -9,6 +9,7 @@ import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.bytes.MalformedException;
 import io.xastore.internal.lock.Lock;
+import io.xastore.internal.storage.Expiry;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.TableWrites;
@@ -54,7 +55,7 @@ public final class EventFormat {
         for (TableWrites table : event.writes()) {
             size += 96;
             for (Row row : table.rows()) {
-                size += row.size() + 6;
+                size += row.size() + (row.expiry().isNone() ? 6 : 22);
             }
         }
         return size;
@@ -100,13 +101,12 @@ public final class EventFormat {
 
     /** As {@link #decode(LogCursor, Frame)}, but the rows stay in the frame as {@link LoggedRows}, and a prepare's locks are left out. */
     public static Event decodeInPlace(LogCursor cursor, Frame frame) {
+        return decode(cursor, frame, EventFormat::decodeInPlace);
+    }
+
+    public static Event decodeInPlace(Decoder in) {
         return decode(
-                cursor,
-                frame,
-                in -> decode(
-                        in,
-                        from -> new TableWrites(TableDefinition.decode(from), new LoggedRows(from)),
-                        from -> List.of()));
+                in, from -> new TableWrites(TableDefinition.decode(from), new LoggedRows(from)), from -> List.of());
     }
 
     private static Event decode(LogCursor cursor, Frame frame, Function<Decoder, Event> decoding) {
@@ -147,14 +147,26 @@ public final class EventFormat {
                 member);
     }
 
+    /** No table is written without rows, so an empty list can say that a list with deadlines follows. */
     private static void encodeWrites(TableWrites writes, Encoder out) {
         writes.table().encode(out);
-        out.list(writes.rows(), (row, to) -> to.bytes(row.key().bytes()).optionalBytes(row.value()));
+        boolean timed = writes.involvesDeadlines();
+        (timed ? out.number(0) : out).list(writes.rows(), (row, to) -> {
+            to.bytes(row.key().bytes()).optionalBytes(row.value());
+            if (timed) {
+                row.expiry().encode(to);
+            }
+        });
     }
 
     private static TableWrites decodeWrites(Decoder in) {
+        TableDefinition table = TableDefinition.decode(in);
+        List<Row> rows = in.list(from -> new Row(new Key(from.bytes()), from.optionalBytes()));
         return new TableWrites(
-                TableDefinition.decode(in), in.list(from -> new Row(new Key(from.bytes()), from.optionalBytes())));
+                table,
+                rows.isEmpty()
+                        ? in.list(from -> new Row(new Key(from.bytes()), from.optionalBytes(), Expiry.decode(from)))
+                        : rows);
     }
 
     public static void encodeLock(Lock lock, Encoder out) {

@@ -2,6 +2,7 @@ package io.xastore.internal.event;
 
 import io.xastore.internal.bytes.Decoder;
 import io.xastore.internal.bytes.Key;
+import io.xastore.internal.storage.Expiry;
 import io.xastore.internal.storage.Row;
 import java.util.AbstractList;
 import java.util.RandomAccess;
@@ -11,15 +12,21 @@ import org.jspecify.annotations.Nullable;
 public final class LoggedRows extends AbstractList<Row> implements RandomAccess {
     private final Decoder frame;
     private final int[] offsets;
+    private final boolean timed;
 
     /** Takes note of where each row is, and leaves the decoder after the last. */
     LoggedRows(Decoder in) {
         this.frame = in.at(0);
-        this.offsets = new int[in.count()];
+        int count = in.count();
+        this.timed = count == 0;
+        this.offsets = new int[timed ? in.count() : count];
         for (int index = 0; index < offsets.length; index++) {
             offsets[index] = in.position();
             in.skip(in.number());
             in.skip(Math.max(0, in.number() - 1));
+            if (timed) {
+                Expiry.decode(in);
+            }
         }
     }
 
@@ -36,6 +43,15 @@ public final class LoggedRows extends AbstractList<Row> implements RandomAccess 
         return atValue(index).number() == 0;
     }
 
+    public Expiry expiry(int index) {
+        if (!timed) {
+            return Expiry.NONE;
+        }
+        Decoder in = atValue(index);
+        in.skip(Math.max(0, in.number() - 1));
+        return Expiry.decode(in);
+    }
+
     private Decoder atValue(int index) {
         Decoder in = frame.at(offsets[index]);
         in.skip(in.number());
@@ -44,7 +60,7 @@ public final class LoggedRows extends AbstractList<Row> implements RandomAccess 
 
     @Override
     public Row get(int index) {
-        return new Row(new Key(key(index)), value(index));
+        return new Row(new Key(key(index)), value(index), expiry(index));
     }
 
     @Override

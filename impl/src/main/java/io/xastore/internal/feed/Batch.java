@@ -4,6 +4,7 @@ import io.xastore.ChangeListener;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.transaction.Transaction;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
 
 /** Consecutive commits, and the means to move their subscription's position past them. */
@@ -15,18 +16,25 @@ public final class Batch {
 
     private final Mutex mutex = new Mutex();
     private final Positions positions;
-    private final String name;
+    final Progress progress;
     private volatile long position;
-    private final List<Commit> commits;
-    private final long end;
+    final List<Commit> commits;
+    final long end;
     private final BooleanSupplier stopping;
+    private volatile int offered;
     private volatile int taken;
     private volatile long handedOver;
     private boolean abandoned;
 
-    Batch(Positions positions, String name, long position, List<Commit> commits, long end, BooleanSupplier stopping) {
+    Batch(
+            Positions positions,
+            Progress progress,
+            long position,
+            List<Commit> commits,
+            long end,
+            BooleanSupplier stopping) {
         this.positions = positions;
-        this.name = name;
+        this.progress = progress;
         this.position = position;
         this.commits = commits;
         this.end = end;
@@ -36,9 +44,19 @@ public final class Batch {
     /** Passes commits to a listener until all are taken, it throws, or the subscription is stopping. */
     public void passTo(ChangeListener listener) throws Exception {
         for (int next = taken; next < commits.size() && !stopping.getAsBoolean(); next++) {
+            offered = next + 1;
             listener.onCommit(commits.get(next));
             taken = next + 1;
         }
+    }
+
+    /** Returns the commit at which the listener has thrown, if it has. */
+    Optional<Commit> refused() {
+        return offered > taken ? Optional.of(commits.get(taken)) : Optional.empty();
+    }
+
+    boolean wasOffered() {
+        return offered > 0;
     }
 
     /** Returns the position after the commits that were taken. */
@@ -46,7 +64,7 @@ public final class Batch {
         int count = taken;
         return count == commits.size()
                 ? end
-                : count == 0 ? position : commits.get(count - 1).id().sequence();
+                : count == 0 ? position : commits.get(count - 1).sequence();
     }
 
     /** Moves the position as part of a transaction. */
@@ -54,9 +72,14 @@ public final class Batch {
         moveIn(transaction, reached());
     }
 
+    /** Moves it past all the commits, whether or not they were taken. */
+    void passIn(Transaction transaction) {
+        moveIn(transaction, end);
+    }
+
     private long moveIn(Transaction transaction, long target) {
 
-        if (target != position && !positions.move(transaction, name, position, target)) {
+        if (target != position && !progress.advance(transaction, position, target)) {
             throw new RepositionedException();
         }
         return target;

@@ -6,6 +6,7 @@ import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.event.LoggedRows;
 import io.xastore.internal.storage.Column;
+import io.xastore.internal.storage.Expiry;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.TableWrites;
 import java.util.AbstractList;
@@ -18,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The changes of one commit, each made when it is asked for. Immutable. */
 final class Changes extends AbstractList<Change> implements RandomAccess {
-    private final List<TableWrites> writes;
+    final List<TableWrites> writes;
 
     /** The index of each table's first change, and then their number. */
     private final int[] starts;
@@ -49,6 +50,11 @@ final class Changes extends AbstractList<Change> implements RandomAccess {
         @Override
         public String table() {
             return definition.name();
+        }
+
+        @Override
+        public boolean expired() {
+            return rows.expiry(index).kind() == Expiry.Kind.PASSED;
         }
 
         @Override

@@ -9,15 +9,12 @@ import io.xastore.internal.event.Event;
 import io.xastore.internal.event.EventFormat;
 import io.xastore.internal.recovery.CommittedState;
 import io.xastore.internal.storage.TableDefinition;
-import io.xastore.internal.storage.TableWrites;
 import java.io.Closeable;
 import java.io.IOException;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.LongSupplier;
 
@@ -31,9 +28,6 @@ import java.util.function.LongSupplier;
 final class CommitReader implements Closeable {
     private static final long MAX_BATCH_BYTES = 1 << 20;
     private static final long LEAST_BATCH_BYTES = 64 << 10;
-
-    /** About what a commit takes besides its bytes. */
-    private static final int OVERHEAD = 512;
 
     /** Bounds one call, so that a subscriber to quiet tables notices in good time that it should stop. */
     private static final int MAX_EVENTS = 10_000;
@@ -97,22 +91,15 @@ final class CommitReader implements Closeable {
             }
             Frame withRows =
                     event instanceof Event.CommitPrepared && prepared != null ? cursor.reread(prepared) : frame;
-            List<TableWrites> writes = (withRows.offset() == frame.offset()
-                            ? event
-                            : EventFormat.decodeInPlace(cursor, withRows))
-                    .writes().stream()
-                            .filter(table -> follows(table.table().name()))
-                            .toList();
-            List<String> cleared =
-                    event instanceof Event.Clear clear && follows(clear.name()) ? List.of(clear.name()) : List.of();
-            if (!(writes.isEmpty() && cleared.isEmpty())) {
-                bytes += OVERHEAD + withRows.payload().limit();
-                batch.add(new Commit(
-                        state.gtid(sequence),
-                        Instant.ofEpochMilli(frame.timeMillis()),
-                        Optional.ofNullable(event.xid()),
-                        new Changes(writes),
-                        cleared));
+            Commit commit = new Commit(
+                    state.gtid(sequence),
+                    frame.timeMillis(),
+                    withRows.payload(),
+                    withRows.offset() == frame.offset() ? event : EventFormat.decodeInPlace(cursor, withRows),
+                    this::follows);
+            if (!(commit.changes().isEmpty() && commit.clearedTables().isEmpty())) {
+                bytes += commit.size();
+                batch.add(commit);
             }
         }
         return batch;

@@ -2,15 +2,16 @@ package io.xastore.internal.feed;
 
 import io.xastore.ChangeListener;
 import io.xastore.internal.jvm.Mutex;
-import org.jspecify.annotations.Nullable;
+import java.util.HashSet;
+import java.util.Set;
 
-/** Calls a listener on the subscription's own thread. The position moves afterwards, so a crash can repeat a batch. */
+/** Calls a listener on the subscription's own threads. The position moves afterwards, so a crash can repeat a batch. */
 public final class DirectReceiver implements Receiver {
     private final Mutex mutex = new Mutex();
     private final ChangeListener listener;
 
     /** Guarded by the mutex. */
-    private @Nullable Thread listening;
+    private final Set<Thread> listening = new HashSet<>();
 
     public DirectReceiver(ChangeListener listener) {
         this.listener = listener;
@@ -19,11 +20,11 @@ public final class DirectReceiver implements Receiver {
     @Override
     public void receive(Batch batch) throws Exception {
 
-        setListening(Thread.currentThread());
+        setListening(true);
         try {
             batch.passTo(listener);
         } finally {
-            setListening(null);
+            setListening(false);
             // An interrupt was meant for the listener, and must not fail the move.
             Thread.interrupted();
 
@@ -31,18 +32,20 @@ public final class DirectReceiver implements Receiver {
         }
     }
 
-    private void setListening(@Nullable Thread thread) {
+    private void setListening(boolean now) {
         try (var ignored = mutex.hold()) {
-            listening = thread;
+            if (now) {
+                listening.add(Thread.currentThread());
+            } else {
+                listening.remove(Thread.currentThread());
+            }
         }
     }
 
     @Override
     public void abort() {
         try (var ignored = mutex.hold()) {
-            if (listening != null) {
-                listening.interrupt();
-            }
+            listening.forEach(Thread::interrupt);
         }
     }
 

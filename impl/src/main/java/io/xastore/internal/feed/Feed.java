@@ -7,6 +7,7 @@ import io.xastore.internal.xa.Participant;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 
 /** The running subscriptions of one store. They outlive its engines. */
@@ -27,8 +28,8 @@ public final class Feed implements AutoCloseable {
         this.participants = participants;
     }
 
-    /** Fixes a subscription's position, and returns its delivery for the caller to run on a thread of its own. */
-    public Delivery open(Interest interest, Receiver receiver) {
+    /** Fixes a subscription's position, and returns its delivery for the caller to run on a thread of its own. A concurrent one asks for more. */
+    public Delivery open(Interest interest, Receiver receiver, Executor threads) {
         try (var ignored = mutex.hold()) {
             if (closed) {
                 throw ErrorCode.STOPPED.exception("The store is closed.");
@@ -38,7 +39,12 @@ public final class Feed implements AutoCloseable {
             }
             subscriptions.get().createIfAbsent(interest.name(), interest.start());
             Delivery delivery = new Delivery(
-                    interest, receiver, participants.get(), sources, ended -> running.remove(interest.name(), ended));
+                    interest,
+                    receiver,
+                    threads,
+                    participants.get(),
+                    sources,
+                    ended -> running.remove(interest.name(), ended));
             // Nothing may fail from here on, or the name would stay taken.
             running.put(interest.name(), delivery);
             delivery.attach();

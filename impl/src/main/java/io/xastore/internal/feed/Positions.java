@@ -2,12 +2,15 @@ package io.xastore.internal.feed;
 
 import io.xastore.Codec;
 import io.xastore.Isolation;
+import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.bytes.Literals;
+import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.recovery.Retention;
 import io.xastore.internal.settings.Settings;
 import io.xastore.internal.storage.Column;
+import io.xastore.internal.storage.Expiry;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.Tables;
@@ -24,8 +27,10 @@ import io.xastore.internal.transaction.Transactions;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -34,7 +39,8 @@ import org.jspecify.annotations.Nullable;
  * with a delivery's other work, and is recovered and backed up like any row. It is read and written serializably, whatever
  * isolation the rest of its transaction has.
  */
-public record Positions(Tables tables, Transactions transactions, Catalogue catalogue, Settings settings) {
+public record Positions(
+        Tables tables, Transactions transactions, Catalogue catalogue, DeliveryTable deliveries, Settings settings) {
     private static final TableDefinition DRAFT = new TableDefinition(
             0,
             TableDefinition.RESERVED_PREFIX + "subscriptions",
@@ -47,7 +53,7 @@ public record Positions(Tables tables, Transactions transactions, Catalogue cata
     public static Map<String, Long> in(Tables tables) {
         Map<String, Long> positions = new TreeMap<>();
         if (tables.catalogue().containsKey(TABLE.name())) {
-            try (Scan scan = new CommittedRows(tables, null, TABLE).scan(TABLE, KeyRange.ALL, false)) {
+            try (Scan scan = CommittedRows.ofReserved(tables).scan(TABLE, KeyRange.ALL, false)) {
                 for (Row row = scan.next(); row != null; row = scan.next()) {
                     positions.put(Codec.STRING.decode(row.key().bytes()), Codec.LONG.decode(row.presentValue()));
                 }
@@ -64,13 +70,24 @@ public record Positions(Tables tables, Transactions transactions, Catalogue cata
                         "subscription " + Literals.text(position.getKey()) + " has not read it"));
     }
 
+    /** Throws if nobody could receive a write that leaves no row. */
+    public static void checkAny(Tables tables, Segments segments) {
+        segments.checkKeepsHistory("A lifetime of zero");
+        TableDefinition table = tables.catalogue().get(TABLE.name());
+        if (table == null
+                || tables.latestPage(table, KeyRange.ALL, false, 1).rows().isEmpty()) {
+            throw ErrorCode.BAD_SUBSCRIPTION.exception(
+                    "A lifetime of zero sends a write to the subscriptions and keeps no row, but this store has no subscription. Subscribe first.");
+        }
+    }
+
     Map<String, Long> all() {
         return in(tables);
     }
 
     /** Returns a committed position, or nothing if it was dropped, without waiting for anybody. */
     public OptionalLong peek(String name) {
-        return positionOf(new CommittedRows(tables, null, TABLE).get(TABLE, keyOf(name)));
+        return positionOf(CommittedRows.ofReserved(tables).get(TABLE, keyOf(name)));
     }
 
     /** As {@link #peek}, but waits for a delivery that is in progress or in doubt. */
@@ -83,21 +100,97 @@ public record Positions(Tables tables, Transactions transactions, Catalogue cata
         boolean expected = lock(transaction, name).equals(OptionalLong.of(from));
         if (expected) {
             rowsIn(transaction).putAll(TABLE, List.of(new Row(keyOf(name), Codec.LONG.encode(to))));
+            deliveries.remove(transaction, marksUpTo(name, to));
         }
         return expected;
+    }
+
+    private static KeyRange marksUpTo(String name, long last) {
+        return DeliveryTable.between(name, DeliveryTable.Kind.MARK, 0, last);
+    }
+
+    /** Returns the commits that were delivered ahead of the position, up to one. */
+    Set<Long> marks(String name, long last) {
+        return deliveries
+                .rows(marksUpTo(name, last))
+                .map(DeliveryTable::sequenceOf)
+                .collect(Collectors.toSet());
+    }
+
+    /** Returns the record of commits that are delivered in order. It refuses if another subscriber has marked one of them meanwhile. */
+    Progress inOrder(String name, List<Commit> commits) {
+        return new Progress() {
+            @Override
+            public boolean advance(Transaction transaction, long from, long to) {
+                if (!hasReached(transaction, from)) {
+                    return false;
+                }
+                Set<Long> marks = marks(name, to);
+                return (marks.isEmpty()
+                                || commits.stream().map(Commit::sequence).noneMatch(marks::contains))
+                        && move(transaction, name, from, to);
+            }
+
+            @Override
+            public boolean hasReached(Transaction transaction, long to) {
+                return lock(transaction, name).equals(OptionalLong.of(to));
+            }
+        };
+    }
+
+    /** Returns the record of single commits that are delivered side by side. They share the position's lock, so it cannot pass them meanwhile. */
+    Progress byMarks(String name) {
+        return new Progress() {
+            @Override
+            public boolean advance(Transaction transaction, long from, long to) {
+                boolean due = !hasReached(transaction, to);
+                if (due) {
+                    deliveries.put(
+                            transaction, DeliveryTable.keyOf(name, DeliveryTable.Kind.MARK, to), DeliveryTable.NOTHING);
+                }
+                return due;
+            }
+
+            @Override
+            public boolean hasReached(Transaction transaction, long to) {
+                return positionOf(rowsIn(transaction).get(TABLE, keyOf(name))).orElse(to) >= to
+                        || deliveries.lock(transaction, DeliveryTable.keyOf(name, DeliveryTable.Kind.MARK, to)) != null;
+            }
+        };
     }
 
     void createTable() {
         catalogue.createIfAbsent(DRAFT);
     }
 
+    /** Removes what else a subscription had, a little at a time. If a crash interrupts that, the next one of its name finishes it. */
+    void purge(String name) {
+        for (DeliveryTable.Kind kind : DeliveryTable.Kind.values()) {
+            while (!deliveries.first(DeliveryTable.all(name, kind), 1).isEmpty()) {
+                boolean dropped = alone(own -> {
+                    boolean absent = lock(own, name).isEmpty();
+                    if (absent) {
+                        deliveries
+                                .first(DeliveryTable.all(name, kind), 1000)
+                                .forEach(row -> deliveries.put(own, row.key(), null));
+                    }
+                    return absent;
+                });
+                if (!dropped) {
+                    return;
+                }
+            }
+        }
+    }
+
     void putIfAbsent(String name, long position) {
-        alone(own ->
-                rowsIn(own).update(TABLE, keyOf(name), old -> old == null ? Codec.LONG.encode(position) : old) == null);
+        alone(own -> rowsIn(own)
+                        .update(TABLE, keyOf(name), Expiry.NONE, old -> old == null ? Codec.LONG.encode(position) : old)
+                == null);
     }
 
     void remove(String name) {
-        alone(own -> rowsIn(own).update(TABLE, keyOf(name), old -> null) != null);
+        alone(own -> rowsIn(own).update(TABLE, keyOf(name), Expiry.NONE, old -> null) != null);
     }
 
     /** Runs work on positions in a transaction of its own. */
@@ -106,11 +199,15 @@ public record Positions(Tables tables, Transactions transactions, Catalogue cata
     }
 
     private RowAccess rowsIn(Transaction transaction) {
+        return rowsIn(transaction, settings);
+    }
+
+    static RowAccess rowsIn(Transaction transaction, Settings settings) {
         return new TransactionRows(transaction, Access.of(settings).at(Isolation.SERIALIZABLE));
     }
 
-    private static OptionalLong positionOf(byte @Nullable [] position) {
-        return position == null ? OptionalLong.empty() : OptionalLong.of(Codec.LONG.decode(position));
+    private static OptionalLong positionOf(@Nullable Row position) {
+        return position == null ? OptionalLong.empty() : OptionalLong.of(Codec.LONG.decode(position.presentValue()));
     }
 
     private static Key keyOf(String name) {

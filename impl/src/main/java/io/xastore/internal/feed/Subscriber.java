@@ -17,5 +17,8 @@ public interface Subscriber {
     /** An operator has moved or dropped the position. */
     void repositioned();
 
+    /** An operator has asked for a dead letter, which should not wait for the end of a pause. */
+    void hurry();
+
     State state(String name, long position);
 }

@@ -23,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Subscriptions(
         Positions positions,
+        DeadLetters deadLetters,
         Map<String, Subscriber> running,
         Committer committer,
         CommittedState state,
@@ -48,6 +49,7 @@ public record Subscriptions(
             segments.checkKeepsHistory("A subscription");
             if (!exists(name)) {
                 positions.createTable();
+                positions.purge(name);
                 create(name, start);
             }
         }
@@ -101,6 +103,17 @@ public record Subscriptions(
 
     public void drop(String name) {
         change(name, () -> positions.remove(name));
+        positions.purge(name);
+    }
+
+    /** Has one dead letter, or without a GTID all of a subscription's, delivered again or discarded. */
+    public void endDeadLetters(String name, @Nullable String gtid, boolean retry) {
+        committer.catchUp();
+        if (!positions.all().containsKey(name)) {
+            throw unknown(name);
+        }
+        deadLetters.end(name, gtid == null ? null : Gtid.parse(gtid, state.storeId()), retry);
+        Optional.ofNullable(running.get(name)).ifPresent(Subscriber::hurry);
     }
 
     private void change(String name, Runnable change) {

@@ -40,6 +40,8 @@ public final class Locks {
 
     public record TimedOut(Owner blocker) implements Outcome {}
 
+    private static final long HOUSEWORK_NANOS = TimeUnit.MILLISECONDS.toNanos(1);
+
     private final Mutex mutex = new Mutex();
     private final Map<String, TableLocks> tables = new HashMap<>();
     private final AtomicLong waits = new AtomicLong();
@@ -63,6 +65,38 @@ public final class Locks {
         } catch (Error e) {
             failure = e;
             throw e;
+        }
+    }
+
+    /** Takes a lock only if nobody else holds or awaits one that conflicts. Returns null otherwise. */
+    public @Nullable Granted tryAcquire(Owner owner, Lock lock) {
+        try (var ignored = mutex.hold()) {
+            if (owner.retired) {
+                return null;
+            }
+            TableLocks table = tables.computeIfAbsent(lock.table(), TableLocks::new);
+            if (table.isHeld(owner, lock)) {
+                return Granted.AS_PART_OF_ANOTHER;
+            }
+            boolean taken = !table.holdersAgainst(owner, lock).isEmpty()
+                    || table.queue.stream()
+                            .filter(waiting -> waiting.owner != owner && Lock.conflict(waiting.lock, lock))
+                            // Whoever waits for the whole table waits for this owner anyway, once that has a part of
+                            // it.
+                            .anyMatch(waiting ->
+                                    !(waiting.lock instanceof Lock.OnTable) || owner.holdingIn(table) == null);
+            return taken ? null : grant(table, owner, lock);
+        } catch (Error e) {
+            failure = e;
+            throw e;
+        }
+    }
+
+    /** Returns those who hold something that conflicts with a lock. */
+    public List<Owner> holdersAgainst(Lock lock) {
+        try (var ignored = mutex.hold()) {
+            TableLocks table = tables.get(lock.table());
+            return table == null ? List.of() : table.holdersAgainst(new Owner(this), lock);
         }
     }
 
@@ -99,7 +133,9 @@ public final class Locks {
         if (request.outcome == null && request.holdersInTheWay().stream().anyMatch(Owner::isWaitingForThisThread)) {
             refuse(request, Refused.OWN_CALLER);
         }
-        if (request.outcome == null && isDeadlocked(request) && timeoutMillis > 0) {
+        if (request.outcome == null
+                && isDeadlocked(request)
+                && (timeoutMillis > 0 || request.waitsOnlyForHousework())) {
             sacrifice(request);
         }
         if (request.outcome == null) {
@@ -110,6 +146,8 @@ public final class Locks {
             try {
                 if (nanos > 0) {
                     nanos = request.decided.awaitNanos(nanos);
+                } else if (request.waitsOnlyForHousework()) {
+                    nanos = HOUSEWORK_NANOS;
                 } else {
                     refuse(request, new TimedOut(blockersOf(request).get(0)));
                 }

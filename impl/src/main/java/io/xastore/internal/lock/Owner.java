@@ -13,6 +13,9 @@ public final class Owner {
 
     boolean retired;
 
+    /** Whether it is the store's own work, which waits for no lock and holds its own for one commit. */
+    public volatile boolean housework;
+
     /** The thread on which its transaction has called an application's function, while that runs. */
     public volatile @Nullable Thread callingBack;
 

@@ -29,6 +29,12 @@ final class Request {
         return table.holdersAgainst(owner, lock);
     }
 
+    /** Returns whether the store's own brief work is all that is in the way, for which nobody should fail. */
+    boolean waitsOnlyForHousework() {
+        List<Owner> holders = holdersInTheWay();
+        return !holders.isEmpty() && holders.stream().allMatch(holder -> holder.housework);
+    }
+
     /** Returns the owners whose conflicting requests came first. */
     List<Owner> waitersInTheWay() {
         List<Owner> ahead = new ArrayList<>();

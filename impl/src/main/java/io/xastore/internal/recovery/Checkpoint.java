@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  * @param timeMillis of the last event
  * @param engines each storage engine's state, by its name
  * @param history the {@link HistoryChecksum} after the last event
+ * @param indexed the ids of the tables that have an index of deadlines
  */
 public record Checkpoint(
         UUID storeId,
@@ -33,7 +34,8 @@ public record Checkpoint(
         List<TableDefinition> tables,
         List<InDoubt> branches,
         Map<String, byte[]> engines,
-        long history) {
+        long history,
+        List<Long> indexed) {
     static final String FILE = "checkpoint";
 
     public static boolean existsOn(Disk disk) throws IOException {
@@ -45,7 +47,7 @@ public record Checkpoint(
     }
 
     Checkpoint copyAs(UUID id, @Nullable UUID original) {
-        return new Checkpoint(id, original, sequence, timeMillis, tables, branches, engines, history);
+        return new Checkpoint(id, original, sequence, timeMillis, tables, branches, engines, history, indexed);
     }
 
     void write(Disk disk) throws IOException {
@@ -54,6 +56,7 @@ public record Checkpoint(
 
     private int version() {
         return history != HistoryChecksum.NONE
+                        || !indexed.isEmpty()
                         || branches.stream().anyMatch(branch -> branch.prepare().version() > 1)
                 ? 2
                 : 1;
@@ -71,8 +74,11 @@ public record Checkpoint(
                 .list(
                         engines.entrySet(),
                         (engine, out) -> out.text(engine.getKey()).bytes(engine.getValue()));
-        if (history != HistoryChecksum.NONE) {
+        if (history != HistoryChecksum.NONE || !indexed.isEmpty()) {
             fields.number(history);
+        }
+        if (!indexed.isEmpty()) {
+            fields.list(indexed, (id, out) -> out.number(id));
         }
     }
 
@@ -88,6 +94,8 @@ public record Checkpoint(
         in.list(from -> Map.entry(from.text(), from.bytes()))
                 .forEach(engine -> engines.put(engine.getKey(), engine.getValue()));
         long history = fields.hasRemaining() ? in.number() : HistoryChecksum.NONE;
-        return in.end(new Checkpoint(storeId, originalId, sequence, timeMillis, tables, branches, engines, history));
+        List<Long> indexed = fields.hasRemaining() ? in.list(Decoder::number) : List.of();
+        return in.end(
+                new Checkpoint(storeId, originalId, sequence, timeMillis, tables, branches, engines, history, indexed));
     }
 }

@@ -163,7 +163,8 @@ public final class Checkpointer {
                     cut.rows().tables(),
                     cut.branches(),
                     engines.flush(cut.sequence(), cut.rows().tables()),
-                    cut.history());
+                    cut.history(),
+                    cut.rows().indexed());
             checkpoint.write(disk);
             durable = describe(checkpoint);
             postponement = null;

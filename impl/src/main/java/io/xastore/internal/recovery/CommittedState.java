@@ -143,12 +143,13 @@ public final class CommittedState {
             halfApplied = true;
             long weight = (long) EVENT_OVERHEAD + size;
             if (event instanceof Event.Commit commit) {
-                weight += tables.apply(eventSequence, commit.writes());
+                weight += tables.apply(eventSequence, timeMillis, commit.writes());
             } else if (event instanceof Event.Prepare prepare) {
                 add(new InDoubt(prepare, eventSequence, timeMillis, BranchState.PREPARED));
             } else if (event instanceof Event.CommitPrepared commit) {
                 InDoubt branch = finish(commit.xid(), commit.heuristic() ? BranchState.HEURISTICALLY_COMMITTED : null);
-                weight += tables.apply(eventSequence, branch.prepare().writes());
+                weight +=
+                        tables.apply(eventSequence, timeMillis, branch.prepare().writes());
             } else if (event instanceof Event.RollbackPrepared rollback) {
                 finish(rollback.xid(), rollback.heuristic() ? BranchState.HEURISTICALLY_ROLLED_BACK : null);
             } else if (event instanceof Event.Forget forget) {

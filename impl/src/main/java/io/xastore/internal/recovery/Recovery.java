@@ -64,7 +64,8 @@ public record Recovery(
             restore(engines, checkpoint, disk);
             // Nothing was changed so far, and nothing may be built on the tail before this.
             tail.makeDurable(disk);
-            Tables tables = new Tables(engines, checkpoint.tables(), checkpoint.sequence(), settings);
+            Tables tables =
+                    new Tables(engines, checkpoint.tables(), checkpoint.indexed(), checkpoint.sequence(), settings);
             CommittedState state = new CommittedState(tables, checkpoint, environment.clock());
             Checkpointer checkpointer = new Checkpointer(disk, checkpoint, state, tables, engines);
             // After a failure this frees the room that an unfinished checkpoint took, which the log may need.

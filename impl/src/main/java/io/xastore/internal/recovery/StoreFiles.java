@@ -32,6 +32,7 @@ public final class StoreFiles {
     /** Writes an empty store. Its checkpoint comes last: without one, an unused log is an unfinished creation. */
     public static void createEmpty(Disk disk, UUID storeId, InstantSource clock) throws IOException {
         Segments.create(disk, storeId, 1, clock.millis(), 1);
-        new Checkpoint(storeId, null, 0, 0, List.of(), List.of(), Map.of(), HistoryChecksum.NONE).write(disk);
+        new Checkpoint(storeId, null, 0, 0, List.of(), List.of(), Map.of(), HistoryChecksum.NONE, List.of())
+                .write(disk);
     }
 }

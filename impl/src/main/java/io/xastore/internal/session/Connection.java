@@ -40,6 +40,7 @@ public abstract class Connection implements StoreConnection {
     protected volatile Backend backend;
     private final String defaultEngine;
     private final TemporaryTables temporaryTables = new TemporaryTables();
+    final Settings settings;
     private volatile Access access;
     private volatile boolean closed;
 
@@ -48,6 +49,7 @@ public abstract class Connection implements StoreConnection {
 
     protected Connection(Backend backend, Settings settings) {
         this.backend = backend;
+        this.settings = settings;
         this.access = Access.of(settings);
         this.defaultEngine = settings.text(Setting.DEFAULT_ENGINE);
     }
@@ -129,6 +131,21 @@ public abstract class Connection implements StoreConnection {
                             withTemporaryTables(new TransactionRows(transaction, access), participant, transaction))
                     : participant.alone(own -> work.apply(withTemporaryTables(
                             new TransactionRows(own, access.at(Isolation.SERIALIZABLE)), participant, own)));
+        });
+    }
+
+    /** Runs work whose locks would be of no use in a transaction of its own. */
+    final <T> T inTransaction(String what, Function<RowAccess, T> work) {
+        return call(() -> {
+            Participant participant = enlisted();
+            completionFor(participant).checkWritable();
+            Transaction transaction = transactionOf(participant);
+            if (transaction == null) {
+                throw ErrorCode.NOT_ENLISTED.exception(
+                        what
+                                + " needs a transaction, which keeps its rows locked until they are dealt with. Begin one first.");
+            }
+            return work.apply(withTemporaryTables(new TransactionRows(transaction, access), participant, transaction));
         });
     }
 

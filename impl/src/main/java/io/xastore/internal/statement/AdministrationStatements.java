@@ -25,6 +25,7 @@ import io.xastore.internal.xa.Branches;
 import java.io.IOException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -63,6 +64,8 @@ public record AdministrationStatements(
                 return rows("Table", "Create Table")
                         .add(table.name(), TableParser.write(table))
                         .build();
+            } else if (statement instanceof Statement.ShowDeadLetters show) {
+                return showDeadLetters(show.limit());
             } else if (statement instanceof Statement.ShowEvents show) {
                 return log.withHistory().showEvents(show);
             } else if (statement instanceof Statement.PurgeTo purge) {
@@ -191,6 +194,27 @@ public record AdministrationStatements(
             result.add(
                     row.name(), row.state(), row.position(), row.lag(), row.failingGtid(), row.attempts(), row.error());
         }
+        return result.build();
+    }
+
+    private Result showDeadLetters(Statement.Limit limit) {
+        committer.catchUp();
+        Rows.Builder result =
+                rows("Subscription", "Gtid", "State", "Committed", "Tables", "Changes", "Attempts", "Error");
+        subscriptions
+                .deadLetters()
+                .list(
+                        limit.offset(),
+                        limit.count(),
+                        letter -> result.add(
+                                letter.subscription(),
+                                letter.gtid(),
+                                letter.state(),
+                                Instant.ofEpochMilli(letter.committedMillis()),
+                                letter.tables(),
+                                letter.changes(),
+                                letter.attempts(),
+                                letter.error()));
         return result.build();
     }
 

@@ -38,6 +38,8 @@ record ControlStatements(Supplier<Catalogue> catalogue, Supplier<Subscriptions> 
             subscriptions.get().drop(drop.name());
         } else if (statement instanceof Statement.SkipInSubscription skip) {
             subscriptions.get().skip(skip.name(), skip.gtid());
+        } else if (statement instanceof Statement.EndDeadLetters end) {
+            subscriptions.get().endDeadLetters(end.name(), end.gtid(), end.retry());
         } else if (!(statement instanceof Statement.Local)) {
             throw new IllegalStateException("Nothing runs " + statement);
         }

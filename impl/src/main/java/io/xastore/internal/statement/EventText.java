@@ -3,6 +3,7 @@ package io.xastore.internal.statement;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.event.Event;
 import io.xastore.internal.storage.ColumnTypes;
+import io.xastore.internal.storage.Expiry;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.TableWrites;
 import java.util.List;
@@ -61,12 +62,14 @@ public record EventText(Event event) {
             String key = ColumnTypes.literal(table.key().type(), row.key().bytes());
             if (row.value() == null) {
                 return "DELETE FROM " + Literals.name(table.name()) + " WHERE "
-                        + Literals.name(table.key().name()) + " = " + key + ";";
+                        + Literals.name(table.key().name()) + " = " + key
+                        + (row.expiry().kind() == Expiry.Kind.PASSED ? "; -- expired" : ";");
             }
             String value = table.columns().size() == 1
                     ? ""
                     : ", " + ColumnTypes.literal(table.value().type(), row.value());
-            return "REPLACE INTO " + Literals.name(table.name()) + " VALUES (" + key + value + ");";
+            return "REPLACE INTO " + Literals.name(table.name()) + " VALUES (" + key + value
+                    + ExpiryParser.write(row.expiry()) + ");";
         });
     }
 }

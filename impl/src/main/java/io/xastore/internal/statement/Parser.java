@@ -158,6 +158,8 @@ record Parser(Tokens tokens) {
     private Statement show() {
         if (tokens.accept("CREATE", "TABLE")) {
             return new Statement.ShowCreateTable(tokens.name("a table"));
+        } else if (tokens.accept("DEAD", "LETTERS")) {
+            return new Statement.ShowDeadLetters(new RowParser(tokens).limit());
         } else if (tokens.accept("BINLOG", "EVENTS")) {
             String file = tokens.accept("IN") ? tokens.text("a log file") : null;
             long offset = tokens.accept("FROM") ? tokens.count("an offset", Long.MAX_VALUE) : 0;

@@ -4,6 +4,7 @@ import io.xastore.internal.statement.Statement.Condition;
 import io.xastore.internal.statement.Statement.Limit;
 import io.xastore.internal.statement.Statement.Operator;
 import io.xastore.internal.statement.Statement.Selection;
+import io.xastore.internal.storage.Expiry;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -55,14 +56,36 @@ record RowParser(Tokens tokens) {
 
     private Statement select() {
         int start = tokens.offset();
-        List<String> columns = tokens.accept("*") ? List.of() : tokens.list(this::column);
-        boolean count = columns.size() == 1 && columns.get(0).equalsIgnoreCase("COUNT") && tokens.accept("(", "*", ")");
-        if (columns.size() > MAX_COLUMNS) {
+        List<Statement.Output> outputs = tokens.list(this::output);
+        if (outputs.size() > 1 && outputs.contains(Statement.Special.COUNT)) {
+            throw tokens.error(start, "COUNT(*) must stand alone");
+        } else if (outputs.size() > MAX_COLUMNS) {
             throw tokens.error(start, "a query names at most " + MAX_COLUMNS + " columns");
         }
         tokens.expect("FROM");
-        return new Statement.Select(
-                table(), count ? List.of() : columns, count, selection(), tokens.accept("FOR", "UPDATE"));
+        return new Statement.Select(table(), outputs, selection(), locking());
+    }
+
+    private Statement.Output output() {
+        if (tokens.accept("*")) {
+            return Statement.Special.ALL;
+        }
+        String name = column();
+        if (name.equalsIgnoreCase("COUNT") && tokens.accept("(", "*", ")")) {
+            return Statement.Special.COUNT;
+        }
+        return name.equalsIgnoreCase("EXPIRES") && tokens.accept("(", ")")
+                ? Statement.Special.EXPIRES
+                : new Statement.Named(name);
+    }
+
+    private Statement.Locking locking() {
+        if (!tokens.accept("FOR", "UPDATE")) {
+            return Statement.Locking.NONE;
+        } else if (tokens.accept("SKIP", "LOCKED")) {
+            return Statement.Locking.SKIP_LOCKED;
+        }
+        return tokens.accept("NOWAIT") ? Statement.Locking.NOWAIT : Statement.Locking.WAIT;
     }
 
     private Statement insert(boolean replace) {
@@ -76,7 +99,23 @@ record RowParser(Tokens tokens) {
         if (!tokens.accept("VALUE")) {
             tokens.expect("VALUES");
         }
-        return new Statement.Insert(table, replace, columns, tokens.list(this::values));
+        List<Statement.NewRow> rows = tokens.list(this::newRow);
+        if (tokens.at("EXPIRES")) {
+            throw tokens.error(
+                    tokens.offset(), "EXPIRES goes inside each row's parentheses, as in (1, 'a' EXPIRES AFTER 1 DAY)");
+        }
+        return new Statement.Insert(table, replace, columns, rows);
+    }
+
+    private Statement.NewRow newRow() {
+        tokens.expect("(");
+        List<@Nullable Object> values = new ArrayList<>();
+        do {
+            values.add(tokens.value());
+        } while (tokens.accept(",") && !tokens.at("EXPIRES"));
+        Expiry expiry = tokens.accept("EXPIRES") ? new ExpiryParser(tokens).expiry() : Expiry.NONE;
+        tokens.expect(")");
+        return new Statement.NewRow(values, expiry);
     }
 
     private List<@Nullable Object> values() {
@@ -87,9 +126,18 @@ record RowParser(Tokens tokens) {
         String table = table();
         tokens.expect("SET");
         String column = column();
+        if (column.equalsIgnoreCase("EXPIRES") && !tokens.at("=")) {
+            return new Statement.Update(table, null, new ExpiryParser(tokens).expiry(), selection());
+        }
+        Statement.Assignment assignment = assignment(column);
+        boolean expires = tokens.accept("EXPIRES") || tokens.accept(",", "EXPIRES");
+        return new Statement.Update(table, assignment, expires ? new ExpiryParser(tokens).expiry() : null, selection());
+    }
+
+    private Statement.Assignment assignment(String column) {
         tokens.expect("=");
         if (!tokens.atName()) {
-            return new Statement.Update(table, column, null, tokens.value(), selection());
+            return new Statement.Assignment(column, null, tokens.value());
         }
         String addedTo = column();
         boolean subtract = tokens.accept("-");
@@ -97,7 +145,7 @@ record RowParser(Tokens tokens) {
             tokens.expect("+");
         }
         BigDecimal operand = Values.numberOf(tokens.value(), "a sum");
-        return new Statement.Update(table, column, addedTo, subtract ? operand.negate() : operand, selection());
+        return new Statement.Assignment(column, addedTo, subtract ? operand.negate() : operand);
     }
 
     private Selection selection() {

@@ -7,15 +7,18 @@ import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.Settings;
+import io.xastore.internal.statement.Statement.Locking;
 import io.xastore.internal.statement.Statement.Selection;
 import io.xastore.internal.storage.Column;
 import io.xastore.internal.storage.ColumnTypes;
+import io.xastore.internal.storage.Expiry;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.transaction.RowAccess;
 import io.xastore.internal.transaction.Scan;
 import io.xastore.internal.transaction.TableRef;
 import java.math.BigDecimal;
+import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -28,7 +31,7 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.stream.IntStream;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -47,22 +50,30 @@ final class RowStatements {
     }
 
     static Result run(Caller caller, Statement.OnRows statement) {
-        Function<RowAccess, Result> work =
-                rows -> new RowStatements(rows, caller.participant().settings(), statement.table()).run(statement);
-        return statement instanceof Statement.Select select && !select.forUpdate()
-                ? caller.read(work)
-                : caller.change(work);
+        Locking locking = statement instanceof Statement.Select select ? select.locking() : Locking.WAIT;
+        Function<RowAccess, Result> work = rows -> new RowStatements(
+                        locking == Locking.NOWAIT ? rows.waitingAtMost(0) : rows,
+                        caller.participant().settings(),
+                        statement.table())
+                .run(statement);
+        return locking == Locking.NONE ? caller.read(work) : caller.change(work);
     }
 
     private Result run(Statement.OnRows statement) {
         if (statement instanceof Statement.Select select) {
-            return select.count() ? count(select) : select(select);
+            return select.outputs().contains(Statement.Special.COUNT) ? count(select) : select(select);
         } else if (statement instanceof Statement.Insert insert) {
             return insert(insert);
         } else if (statement instanceof Statement.Update update) {
-            return rewrite(update.selection(), newValues(update));
+            RowAccess.Update values = update.assignment() == null ? old -> old : newValues(update.assignment());
+            return rewrite(
+                    update.selection(),
+                    old -> new Row(
+                            old.key(),
+                            values.apply(old.value()),
+                            Objects.requireNonNullElse(update.expiry(), old.expiry())));
         }
-        return rewrite(((Statement.Delete) statement).selection(), old -> null);
+        return rewrite(((Statement.Delete) statement).selection(), old -> new Row(old.key(), null));
     }
 
     private List<Column> columns(List<String> names) {
@@ -84,21 +95,38 @@ final class RowStatements {
         return column.equals(definition.key());
     }
 
+    private record Cell(String heading, Function<Row, Object> value) {}
+
     private Result select(Statement.Select select) {
-        List<Column> columns = columns(select.columns());
-        List<Codec<?>> codecs = columns.stream()
-                .<Codec<?>>map(column -> ColumnTypes.codecOf(column.type()))
-                .toList();
+        List<Cell> cells = select.outputs().stream().flatMap(this::cellsOf).toList();
         Rows.Builder result =
-                new Rows.Builder(settings, columns.stream().map(Column::name).toArray(String[]::new));
+                new Rows.Builder(settings, cells.stream().map(Cell::heading).toArray(String[]::new));
         visit(
                 select.selection(),
-                select.forUpdate(),
-                row -> result.add(IntStream.range(0, columns.size())
-                        .mapToObj(index -> codecs.get(index)
-                                .decode(isKey(columns.get(index)) ? row.key().bytes() : row.presentValue()))
-                        .toArray()));
+                select.locking(),
+                row -> result.add(
+                        cells.stream().map(cell -> cell.value.apply(row)).toArray()));
         return result.build();
+    }
+
+    private Stream<Cell> cellsOf(Statement.Output output) {
+        if (output == Statement.Special.EXPIRES) {
+            return Stream.of(new Cell("EXPIRES()", this::deadlineOf));
+        }
+        return columns(output instanceof Statement.Named named ? List.of(named.column()) : List.of()).stream()
+                .map(column -> {
+                    Codec<?> codec = ColumnTypes.codecOf(column.type());
+                    return new Cell(
+                            column.name(),
+                            row -> codec.decode(isKey(column) ? row.key().bytes() : row.presentValue()));
+                });
+    }
+
+    /** A lifetime that is not committed yet is shown as if it were now. */
+    private Object deadlineOf(Row row) {
+        return row.expiry().kind() == Expiry.Kind.NEVER
+                ? "never"
+                : Instant.ofEpochMilli(row.expiry().deadlineIfCommittedAt(rows.now()));
     }
 
     /** The limit applies to the one row of the result, not to those that are counted. */
@@ -107,7 +135,7 @@ final class RowStatements {
         AtomicLong count = new AtomicLong();
         visit(
                 new Selection(selection.conditions(), selection.orderedBy(), false, Statement.Limit.NONE),
-                select.forUpdate(),
+                select.locking(),
                 row -> count.incrementAndGet());
         Rows.Builder result = new Rows.Builder(settings, "COUNT(*)");
         return (selection.limit().offset() == 0 && selection.limit().count() > 0 ? result.add(count.get()) : result)
@@ -124,7 +152,8 @@ final class RowStatements {
         int keyIndex = columns.indexOf(definition.key());
         Map<Key, Row> written = new LinkedHashMap<>();
         long count = 0;
-        for (List<@Nullable Object> values : insert.rows()) {
+        for (Statement.NewRow row : insert.rows()) {
+            List<@Nullable Object> values = row.values();
             if (values.size() != columns.size()) {
                 throw ErrorCode.COLUMN_COUNT.exception("A row has " + values.size() + " values for " + columns.size()
                         + " columns. Give one for each of "
@@ -133,7 +162,8 @@ final class RowStatements {
             Key key = new Key(Values.encode(definition.key(), values.get(keyIndex)));
             byte[] value =
                     columns.size() == 1 ? new byte[0] : Values.encode(definition.value(), values.get(1 - keyIndex));
-            boolean exists = written.put(key, new Row(key, value)) != null || rows.getForUpdate(table, key) != null;
+            boolean exists = written.put(key, new Row(key, value, row.expiry())) != null
+                    || rows.getForUpdate(table, key) != null;
             if (exists && !insert.replace()) {
                 throw ErrorCode.DUPLICATE_KEY.exception("Duplicate entry "
                         + ColumnTypes.literal(definition.key().type(), key.bytes()) + " in table "
@@ -146,7 +176,7 @@ final class RowStatements {
         return Rows.changed(count);
     }
 
-    private RowAccess.Update newValues(Statement.Update update) {
+    private RowAccess.Update newValues(Statement.Assignment update) {
         Column column = column(update.column());
         if (isKey(column) || (update.addedTo() != null && isKey(column(update.addedTo())))) {
             throw ErrorCode.UNSUPPORTED.exception(
@@ -164,14 +194,14 @@ final class RowStatements {
                         .add(operand));
     }
 
-    private Result rewrite(Selection selection, RowAccess.Update update) {
+    private Result rewrite(Selection selection, UnaryOperator<Row> change) {
         List<Row> written = new ArrayList<>();
-        visit(selection, true, row -> written.add(new Row(row.key(), update.apply(row.value()))));
+        visit(selection, Locking.WAIT, row -> written.add(change.apply(row)));
         rows.putAll(table, written);
         return Rows.changed(written.size());
     }
 
-    private void visit(Selection selection, boolean forUpdate, Consumer<Row> visitor) {
+    private void visit(Selection selection, Locking locking, Consumer<Row> visitor) {
         Stream.concat(
                         selection.conditions().stream().map(Statement.Condition::column),
                         Stream.ofNullable(selection.orderedBy()))
@@ -183,7 +213,7 @@ final class RowStatements {
         long skip = selection.limit().offset();
         long left = selection.limit().count();
         for (int index = 0; index < ranges.size() && left > 0; index++) {
-            try (Scan scan = scan(ranges.get(index), selection.descending(), forUpdate)) {
+            try (Scan scan = scan(ranges.get(index), selection.descending(), locking)) {
                 Row row;
                 while (left > 0 && (row = scan.next()) != null) {
                     if (skip-- <= 0) {
@@ -203,10 +233,13 @@ final class RowStatements {
     }
 
     /** A single key is locked for writing at once. Through a scan it would be shared first, and two writers would deadlock. */
-    private Scan scan(KeyRange range, boolean descending, boolean forUpdate) {
-        if (range.equals(KeyRange.only(range.from()))) {
-            byte[] value = forUpdate ? rows.getForUpdate(table, range.from()) : rows.get(table, range.from());
-            Queue<Row> found = new ArrayDeque<>(value == null ? List.of() : List.of(new Row(range.from(), value)));
+    private Scan scan(KeyRange range, boolean descending, Locking locking) {
+        boolean forUpdate = locking != Locking.NONE;
+        if (locking == Locking.SKIP_LOCKED) {
+            return rows.claim(table, range, descending);
+        } else if (range.equals(KeyRange.only(range.from()))) {
+            Row row = forUpdate ? rows.getForUpdate(table, range.from()) : rows.get(table, range.from());
+            Queue<Row> found = new ArrayDeque<>(row == null ? List.of() : List.of(row));
             return found::poll;
         }
         Scan scan = rows.scan(table, range, descending);
@@ -214,7 +247,7 @@ final class RowStatements {
                 ? scan
                 : () -> {
                     Row row = scan.next();
-                    return row == null ? null : new Row(row.key(), rows.getForUpdate(table, row.key()));
+                    return row == null ? null : Objects.requireNonNull(rows.getForUpdate(table, row.key()));
                 };
     }
 }

@@ -3,6 +3,7 @@ package io.xastore.internal.statement;
 import io.xastore.internal.event.BranchId;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.storage.Column;
+import io.xastore.internal.storage.Expiry;
 import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -44,21 +45,45 @@ sealed interface Statement {
     record Selection(List<Condition> conditions, @Nullable String orderedBy, boolean descending, Limit limit) {}
 
     /** No columns stands for all of them. */
-    record Insert(String table, boolean replace, List<String> columns, List<List<@Nullable Object>> rows)
-            implements OnRows {}
+    record Insert(String table, boolean replace, List<String> columns, List<NewRow> rows) implements OnRows {}
+
+    record NewRow(List<@Nullable Object> values, Expiry expiry) {}
 
     /** Sets a column to the operand, or to the sum of another column and the operand. */
-    record Update(
-            String table,
+    record Assignment(
             String column,
             @Nullable String addedTo,
-            @Nullable Object operand,
+            @Nullable Object operand) {}
+
+    /** A row keeps its value without an assignment, and its deadline without an expiry. */
+    record Update(
+            String table,
+            @Nullable Assignment assignment,
+            @Nullable Expiry expiry,
             Selection selection) implements OnRows {}
 
     record Delete(String table, Selection selection) implements OnRows {}
 
-    record Select(String table, List<String> columns, boolean count, Selection selection, boolean forUpdate)
-            implements OnRows {}
+    /** Whether a query locks for update, and what it does at a locked row. */
+    enum Locking {
+        NONE,
+        WAIT,
+        NOWAIT,
+        SKIP_LOCKED
+    }
+
+    /** One item of a query's list. */
+    sealed interface Output {}
+
+    record Named(String column) implements Output {}
+
+    enum Special implements Output {
+        ALL,
+        COUNT,
+        EXPIRES
+    }
+
+    record Select(String table, List<Output> outputs, Selection selection, Locking locking) implements OnRows {}
 
     enum Local implements Control {
         BEGIN,
@@ -77,6 +102,10 @@ sealed interface Statement {
     record DropSubscription(String name) implements Control {}
 
     record SkipInSubscription(String name, String gtid) implements Control {}
+
+    /** No GTID stands for all. */
+    record EndDeadLetters(
+            String name, boolean retry, @Nullable String gtid) implements Control {}
 
     enum XaVerb {
         START,
@@ -113,6 +142,8 @@ sealed interface Statement {
         FLUSH_BINARY_LOGS,
         CHECKPOINT
     }
+
+    record ShowDeadLetters(Limit limit) implements Administration {}
 
     record ShowCreateTable(String name) implements Administration {}
 

@@ -30,8 +30,14 @@ final class TableParser {
             return create(isTemporaryTable());
         } else if (tokens.accept("ALTER", "SUBSCRIPTION")) {
             String name = tokens.nameOrText("a subscription");
-            tokens.expect("SKIP");
-            return new Statement.SkipInSubscription(name, tokens.nameOrText("a GTID"));
+            if (tokens.accept("SKIP")) {
+                return new Statement.SkipInSubscription(name, tokens.nameOrText("a GTID"));
+            }
+            boolean retry = tokens.accept("RETRY");
+            if (!retry) {
+                tokens.expect("DISCARD");
+            }
+            return new Statement.EndDeadLetters(name, retry, tokens.accept("ALL") ? null : tokens.nameOrText("a GTID"));
         } else if (tokens.accept("DROP")) {
             if (tokens.accept("SUBSCRIPTION")) {
                 return new Statement.DropSubscription(tokens.nameOrText("a subscription"));

@@ -78,6 +78,11 @@ final class Tokens {
         return atLiteral() ? String.valueOf(value()) : name(what);
     }
 
+    /** Returns whether a word comes next, without taking it or offering it in an error. */
+    boolean at(String word) {
+        return current.is(word);
+    }
+
     boolean atName() {
         return current.kind() == Token.Kind.WORD || current.kind() == Token.Kind.QUOTED_NAME;
     }

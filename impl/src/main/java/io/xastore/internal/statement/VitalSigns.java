@@ -5,6 +5,8 @@ import io.xastore.internal.binlog.GroupCommit;
 import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.event.BranchState;
 import io.xastore.internal.event.InDoubt;
+import io.xastore.internal.expiry.Sweeper;
+import io.xastore.internal.feed.DeadLetters;
 import io.xastore.internal.lock.Locks;
 import io.xastore.internal.recovery.CommittedState;
 import io.xastore.internal.transaction.Transactions;
@@ -25,6 +27,8 @@ public class VitalSigns {
             GroupCommit log,
             Locks locks,
             Segments segments,
+            DeadLetters deadLetters,
+            Sweeper sweeper,
             LongSupplier checkpointed,
             Supplier<@Nullable StoreException> obstacle) {}
 
@@ -87,6 +91,14 @@ public class VitalSigns {
         }
     }
 
+    public long getDeadLetterCount() {
+        return parts.get().deadLetters.count();
+    }
+
+    public String getExpiryPause() {
+        return parts.get().sweeper.pause();
+    }
+
     /** Returns the figures under the names that SHOW STATUS gives them. */
     Map<String, Object> byName() throws IOException {
         Map<String, Object> figures = new LinkedHashMap<>();
@@ -103,6 +115,12 @@ public class VitalSigns {
         figures.put("Branches_in_doubt", getBranchesInDoubt());
         figures.put("Oldest_in_doubt_seconds", getOldestInDoubtSeconds());
         figures.put("Log_size_bytes", parts.get().segments.totalSize());
+        figures.put("Dead_letters", getDeadLetterCount());
+        figures.put("Expiring_tables", parts.get().sweeper.tables().size());
+        String pause = getExpiryPause();
+        if (!pause.isEmpty()) {
+            figures.put("Expiry_paused", pause);
+        }
         StoreException failure = parts.get().obstacle.get();
         if (failure != null) {
             figures.put("Failure", String.valueOf(failure.getMessage()));

@@ -2,8 +2,6 @@ package io.xastore.internal.storage;
 
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -25,26 +23,8 @@ record Layers(WriteBuffer active, @Nullable WriteBuffer frozen, Map<String, Stor
         return engine == null ? Version.ABSENT : engine.get(table.id(), key);
     }
 
-    Page page(TableDefinition table, KeyRange range, boolean descending, int maxRows, long asOf, long sequence) {
-        List<Row> rows = new ArrayList<>(maxRows);
-        try (RowCursor cursor = scan(table, range, descending, asOf)) {
-            long size = 0;
-            while (rows.size() < maxRows && size < Page.MAX_BYTES) {
-                Key key = cursor.next();
-                if (key == null) {
-                    return new Page(rows, true, sequence);
-                }
-                byte[] value = cursor.version().value();
-                if (value != null) {
-                    rows.add(new Row(key, value));
-                    size += key.length() + value.length;
-                }
-            }
-        }
-        return new Page(rows, false, sequence);
-    }
-
-    private RowCursor scan(TableDefinition table, KeyRange range, boolean descending, long asOf) {
+    /** Includes the removals in the write buffers. */
+    RowCursor scan(TableDefinition table, KeyRange range, boolean descending, long asOf) {
         StorageEngine.Reader engine = engines.get(table.engine());
         RowCursor cursor =
                 engine == null || range.isEmpty() ? RowCursor.EMPTY : engine.scan(table.id(), range, descending);

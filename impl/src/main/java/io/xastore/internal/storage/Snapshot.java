@@ -5,18 +5,26 @@ import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.settings.Setting;
+import io.xastore.internal.storage.gaps.TableGaps;
 import java.util.Map;
 import java.util.function.Function;
 
 /** All tables as they were after one event. Reading it never waits for a writer. Safe for use by many threads. */
 public final class Snapshot implements AutoCloseable {
+    private final Function<TableDefinition, TableGaps> gaps;
     private final Views views;
     private final View view;
     final Object holder;
     private final long sequence;
     private final Map<String, TableDefinition> catalogue;
 
-    Snapshot(Views views, Object holder, long sequence, Map<String, TableDefinition> catalogue) {
+    Snapshot(
+            Views views,
+            Function<TableDefinition, TableGaps> gaps,
+            Object holder,
+            long sequence,
+            Map<String, TableDefinition> catalogue) {
+        this.gaps = gaps;
         this.views = views;
         this.holder = holder;
         this.sequence = sequence;
@@ -37,7 +45,9 @@ public final class Snapshot implements AutoCloseable {
     }
 
     public Page page(TableDefinition table, KeyRange range, boolean descending, int maxRows) {
-        return read(table, layers -> layers.page(table, range, descending, maxRows, sequence, sequence));
+        return read(
+                table,
+                layers -> new PageReader(layers, table, descending, sequence, gaps).read(range, maxRows, sequence));
     }
 
     /** Says that its reader is still at work, on rows that it has read ahead. */

@@ -15,6 +15,9 @@ import java.util.List;
 public record TableDefinition(long id, String name, Column key, Column value, String engine) {
     public static final String RESERVED_PREFIX = "xastore$";
 
+    /** The table of dead letters and concurrent deliveries, which format 1 does not have. */
+    public static final String DELIVERIES = RESERVED_PREFIX + "deliveries";
+
     private static final int MAX_NAME_LENGTH = 64;
     private static final int MAX_TYPE_LENGTH = 255;
 

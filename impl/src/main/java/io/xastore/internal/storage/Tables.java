@@ -6,12 +6,16 @@ import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.settings.Settings;
+import io.xastore.internal.storage.gaps.TableGaps;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -26,9 +30,16 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Tables {
 
+    private static final int MOST_WITH_GAPS = 64;
+
     private final Mutex mutex = new Mutex();
     private final Engines engines;
     private final Views views;
+    private final Deadlines deadlines;
+
+    /** By id, for the tables in which scans have met long runs of removals. Written under the mutex. */
+    private final Map<Long, TableGaps> gaps = new ConcurrentHashMap<>();
+
     private volatile Map<String, TableDefinition> catalogue;
 
     /** The last event that changed rows and is wholly visible. */
@@ -43,8 +54,11 @@ public final class Tables {
         private WriteBuffer buffer;
         private final List<TableDefinition> tables;
         private final List<TableDefinition> dropped;
+        private final List<Long> indexed;
 
-        private Frozen(WriteBuffer buffer, List<TableDefinition> tables, List<TableDefinition> dropped) {
+        private Frozen(
+                WriteBuffer buffer, List<TableDefinition> tables, List<TableDefinition> dropped, List<Long> indexed) {
+            this.indexed = indexed;
             this.buffer = buffer;
             this.tables = tables;
             this.dropped = dropped;
@@ -53,9 +67,16 @@ public final class Tables {
         public List<TableDefinition> tables() {
             return tables;
         }
+
+        /** Returns the ids of the tables that have an index of deadlines. */
+        public List<Long> indexed() {
+            return indexed;
+        }
     }
 
-    public Tables(Engines engines, List<TableDefinition> tables, long sequence, Settings settings) throws IOException {
+    public Tables(Engines engines, List<TableDefinition> tables, List<Long> indexed, long sequence, Settings settings)
+            throws IOException {
+        this.deadlines = new Deadlines(indexed);
         this.engines = engines;
         this.sequence = sequence;
         Map<String, TableDefinition> byName = new HashMap<>();
@@ -69,6 +90,10 @@ public final class Tables {
         return catalogue;
     }
 
+    public Deadlines deadlines() {
+        return deadlines;
+    }
+
     public TableDefinition require(String name) {
         TableDefinition table = catalogue.get(name);
         if (table == null) {
@@ -79,16 +104,60 @@ public final class Tables {
     }
 
     /** Makes a commit visible, and returns about how much memory that took besides the bytes of its rows. */
-    public long apply(long eventSequence, List<TableWrites> writes) {
+    public long apply(long eventSequence, long timeMillis, List<TableWrites> writes) {
         try (var ignored = mutex.hold()) {
             WriteBuffer buffer = views.current().layers().active();
             long overhead = 0;
             for (TableWrites table : writes) {
-                overhead += buffer.put(table, eventSequence, newestSnapshot);
+                if (!table.involvesDeadlines()) {
+                    overhead += put(buffer, table, eventSequence);
+                    continue;
+                }
+                for (TableWrites resolved : deadlines.resolve(table, eventSequence, timeMillis)) {
+                    overhead += put(buffer, resolved, eventSequence);
+                    if (resolved.table().id() != table.table().id()) {
+                        // The log has none of the index's bytes.
+                        overhead +=
+                                resolved.rows().stream().mapToLong(Row::size).sum();
+                    }
+                }
             }
             sequence = eventSequence;
             return overhead;
         }
+    }
+
+    private long put(WriteBuffer buffer, TableWrites writes, long eventSequence) {
+        long overhead = buffer.put(writes, eventSequence, newestSnapshot);
+        TableGaps watching = gaps.isEmpty() ? null : gaps.get(writes.table().id());
+        if (watching != null) {
+            writes.rows().forEach(row -> watching.written(eventSequence, row.key(), row.value() == null));
+        }
+        return overhead;
+    }
+
+    /** Returns what is known of a table's empty ranges. From now on commits keep that up to date, unless too many tables ask. */
+    public TableGaps gapsOf(TableDefinition table) {
+        TableGaps known = gaps.get(table.id());
+        if (known != null) {
+            return known;
+        }
+        try (var ignored = mutex.hold()) {
+            if (gaps.size() >= MOST_WITH_GAPS) {
+                long idlest = Collections.min(
+                                gaps.entrySet(),
+                                Comparator.comparingLong(
+                                        entry -> entry.getValue().lastWrite()))
+                        .getKey();
+                Objects.requireNonNull(gaps.remove(idlest)).retire();
+            }
+            return gaps.computeIfAbsent(table.id(), unused -> new TableGaps(sequence));
+        }
+    }
+
+    /** Returns the last event that changed rows and is wholly visible. */
+    public long sequence() {
+        return sequence;
     }
 
     /** Gives a name to a new, empty table, or to none. The table that had it is dropped. */
@@ -98,6 +167,9 @@ public final class Tables {
             TableDefinition previous = table == null ? changed.remove(name) : changed.put(name, table);
             if (previous != null) {
                 dropped.add(previous);
+                if (deadlines.drop(previous)) {
+                    dropped.add(Deadlines.indexOf(previous));
+                }
             }
             catalogue = Collections.unmodifiableMap(changed);
         }
@@ -122,14 +194,20 @@ public final class Tables {
     /** Reads the newest rows. They are consistent only as far as the caller locks and {@link #changedSince checks}. */
     public Page latestPage(TableDefinition table, KeyRange range, boolean descending, int maxRows) {
         long before = sequence;
-        return read(layers -> layers.page(table, range, descending, maxRows, Long.MAX_VALUE, before));
+        return read(layers ->
+                new PageReader(layers, table, descending, Long.MAX_VALUE, this::gapsOf).read(range, maxRows, before));
     }
 
     /** Returns whether a range may have changed since a page was read. Only a lock makes the answer last. */
     public boolean changedSince(Page page, TableDefinition table, KeyRange range) {
         return sequence != page.sequence()
                 && read(layers -> layers.active().baseSequence > page.sequence()
-                        || layers.active().changedSince(page.sequence(), table.id(), range));
+                        || layers.active()
+                                .changedSince(
+                                        page.sequence(),
+                                        table.id(),
+                                        range,
+                                        () -> gapsOf(table).changedSince(page.sequence(), range)));
     }
 
     private <T> T read(Function<Layers, T> reading) {
@@ -152,7 +230,7 @@ public final class Tables {
     public Snapshot snapshot(Object holder) {
         try (var ignored = mutex.hold()) {
             newestSnapshot = sequence;
-            return new Snapshot(views, holder, sequence, catalogue);
+            return new Snapshot(views, this::gapsOf, holder, sequence, catalogue);
         }
     }
 
@@ -168,7 +246,8 @@ public final class Tables {
     public Frozen freeze() throws IOException {
         try (var ignored = mutex.hold()) {
             Map<String, StorageEngine.Reader> readers = engines.snapshot();
-            Frozen frozen = new Frozen(views.current().layers().active(), List.copyOf(catalogue.values()), dropped);
+            Frozen frozen = new Frozen(
+                    views.current().layers().active(), List.copyOf(catalogue.values()), dropped, deadlines.tableIds());
             dropped = new ArrayList<>();
             views.publish(new Layers(new WriteBuffer(sequence), frozen.buffer, readers), engines.bytesWritten());
             return frozen;
@@ -181,9 +260,10 @@ public final class Tables {
             engines.drop(table);
         }
         for (TableDefinition table : frozen.tables) {
-            if (frozen.buffer.hasRowsOf(table.id())) {
-                engines.get(table.engine())
-                        .write(table.id(), frozen.buffer.scan(table.id(), KeyRange.ALL, false, Long.MAX_VALUE));
+            for (long id : List.of(table.id(), Deadlines.indexOf(table).id())) {
+                if (frozen.buffer.hasRowsOf(id)) {
+                    engines.get(table.engine()).write(id, frozen.buffer.scan(id, KeyRange.ALL, false, Long.MAX_VALUE));
+                }
             }
         }
         readFromEngines();

@@ -2,9 +2,12 @@ package io.xastore.internal.storage;
 
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
+import io.xastore.internal.storage.gaps.EmptyRanges;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The commits since a checkpoint began, in memory. One thread writes at a time; any number read meanwhile. */
@@ -25,7 +28,7 @@ final class WriteBuffer {
     }
 
     /**
-     * Adds a commit's rows, and returns about how much memory that took besides their bytes.
+     * Adds a commit's rows, whose lifetimes have become deadlines, and returns about how much memory that took besides their bytes.
      *
      * @param newestSnapshot versions above this sequence are seen by no snapshot, and need not be kept
      */
@@ -35,13 +38,14 @@ final class WriteBuffer {
         long bytes = 0;
         for (Row row : writes.rows()) {
             bytes += row.size();
+            long deadline = row.expiry().deadlineIfCommittedAt(0);
             BufferedRows.Slot slot = rows.get(row.key());
             if (slot == null) {
-                rows.add(row.key(), new Version(sequence, row.value(), null));
+                rows.add(row.key(), new Version(sequence, row.value(), deadline, null));
                 added++;
             } else {
                 Version older = newestSnapshot <= baseSequence ? null : slot.newest.asOf(newestSnapshot);
-                slot.newest = new Version(sequence, row.value(), older);
+                slot.newest = new Version(sequence, row.value(), deadline, older);
             }
         }
         long overhead = KEY_OVERHEAD * added + VERSION_OVERHEAD * writes.rows().size();
@@ -60,11 +64,13 @@ final class WriteBuffer {
         return tables.containsKey(tableId);
     }
 
-    boolean changedSince(long sequence, long tableId, KeyRange range) {
+    /** @param recent is asked in place of a long search, and may know the answer */
+    boolean changedSince(long sequence, long tableId, KeyRange range, Supplier<Optional<Boolean>> recent) {
         RowCursor rows = scan(tableId, range, false, Long.MAX_VALUE);
-        while (rows.next() != null) {
-            if (rows.version().sequence() > sequence) {
-                return true;
+        for (int count = 1; rows.next() != null; count++) {
+            Optional<Boolean> known = count == EmptyRanges.LONG_RUN ? recent.get() : Optional.empty();
+            if (rows.version().sequence() > sequence || known.isPresent()) {
+                return known.orElse(true);
             }
         }
         return false;

@@ -42,4 +42,19 @@ final class ChosenCommitter implements Committer {
     public boolean leaveTurn(String subscription) {
         return chosen.leaveTurn(subscription);
     }
+
+    @Override
+    public void checkUpgraded(String feature) {
+        chosen.checkUpgraded(feature);
+    }
+
+    @Override
+    public long agreedTime(long ownMillis) {
+        return chosen.agreedTime(ownMillis);
+    }
+
+    @Override
+    public long expiryHorizon(long ownMillis) {
+        return chosen.expiryHorizon(ownMillis);
+    }
 }

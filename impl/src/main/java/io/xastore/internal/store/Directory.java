@@ -162,4 +162,9 @@ final class Directory implements Tenancy {
             Files.deleteIfExists(path.resolve(GUEST_FILE));
         }
     }
+
+    @Override
+    public boolean isGuest() {
+        return guest;
+    }
 }

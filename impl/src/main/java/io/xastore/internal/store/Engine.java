@@ -6,10 +6,14 @@ import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.commit.LogCommitter;
 import io.xastore.internal.disk.FileLostException;
 import io.xastore.internal.error.Health;
+import io.xastore.internal.expiry.Sweeper;
+import io.xastore.internal.feed.DeadLetters;
+import io.xastore.internal.feed.DeliveryTable;
 import io.xastore.internal.feed.Positions;
 import io.xastore.internal.feed.Source;
 import io.xastore.internal.feed.Subscriber;
 import io.xastore.internal.feed.Subscriptions;
+import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.lock.Locks;
 import io.xastore.internal.recovery.Checkpointer;
 import io.xastore.internal.recovery.CommittedState;
@@ -28,6 +32,7 @@ import io.xastore.internal.statement.Statements;
 import io.xastore.internal.statement.VitalSigns;
 import io.xastore.internal.storage.Tables;
 import io.xastore.internal.transaction.Catalogue;
+import io.xastore.internal.transaction.ExpiredRows;
 import io.xastore.internal.transaction.Transactions;
 import io.xastore.internal.xa.Branches;
 import java.io.Closeable;
@@ -46,6 +51,7 @@ import org.jspecify.annotations.Nullable;
 public final class Engine {
     public final Health health = new Health(this::unreportedFailure, this::stopped);
     public final Settings settings;
+    public final StoreClock clock;
     public final CommittedState state;
     public final Tables tables;
     public final Segments segments;
@@ -62,6 +68,7 @@ public final class Engine {
     public final GroupCommit log;
     final ChosenCommitter committer;
     final FileWatch fileWatch;
+    final Sweeper sweeper;
     final VitalSigns.Parts figures;
 
     private final Supervisor supervisor;
@@ -79,6 +86,7 @@ public final class Engine {
     private Engine(Environment environment, Supervisor supervisor, Recovery recovered) {
         this.supervisor = supervisor;
         settings = environment.settings();
+        clock = environment.clock();
         state = recovered.state();
         tables = recovered.tables();
         segments = recovered.segments();
@@ -94,16 +102,45 @@ public final class Engine {
         localLog = new LogCommitter(log, segments, state, housekeeping, health, settings, this::logged);
         committer = new ChosenCommitter(localLog);
 
-        transactions = new Transactions(locks, tables, committer, state, housekeeping, health, environment);
+        transactions = new Transactions(
+                locks,
+                tables,
+                committer,
+                state,
+                housekeeping,
+                health,
+                () -> Positions.checkAny(tables, segments),
+                environment);
         catalogue = new Catalogue(tables, state, transactions, committer, recovered.engines());
         branches = new Branches(transactions, committer, state, health, environment.clock());
 
-        positions = new Positions(tables, transactions, catalogue, settings);
-        subscriptions = new Subscriptions(positions, subscribers, committer, state, segments, retention);
-        source = new Source(positions, subscribers, committer, state, segments, health, settings.writeBufferSize());
+        sweeper = new Sweeper(
+                new ExpiredRows(tables, transactions, settings.ringSize()), committer, clock, state.timeMillis());
+        positions = new Positions(
+                tables, transactions, catalogue, new DeliveryTable(tables, catalogue, committer, settings), settings);
+        DeadLetters deadLetters = new DeadLetters(positions, state);
+        subscriptions = new Subscriptions(positions, deadLetters, subscribers, committer, state, segments, retention);
+        source = new Source(
+                positions,
+                deadLetters,
+                subscribers,
+                committer,
+                state,
+                segments,
+                health,
+                () -> health.isRunning() && obstacle() == null,
+                settings.writeBufferSize());
 
         figures = new VitalSigns.Parts(
-                state, transactions, log, locks, segments, this::checkpointSequence, this::obstacle);
+                state,
+                transactions,
+                log,
+                locks,
+                segments,
+                deadLetters,
+                sweeper,
+                this::checkpointSequence,
+                this::obstacle);
         LogStatements logStatements = new LogStatements(segments, state, retention, housekeeping, localLog, settings);
         administration = new AdministrationStatements(
                 committer,

@@ -28,6 +28,7 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.ServiceLoader;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
@@ -80,26 +81,31 @@ public final class Store implements AutoCloseable {
 
     /** Opens or creates the store in a directory. */
     public static Store open(Path directory, Settings settings) {
-        return Headroom.call(() -> open(directory, settings, false, real -> EngineOpener.of(real, settings)));
+        return open(directory, settings, StoreClock.SYSTEM);
+    }
+
+    public static Store open(Path directory, Settings settings, StoreClock clock) {
+        return Headroom.call(() -> open(directory, settings, clock, false, real -> EngineOpener.of(real, settings)));
     }
 
     /** Opens a store that closes itself when anybody else, other than a guest, wants the directory. */
     public static Store openAsGuest(Path directory, Settings settings) {
-        return open(directory, settings, true, real -> EngineOpener.of(real, settings));
+        return open(directory, settings, StoreClock.SYSTEM, true, real -> EngineOpener.of(real, settings));
     }
 
     /** As above, but not in the way that the settings call for. */
     public static Store openAsGuest(Path directory, Settings settings, EngineOpener opener) {
-        return open(directory, settings, true, real -> opener);
+        return open(directory, settings, StoreClock.SYSTEM, true, real -> opener);
     }
 
-    private static Store open(Path directory, Settings settings, boolean guest, Function<Path, EngineOpener> opener) {
+    private static Store open(
+            Path directory, Settings settings, StoreClock clock, boolean guest, Function<Path, EngineOpener> opener) {
         try {
             Path real = LocalDisk.createDirectory(directory);
             OwnerMark mark = new OwnerMark(real);
             Store store = new Store(
                     real.toString(),
-                    environmentOf(new OwnedDisk(real, mark), settings),
+                    environmentOf(new OwnedDisk(real, mark), settings, clock),
                     new LocalDisk(real),
                     opener.apply(real),
                     opening -> new Directory(real, mark, guest, () -> opening.listenIn(real)));
@@ -120,14 +126,14 @@ public final class Store implements AutoCloseable {
 
     /** Returns a real directory with all that is installed to work on it. */
     public static Environment environmentOf(Path directory, Settings settings) {
-        return environmentOf(new LocalDisk(directory), settings);
+        return environmentOf(new LocalDisk(directory), settings, StoreClock.SYSTEM);
     }
 
-    private static Environment environmentOf(Disk disk, Settings settings) {
+    private static Environment environmentOf(Disk disk, Settings settings, StoreClock clock) {
         List<StorageEngine.Provider> engines = new ArrayList<>(List.of(new MvStoreProvider()));
         ServiceLoader.load(StorageEngine.Provider.class, Store.class.getClassLoader())
                 .forEach(engines::add);
-        return new Environment(disk, settings, StoreClock.SYSTEM, engines);
+        return new Environment(disk, settings, clock, engines);
     }
 
     static StoreException cannotOpen(Path directory, IOException cause) {
@@ -152,13 +158,12 @@ public final class Store implements AutoCloseable {
         return new StoreMonitor(
                 () -> keeper.latest().figures,
                 keeper::failure,
-                () -> whileRunning(engine -> engine.subscriptions.states()),
-                () -> whileRunning(engine -> engine.membership().members()));
+                () -> ifRunning().map(engine -> engine.subscriptions),
+                () -> ifRunning().map(engine -> engine.membership().members()).orElse(List.of()));
     }
 
-    private <T> List<T> whileRunning(Function<Engine, List<T>> rows) {
-        Engine engine = keeper.latest();
-        return engine.health.isRunning() ? rows.apply(engine) : List.of();
+    private Optional<Engine> ifRunning() {
+        return Optional.of(keeper.latest()).filter(engine -> engine.health.isRunning());
     }
 
     private OperatorSocket listenIn(Path directory) {
@@ -170,6 +175,12 @@ public final class Store implements AutoCloseable {
         try {
             keeper.start(background, this::upkeep);
             background.repeat("timers", this::tick);
+            // The command only looks, unless it is told otherwise, and its machine's clock may be anybody's.
+            if (!tenancy.isGuest()) {
+                background.repeat(
+                        "expiry",
+                        () -> ifRunning().map(engine -> engine.sweeper.step()).orElse(UPKEEP_NANOS));
+            }
         } catch (IOException | RuntimeException | Error e) {
             close();
             throw e;

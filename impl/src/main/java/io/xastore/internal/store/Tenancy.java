@@ -15,4 +15,9 @@ interface Tenancy extends Closeable {
     default boolean isAskedToLeave() {
         return false;
     }
+
+    /** Returns whether this is the {@code xastore} command's opening. */
+    default boolean isGuest() {
+        return false;
+    }
 }

@@ -2,12 +2,14 @@ package io.xastore.internal.transaction;
 
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
+import io.xastore.internal.storage.Expiry;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.Snapshot;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.Tables;
 import java.util.Collection;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,17 +17,35 @@ import org.jspecify.annotations.Nullable;
  *
  * @param snapshot null to read the latest row each time, and to give each scan a snapshot of its own
  * @param holder whose those snapshots are
+ * @param clock by which deadlines are judged
  */
-public record CommittedRows(Tables tables, @Nullable Snapshot snapshot, Object holder) implements RowAccess {
+public record CommittedRows(Tables tables, @Nullable Snapshot snapshot, Object holder, LongSupplier clock)
+        implements RowAccess {
+    /** Returns the way to the store's own tables, whose rows have no deadlines. */
+    public static CommittedRows ofReserved(Tables tables) {
+        return new CommittedRows(tables, null, tables, () -> 0);
+    }
+
+    @Override
+    public RowAccess waitingAtMost(long millis) {
+        return this;
+    }
+
+    @Override
+    public long now() {
+        return clock.getAsLong();
+    }
+
     @Override
     public TableDefinition definitionOf(String table) {
         return tables.require(table);
     }
 
     @Override
-    public byte @Nullable [] get(TableRef table, Key key) {
+    public @Nullable Row get(TableRef table, Key key) {
         TableDefinition definition = table.resolve(tables);
-        return (snapshot == null ? tables.latest(definition, key) : snapshot.get(definition, key)).value();
+        Row row = (snapshot == null ? tables.latest(definition, key) : snapshot.get(definition, key)).toRow(key);
+        return row.isPresent(clock) ? row : null;
     }
 
     @Override
@@ -33,11 +53,15 @@ public record CommittedRows(Tables tables, @Nullable Snapshot snapshot, Object h
         TableDefinition definition = table.resolve(tables);
         Snapshot source = snapshot == null ? tables.snapshot(holder) : snapshot;
         Pages pages = new Pages(definition, descending, source::page);
+        Moment now = new Moment(clock);
         return new Scan() {
             @Override
             public @Nullable Row next() {
                 source.touch();
                 Row row = pages.take(range);
+                while (row != null && !row.isPresent(now)) {
+                    row = pages.take(range);
+                }
                 if (row == null) {
                     close();
                 }
@@ -59,7 +83,12 @@ public record CommittedRows(Tables tables, @Nullable Snapshot snapshot, Object h
     }
 
     @Override
-    public byte @Nullable [] getForUpdate(TableRef table, Key key) {
+    public Scan claim(TableRef table, KeyRange range, boolean descending) {
+        throw needsTransaction();
+    }
+
+    @Override
+    public @Nullable Row getForUpdate(TableRef table, Key key) {
         throw needsTransaction();
     }
 
@@ -69,7 +98,7 @@ public record CommittedRows(Tables tables, @Nullable Snapshot snapshot, Object h
     }
 
     @Override
-    public byte @Nullable [] update(TableRef table, Key key, Update update) {
+    public byte @Nullable [] update(TableRef table, Key key, Expiry ifNew, Update update) {
         throw needsTransaction();
     }
 
@@ -80,7 +109,7 @@ public record CommittedRows(Tables tables, @Nullable Snapshot snapshot, Object h
     /** Runs several reads on one snapshot. */
     public <T> T inOneSnapshot(Function<RowAccess, T> work) {
         try (Snapshot one = tables.snapshot(holder)) {
-            return work.apply(new CommittedRows(tables, one, holder));
+            return work.apply(new CommittedRows(tables, one, holder, new Moment(clock)));
         }
     }
 }

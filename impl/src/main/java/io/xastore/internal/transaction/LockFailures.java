@@ -19,8 +19,11 @@ final class LockFailures {
         String target = describe(lock, tables);
         if (outcome instanceof Locks.TimedOut timedOut) {
             return ErrorCode.LOCK_WAIT_TIMEOUT.exception("Lock wait timeout exceeded: " + target + " is locked by "
-                    + timedOut.blocker() + ". Only this call failed. Try again once that has ended, or raise "
-                    + Setting.LOCK_WAIT_TIMEOUT_MILLIS.key() + " (" + access.lockWaitTimeoutMillis() + ").");
+                    + timedOut.blocker() + ". Only this call failed. Try again once that has ended, or "
+                    + (access.hasOwnWait()
+                            ? "wait longer than " + access.lockWaitTimeoutMillis() + " ms."
+                            : "raise " + Setting.LOCK_WAIT_TIMEOUT_MILLIS.key() + " (" + access.lockWaitTimeoutMillis()
+                                    + ")."));
         } else if (outcome == Locks.Refused.OWN_CALLER) {
             return ErrorCode.LOCK_WAIT_TIMEOUT.exception(
                     "The function of a merge needs " + target + ", which that merge's own transaction has locked."

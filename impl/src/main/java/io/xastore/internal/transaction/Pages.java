@@ -1,5 +1,6 @@
 package io.xastore.internal.transaction;
 
+import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.storage.Page;
 import io.xastore.internal.storage.Row;
@@ -67,5 +68,33 @@ final class Pages {
         page = source.read(table, range, descending, size);
         index = 0;
         size = Math.min(8 * size, LARGEST_SIZE);
+    }
+
+    /** Returns which of a transaction's own write and a committed row comes first. Of one key, it is the write. */
+    @Nullable
+    Row earlier(@Nullable Row own, @Nullable Row committed) {
+        if (own == null || committed == null) {
+            return own == null ? committed : own;
+        }
+        int order = own.key().compareTo(committed.key());
+        return (descending ? order >= 0 : order <= 0) ? own : committed;
+    }
+
+    /** Goes past a key that is no further on than the next row, and returns what is then left to scan. */
+    KeyRange pass(KeyRange rest, Key key) {
+        Row next = peek(rest);
+        if (next != null && next.key().equals(key)) {
+            index++;
+        }
+        return rest.beyond(key, descending);
+    }
+
+    /** Goes on in a part of what was left to scan, and returns that part. */
+    @SuppressWarnings("ReferenceEquality") // An equal range only costs a page.
+    KeyRange jump(KeyRange rest, KeyRange part) {
+        if (part != rest) {
+            discard();
+        }
+        return part;
     }
 }

@@ -5,6 +5,7 @@ import io.xastore.internal.bytes.KeyRange;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.jvm.Mutex;
+import io.xastore.internal.storage.Expiry;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.TableDefinition;
 import java.util.ArrayDeque;
@@ -152,9 +153,24 @@ public final class TemporaryTables {
             }
         }
 
-        private byte @Nullable [] read(TableRef table, Key key) {
-            return with(table, contents -> contents.rows.getOrDefault(key, new Row(key, null)))
-                    .value();
+        private @Nullable Row read(TableRef table, Key key) {
+            return with(table, contents -> Optional.ofNullable(contents.rows.get(key)))
+                    .orElse(null);
+        }
+
+        @Override
+        public RowAccess waitingAtMost(long millis) {
+            return new Overlay(permanent.waitingAtMost(millis), checkUsable, transaction);
+        }
+
+        @Override
+        public long now() {
+            return permanent.now();
+        }
+
+        @Override
+        public Scan claim(TableRef table, KeyRange range, boolean descending) {
+            return hides(table.name()) ? scan(table, range, descending) : permanent.claim(table, range, descending);
         }
 
         @Override
@@ -163,12 +179,12 @@ public final class TemporaryTables {
         }
 
         @Override
-        public byte @Nullable [] get(TableRef table, Key key) {
+        public @Nullable Row get(TableRef table, Key key) {
             return hides(table.name()) ? read(table, key) : permanent.get(table, key);
         }
 
         @Override
-        public byte @Nullable [] getForUpdate(TableRef table, Key key) {
+        public @Nullable Row getForUpdate(TableRef table, Key key) {
             return hides(table.name()) ? read(table, key) : permanent.getForUpdate(table, key);
         }
 
@@ -204,6 +220,10 @@ public final class TemporaryTables {
 
         private boolean write(Contents table, Collection<Row> rows) {
             List<Row> values = rows.stream().filter(row -> row.value() != null).toList();
+            if (values.stream().anyMatch(row -> !row.expiry().isNone())) {
+                throw ErrorCode.UNSUPPORTED.exception("The rows of temporary table "
+                        + Literals.text(table.definition.name()) + " cannot expire. Use an ordinary table.");
+            }
             Objects.requireNonNull(transaction).limits().checkTemporary(table.definition, values, size);
             changedBy = transaction;
             for (Row row : rows) {
@@ -216,17 +236,18 @@ public final class TemporaryTables {
 
         @Override
         @SuppressWarnings("ReferenceEquality") // Identity tells an unchanged value from an equal new one.
-        public byte @Nullable [] update(TableRef table, Key key, Update update) {
+        public byte @Nullable [] update(TableRef table, Key key, Expiry ifNew, Update update) {
             if (!hides(table.name())) {
-                return permanent.update(table, key, update);
+                return permanent.update(table, key, ifNew, update);
             }
-            byte[] before = read(table, key);
+            Row row = read(table, key);
+            byte[] before = row == null ? null : row.value();
             byte[] after = update.apply(before);
-            if (read(table, key) != before) {
+            if (read(table, key) != row) {
                 throw Transaction.mergeWroteItsKey();
             }
             if (after != before) {
-                putAll(table, List.of(new Row(key, after)));
+                putAll(table, List.of(new Row(key, after, row == null ? ifNew : Expiry.NONE)));
             }
             return before;
         }

@@ -16,6 +16,7 @@ import io.xastore.internal.lock.Locks;
 import io.xastore.internal.lock.Owner;
 import io.xastore.internal.recovery.CommittedState;
 import io.xastore.internal.settings.Setting;
+import io.xastore.internal.storage.Expiry;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.Snapshot;
 import io.xastore.internal.storage.TableDefinition;
@@ -23,7 +24,10 @@ import io.xastore.internal.storage.TableWrites;
 import io.xastore.internal.storage.Tables;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
@@ -49,7 +53,12 @@ public final class Transaction {
             CommittedState state,
             Health health,
             StoreClock clock,
-            Consumer<Transaction> onEnd) {}
+            Runnable checkSubscribed,
+            Consumer<Transaction> onEnd) {
+        long agreedTime() {
+            return committer.agreedTime(clock.millis());
+        }
+    }
 
     private enum Phase {
         OPEN,
@@ -67,7 +76,8 @@ public final class Transaction {
     private final @Nullable BranchId xid;
     private final long startNanos;
     private final long timeoutSeconds;
-    private final Owner owner = new Owner(this);
+    final Owner owner = new Owner(this);
+    final Moment now;
 
     // Written under the mutex.
     private final WriteSet writes = new WriteSet();
@@ -76,6 +86,10 @@ public final class Transaction {
     private final AtomicInteger lockCount = new AtomicInteger();
     private @Nullable Snapshot snapshot;
     private long memory;
+    private @Nullable OwnGaps gaps;
+
+    /** The rows that it has claimed since it took its snapshot, of which it therefore knows a later version. */
+    private @Nullable Set<Lock.OnRow> claimed;
 
     /** The keys for which an application's function is running, each on some thread. */
     private final List<Update> updates = new ArrayList<>(0);
@@ -89,6 +103,7 @@ public final class Transaction {
 
     Transaction(Shared shared, long number, @Nullable BranchId xid, long startNanos, long timeoutSeconds) {
         this.shared = shared;
+        this.now = new Moment(shared::agreedTime);
         this.number = number;
         this.xid = xid;
         this.startNanos = startNanos;
@@ -176,11 +191,17 @@ public final class Transaction {
 
     /** Throws if writing these rows would pass a limit, and otherwise returns how much memory it would take. */
     long checkRoom(TableDefinition table, Collection<Row> rows) {
+        for (Row row : rows) {
+            if (row.expiry().kind() != Expiry.Kind.NEVER) {
+                checkMayExpire(rows);
+                break;
+            }
+        }
         try (var ignored = mutex.hold()) {
             checkOpen();
             shared.committer.checkWritable();
             long growth = 0;
-            boolean limited = !TableDefinition.isReserved(table.name());
+            boolean limited = isLimited(table.name());
             for (Row row : rows) {
                 if (indexOf(table, row.key()) >= 0) {
                     throw mergeWroteItsKey();
@@ -196,12 +217,27 @@ public final class Transaction {
         }
     }
 
+    private void checkMayExpire(Collection<Row> rows) {
+        shared.committer.checkUpgraded("A deadline");
+        if (rows.stream().anyMatch(row -> row.expiry().isFeedOnly())) {
+            shared.checkSubscribed.run();
+        }
+    }
+
+    /** The store's own work is small, and it cannot do without that when applications have used up the limits. */
+    private boolean isLimited(String table) {
+        return !owner.housework && !TableDefinition.isReserved(table);
+    }
+
     /** Notes rows whose keys are locked for writing. */
     void write(TableDefinition table, Collection<Row> rows) {
         try (var ignored = mutex.hold()) {
             charge(checkRoom(table, rows));
             for (Row row : rows) {
                 writes.put(table, row);
+                if (gaps != null && row.value() != null) {
+                    gaps.fill(table, row.key());
+                }
             }
         }
     }
@@ -234,14 +270,51 @@ public final class Transaction {
         }
     }
 
-    void lock(Lock lock, Access access) {
+    OwnGaps gaps() {
+        try (var ignored = mutex.hold()) {
+            if (gaps == null) {
+                gaps = new OwnGaps(shared.tables);
+            }
+            return gaps;
+        }
+    }
+
+    void noteClaim(Lock.OnRow row) {
+        try (var ignored = mutex.hold()) {
+            if (snapshot != null) {
+                claimed = Objects.requireNonNullElseGet(claimed, HashSet::new);
+                claimed.add(row);
+            }
+        }
+    }
+
+    boolean hasClaimed(String table, Key key) {
+        try (var ignored = mutex.hold()) {
+            return claimed != null && claimed.contains(new Lock.OnRow(table, key, true));
+        }
+    }
+
+    private void checkRoomFor(Lock lock) {
         checkOpen();
         StoreException refusal = shared.limits.refusalOf(lock, lockCount.get());
-        // The store's own rows are few and small, and it cannot do without them when applications have used up the
-        // limits.
-        if (refusal != null && !TableDefinition.isReserved(lock.table()) && shared.locks.wouldAdd(owner, lock)) {
+        if (refusal != null && isLimited(lock.table()) && shared.locks.wouldAdd(owner, lock)) {
             throw refusal;
         }
+    }
+
+    /** Takes a lock if that needs no waiting, and returns whether it did. */
+    boolean tryLock(Lock lock) {
+        checkRoomFor(lock);
+        Locks.Granted granted = shared.locks.tryAcquire(owner, lock);
+        if (granted == Locks.Granted.AS_NEW) {
+            count(lock);
+        }
+        checkOpen();
+        return granted != null;
+    }
+
+    void lock(Lock lock, Access access) {
+        checkRoomFor(lock);
         Locks.Outcome outcome = shared.locks.acquire(owner, lock, access.lockWaitTimeoutMillis());
         if (outcome == Locks.Granted.AS_NEW) {
             count(lock);
@@ -367,6 +440,10 @@ public final class Transaction {
 
     /** Takes the locks of an event that is in the log. No limit applies, and nobody is waited for: it was promised. */
     public void restore(Event event) {
+        if (event.isExpiry()) {
+            restoreExpiry(event.writes().get(0));
+            return;
+        }
         try (var ignored = mutex.hold()) {
             for (TableWrites table : event.writes()) {
                 table.rows().forEach(row -> writes.put(table.table(), row));
@@ -380,6 +457,21 @@ public final class Transaction {
             charge(writes.size());
             phase = Phase.SEALED;
         }
+    }
+
+    /** Only those are in its way to whom a row may still have been present, which takes a member that the leader cannot hear. */
+    private void restoreExpiry(TableWrites removals) {
+        for (Row row : removals.rows()) {
+            Lock lock = new Lock.OnRow(removals.table().name(), row.key(), true);
+            for (Owner other : shared.locks.holdersAgainst(lock)) {
+                if (other.holder() instanceof Transaction holder
+                        && holder.now.ifRead() < row.expiry().replaced()) {
+                    holder.abort(Committer.conflictIn(lock.table()));
+                }
+            }
+        }
+        owner.housework = true;
+        phase = Phase.SEALED;
     }
 
     /** Makes way for another member's event. A sealed transaction hears from the cluster whether it can still commit. */
@@ -424,6 +516,8 @@ public final class Transaction {
             closeSnapshot();
             sealedLocks = null;
             writes.clear();
+            gaps = null;
+            claimed = null;
             charge(-memory);
             shared.onEnd.accept(this);
         }
@@ -473,6 +567,8 @@ public final class Transaction {
 
     @Override
     public String toString() {
-        return xid == null ? "local transaction " + number : "branch " + xid;
+        return owner.housework
+                ? "the removal of expired rows"
+                : xid == null ? "local transaction " + number : "branch " + xid;
     }
 }

@@ -6,12 +6,15 @@ import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.lock.Lock;
 import io.xastore.internal.storage.ColumnTypes;
+import io.xastore.internal.storage.Expiry;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.Snapshot;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.Tables;
 import io.xastore.internal.storage.Version;
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The rows as a transaction sees them at one isolation level: which locks it takes, and which version it reads. */
@@ -36,13 +39,34 @@ public record TransactionRows(Transaction transaction, Access access) implements
     }
 
     @Override
-    public byte @Nullable [] get(TableRef table, Key key) {
+    public RowAccess waitingAtMost(long millis) {
+        return new TransactionRows(transaction, access.waitingAtMost(millis));
+    }
+
+    @Override
+    public long now() {
+        return transaction.now.getAsLong();
+    }
+
+    @Override
+    public @Nullable Row get(TableRef table, Key key) {
         if (access.readsSnapshot()) {
             use(table.name());
-            return read(table.resolve(tables()), key, transaction.snapshot());
+            return read(
+                    table.resolve(tables()),
+                    key,
+                    transaction.hasClaimed(table.name(), key) ? null : transaction.snapshot());
         }
         transaction.lock(new Lock.OnRow(table.name(), key, false), access);
         return read(table.resolve(tables()), key, null);
+    }
+
+    @Override
+    public Scan claim(TableRef table, KeyRange range, boolean descending) {
+        // All of a table is locked for somebody who is waiting to drop it.
+        return transaction.tryLock(new Lock.OnTable(table.name(), false))
+                ? new Claims(transaction, table.resolve(tables()), range, descending)
+                : () -> null;
     }
 
     @Override
@@ -53,8 +77,8 @@ public record TransactionRows(Transaction transaction, Access access) implements
     }
 
     @Override
-    public byte @Nullable [] getForUpdate(TableRef table, Key key) {
-        return read(lockToWrite(table, key), key, null);
+    public @Nullable Row getForUpdate(TableRef table, Key key) {
+        return readLocked(lockToWrite(table, key), key);
     }
 
     @Override
@@ -66,23 +90,44 @@ public record TransactionRows(Transaction transaction, Access access) implements
         for (Row row : rows) {
             definition = lockToWrite(table, row.key());
         }
-        transaction.write(definition, rows);
+        List<Row> noted = new ArrayList<>(rows.size());
+        for (Row row : rows) {
+            noted.add(withReplaced(definition, row));
+        }
+        transaction.write(definition, noted);
     }
 
     @Override
     @SuppressWarnings("ReferenceEquality") // Identity tells an unchanged value from an equal new one.
-    public byte @Nullable [] update(TableRef table, Key key, Update update) {
+    public byte @Nullable [] update(TableRef table, Key key, Expiry ifNew, Update update) {
         awaitMemory(table);
         TableDefinition definition = lockToWrite(table, key);
         while (true) {
             Row own = transaction.ownWrite(definition, key);
-            byte[] before = own != null ? own.value() : read(definition, key, null);
+            Row old = own != null ? ifPresent(own) : readLocked(definition, key);
+            byte[] before = old == null ? null : old.value();
             byte[] after = transaction.callBack(definition, key, update, before);
+            Expiry expiry = after == null ? Expiry.NONE : old == null ? ifNew : old.expiry();
             // Only another connection in the same branch can have got in between.
-            if (after == before || transaction.writeIfUnchanged(definition, own, new Row(key, after))) {
+            if (after == before
+                    || transaction.writeIfUnchanged(
+                            definition, own, withReplaced(definition, new Row(key, after, expiry)))) {
                 return before;
             }
         }
+    }
+
+    /** Notes in a write, whose key is locked, the deadline of the committed row. See {@link Expiry#replaced}. */
+    private Row withReplaced(TableDefinition table, Row row) {
+        Expiry expiry = row.expiry();
+        if (!expiry.isFeedOnly() && !tables().deadlines().isIndexed(table)) {
+            return row;
+        }
+        Version committed = version(table, row.key(), null);
+        return new Row(
+                row.key(),
+                row.value(),
+                expiry.replacing(committed.value() == null ? Expiry.NO_ROW : committed.deadline()));
     }
 
     private void awaitMemory(TableRef table) {
@@ -94,10 +139,8 @@ public record TransactionRows(Transaction transaction, Access access) implements
     private TableDefinition lockToWrite(TableRef table, Key key) {
         transaction.lock(new Lock.OnRow(table.name(), key, true), access);
         TableDefinition definition = table.resolve(tables());
-        Snapshot seen = access.readsSnapshot() ? transaction.snapshot() : transaction.snapshotIfTaken();
-        if (seen != null
-                && version(definition, key, null).sequenceIfPresent()
-                        != version(definition, key, seen).sequenceIfPresent()) {
+        Snapshot seen = snapshotFor(table.name(), key);
+        if (seen != null && hasChangedSince(seen, definition, key)) {
             throw transaction.abortWith(ErrorCode.ROW_CHANGED.exception("Key "
                     + ColumnTypes.literal(definition.key().type(), key.bytes())
                     + " of table " + Literals.text(table.name()) + " has changed since this transaction's snapshot."
@@ -106,9 +149,34 @@ public record TransactionRows(Transaction transaction, Access access) implements
         return definition;
     }
 
-    private byte @Nullable [] read(TableDefinition table, Key key, @Nullable Snapshot from) {
+    /** Returns the snapshot that a write of a key must agree with, if there is one. */
+    private @Nullable Snapshot snapshotFor(String table, Key key) {
+        Snapshot seen = access.readsSnapshot() ? transaction.snapshot() : transaction.snapshotIfTaken();
+        return seen == null || transaction.hasClaimed(table, key) ? null : seen;
+    }
+
+    /** The removal of an expired row is no change, since it must make nobody fail. */
+    private boolean hasChangedSince(Snapshot seen, TableDefinition table, Key key) {
+        Version latest = version(table, key, null);
+        Version old = version(table, key, seen);
+        return latest.sequenceIfPresent(transaction.now) != old.sequenceIfPresent(transaction.now)
+                && !(latest.value() == null
+                        && old.hasDeadline()
+                        && !tables().deadlines().mayHaveBeenReplacedSince(seen.sequence(), table, key));
+    }
+
+    /** Reads a key that is locked for writing. A snapshot still has a row that has expired since it was taken. */
+    private @Nullable Row readLocked(TableDefinition table, Key key) {
+        return read(table, key, tables().deadlines().isIndexed(table) ? snapshotFor(table.name(), key) : null);
+    }
+
+    private @Nullable Row read(TableDefinition table, Key key, @Nullable Snapshot from) {
         Row own = transaction.ownWrite(table, key);
-        return own != null ? own.value() : version(table, key, from).value();
+        return ifPresent(own != null ? own : version(table, key, from).toRow(key));
+    }
+
+    private @Nullable Row ifPresent(Row row) {
+        return row.isPresent(transaction.now) ? row : null;
     }
 
     private Version version(TableDefinition table, Key key, @Nullable Snapshot from) {

@@ -16,6 +16,7 @@ final class TransactionScan implements Scan {
     private final Transaction transaction;
     private final Pages pages;
     private final Access access;
+    private final OwnGaps.Walk walk;
     private KeyRange rest;
     private boolean ended;
 
@@ -23,6 +24,11 @@ final class TransactionScan implements Scan {
         this.transaction = transaction;
         this.pages = pages;
         this.access = access;
+        this.walk = transaction.gaps()
+        .new Walk(
+                pages.table,
+                access.readsSnapshot() ? OwnGaps.Reading.SNAPSHOT : OwnGaps.Reading.LOCKED,
+                pages.descending);
         this.rest = range;
     }
 
@@ -36,9 +42,9 @@ final class TransactionScan implements Scan {
 
     private Optional<Row> advance() {
         boolean hesitated = false;
+        rest = pages.jump(rest, walk.begin(rest));
         while (!ended && !rest.isEmpty()) {
-            Row committed = pages.peek(rest);
-            Row row = earlier(transaction.firstOwnWrite(pages.table, rest, pages.descending), committed);
+            Row row = pages.earlier(transaction.firstOwnWrite(pages.table, rest, pages.descending), pages.peek(rest));
             KeyRange step = row == null ? rest : rest.through(row.key(), pages.descending);
             // A row that was inserted meanwhile shortens the step. Asked only once, or a busy writer could starve us.
             if (!hesitated && isOutdated(step)) {
@@ -49,24 +55,16 @@ final class TransactionScan implements Scan {
             } else if (row == null) {
                 ended = true;
             } else {
-                if (committed != null && committed.key().equals(row.key())) {
-                    pages.take(rest);
-                }
-                rest = rest.beyond(row.key(), pages.descending);
-                if (row.value() != null) {
+                rest = pages.pass(rest, row.key());
+                if (row.isPresent(transaction.now)) {
+                    walk.end(row);
                     return Optional.of(row);
                 }
+                rest = pages.jump(rest, walk.pass(rest));
             }
         }
+        walk.end(null);
         return Optional.empty();
-    }
-
-    private @Nullable Row earlier(@Nullable Row own, @Nullable Row committed) {
-        if (own == null || committed == null) {
-            return own == null ? committed : own;
-        }
-        int order = own.key().compareTo(committed.key());
-        return (pages.descending ? order >= 0 : order <= 0) ? own : committed;
     }
 
     /** Locks a step, and returns whether the page is still right about it. */

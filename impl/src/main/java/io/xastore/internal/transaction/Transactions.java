@@ -32,6 +32,7 @@ public final class Transactions {
     private final LongAdder commits = new LongAdder();
     private final LongAdder rollbacks = new LongAdder();
 
+    /** @param checkSubscribed throws if nobody could receive a write that leaves no row */
     public Transactions(
             Locks locks,
             Tables tables,
@@ -39,6 +40,7 @@ public final class Transactions {
             CommittedState state,
             Housekeeping housekeeping,
             Health health,
+            Runnable checkSubscribed,
             Environment environment) {
         this.shared = new Transaction.Shared(
                 locks,
@@ -48,13 +50,14 @@ public final class Transactions {
                 state,
                 health,
                 environment.clock(),
+                checkSubscribed,
                 this::ended);
     }
 
     /** Returns the way to the rows without a transaction. Their snapshots belong to a holder. */
     public CommittedRows committedRows(Object holder) {
         shared.committer().catchUp();
-        return new CommittedRows(shared.tables(), null, holder);
+        return new CommittedRows(shared.tables(), null, holder, shared::agreedTime);
     }
 
     /** Throws if the engine of these transactions has stopped. */
@@ -124,7 +127,7 @@ public final class Transactions {
     }
 
     private void ended(Transaction transaction) {
-        if (unfinished.remove(transaction)) {
+        if (unfinished.remove(transaction) && !transaction.owner.housework) {
             (transaction.hasCommitted() ? commits : rollbacks).increment();
         }
     }
@@ -136,6 +139,15 @@ public final class Transactions {
                 .filter(summary -> !summary.ended())
                 .sorted(Comparator.comparingLong(Transaction.Summary::number))
                 .toList();
+    }
+
+    /** Returns the earliest time by which a transaction here judges deadlines, now or later. */
+    public long earliestMoment() {
+        long now = shared.agreedTime();
+        return unfinished.stream()
+                .filter(Transaction::isOpen)
+                .mapToLong(open -> open.now.ifRead())
+                .reduce(now, Math::min);
     }
 
     /** Rolls back the unprepared transactions whose time is up. */

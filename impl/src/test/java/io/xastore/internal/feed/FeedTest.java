@@ -50,8 +50,9 @@ class FeedTest {
     }
 
     private Subscription subscribe(String name, Set<String> tables, String start) {
-        Delivery delivery =
-                store.store().feed().open(new Interest(name, tables, start, 10), new DirectReceiver(received::add));
+        Delivery delivery = store.store()
+                .feed()
+                .open(new Interest(name, tables, start, 10, 0, 1), new DirectReceiver(received::add), Runnable::run);
         Threads.start(delivery::run);
         return delivery;
     }
@@ -96,7 +97,10 @@ class FeedTest {
             for (int calls = 0; calls < 5; calls++) {
                 callsLeft.set(calls);
                 try {
-                    feed.open(new Interest("s", Set.of(), "now", 10), new DirectReceiver(received::add))
+                    feed.open(
+                                    new Interest("s", Set.of(), "now", 10, 0, 1),
+                                    new DirectReceiver(received::add),
+                                    Runnable::run)
                             .close();
                 } catch (StoreException e) {
                     assertThat(e).hasMessageContaining("It has stopped.");

@@ -3,6 +3,7 @@ package io.xastore.internal.cluster;
 import io.xastore.internal.cluster.membership.MemberFile;
 import io.xastore.internal.cluster.membership.PeerWatch;
 import io.xastore.internal.cluster.membership.Refusal;
+import io.xastore.internal.cluster.peers.ClusterClock;
 import io.xastore.internal.cluster.peers.OwnStatus;
 import io.xastore.internal.cluster.peers.StatusExchange;
 import io.xastore.internal.cluster.protocol.SavedState;
@@ -33,7 +34,8 @@ record CheckedStart(
         if (!belongsTo(engine.state, state, memberFile)) {
             throw parts.folder().disk().damaged(SavedState.FILE, 0, "the store beside it is another, or an older one");
         }
-        OwnStatus own = new OwnStatus(memberFile.identity(), state, log.historyOf(engine.state));
+        OwnStatus own = new OwnStatus(
+                memberFile.identity(), state, log.historyOf(engine.state), new ClusterClock(engine.clock));
         PeerLines lines = parts.network().newLines();
         CheckedStart checked = null;
         try {

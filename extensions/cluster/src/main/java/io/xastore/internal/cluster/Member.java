@@ -5,9 +5,11 @@ import io.xastore.internal.cluster.membership.Admission;
 import io.xastore.internal.cluster.membership.FormatAgreement;
 import io.xastore.internal.cluster.membership.MemberFile;
 import io.xastore.internal.cluster.membership.MembershipWatch;
+import io.xastore.internal.cluster.membership.PeerWatch;
 import io.xastore.internal.cluster.membership.Roster;
 import io.xastore.internal.cluster.membership.RosterChanges;
 import io.xastore.internal.cluster.membership.RosterNews;
+import io.xastore.internal.cluster.peers.ClusterClock;
 import io.xastore.internal.cluster.peers.FreshReads;
 import io.xastore.internal.cluster.protocol.BatchSender;
 import io.xastore.internal.cluster.protocol.ClusterFolder;
@@ -28,15 +30,18 @@ import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.error.Health;
 import io.xastore.internal.event.BranchId;
 import io.xastore.internal.jvm.Log;
-import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.store.Cluster;
 import io.xastore.internal.store.Engine;
 import io.xastore.internal.transaction.Transaction;
+import io.xastore.internal.transaction.Transactions;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Predicate;
 import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.RaftGroupId;
 import org.apache.ratis.protocol.SnapshotManagementRequest;
@@ -75,6 +80,8 @@ final class Member implements Cluster {
     private final PeerAddress self;
     private final String name;
     private final SharedState state;
+    private final ClusterClock clock;
+    private final Transactions transactions;
     private final PendingRequests requests;
     private final SubscriptionLeases turns;
     private final Snapshots snapshots;
@@ -97,12 +104,14 @@ final class Member implements Cluster {
         this.checked = checked;
         this.name = self.name();
         this.state = checked.state();
+        this.clock = checked.own().clock;
+        this.transactions = engine.transactions;
         this.requests = new PendingRequests(
                 name, state.lastBatchOf(name), (int) Math.min(engine.settings.writeBufferSize() / 2, 1 << 30));
         this.turns = new SubscriptionLeases(name, state, requests);
         this.snapshots = new Snapshots(engine.copies, engine.state.storeId(), parts.folder, checked.saved());
         this.applier = new EventApplier(engine.localLog, engine.state, engine.transactions, engine.branches);
-        EntryGate gate = new EntryGate(state, requests, StoreClock.SYSTEM);
+        EntryGate gate = new EntryGate(state, requests, clock::agreed);
         this.machine = new StoreMachine(
                 health, engine.settings, applier, state, requests, snapshots, gate, checked.refusal()::diverged);
         this.agreement = new FormatAgreement(checked.own(), checked.exchange(), gate);
@@ -169,6 +178,7 @@ final class Member implements Cluster {
 
     private void watch() {
         checked.watch().update(roster.addresses(), parts.admission.listed(), membership.isAdmitted());
+        clock.setEarliestMoment(transactions.earliestMoment());
         news.update();
         parts.network.warnOfExpiry();
     }
@@ -244,6 +254,44 @@ final class Member implements Cluster {
                 new Request.Work(proposal.event(), proposal.reads().get(), proposal.basis()),
                 (Transaction) proposal.holder(),
                 System.nanoTime());
+    }
+
+    /** A cluster that has only just formed is about to agree on the format, so that is waited for. */
+    @Override
+    public void checkUpgraded(String feature) {
+        long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(timeoutMillis);
+        while (state.version() == 1) {
+            health.checkRunning();
+            List<String> old = othersThatAre(view -> view.version() == 1);
+            if (!old.isEmpty()
+                    || System.nanoTime() - deadline > 0
+                    || Thread.currentThread().isInterrupted()) {
+                throw ErrorCode.UNSUPPORTED.exception(
+                        feature + " needs format 2, which a cluster takes up once all its members run this release. "
+                                + (old.isEmpty()
+                                        ? "Start those that SHOW CLUSTER gives as down, or drop them."
+                                        : "Upgrade " + String.join(", ", old) + "."));
+            }
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(10));
+        }
+    }
+
+    private List<String> othersThatAre(Predicate<PeerWatch.View> test) {
+        return roster.otherAddresses().stream()
+                .filter(peer -> test.test(checked.watch().viewOf(peer)))
+                .map(PeerAddress::name)
+                .toList();
+    }
+
+    @Override
+    public long agreedTime(long ownMillis) {
+        return clock.agreed(ownMillis);
+    }
+
+    @Override
+    public long expiryHorizon(long ownMillis) {
+        long horizon = clock.horizon(ownMillis, othersThatAre(PeerWatch.View::isUp));
+        return state.version() > 1 && division.getInfo().isLeaderReady() ? horizon : 0;
     }
 
     @Override

@@ -124,7 +124,7 @@ final class RocksDbEngine implements StorageEngine {
                 if (value == null) {
                     batch.delete(keyOf(tableId, key));
                 } else {
-                    values.put(batch, keyOf(tableId, key), version.sequence(), value);
+                    values.put(batch, keyOf(tableId, key), version, value);
                 }
                 if (batch.getDataSize() >= BATCH_BYTES) {
                     writeOut(rocks, batch);

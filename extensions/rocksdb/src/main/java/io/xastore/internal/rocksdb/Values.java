@@ -1,5 +1,6 @@
 package io.xastore.internal.rocksdb;
 
+import io.xastore.internal.storage.Expiry;
 import io.xastore.internal.storage.Version;
 import java.nio.ByteBuffer;
 import java.util.concurrent.locks.Lock;
@@ -11,7 +12,7 @@ import org.rocksdb.RocksIterator;
 import org.rocksdb.WriteBatch;
 
 /**
- * Passes values to and from RocksDB, where each stands behind the sequence that wrote it.
+ * Passes values to and from RocksDB, where each stands behind the sequence that wrote it. If that has its top bit set, a deadline follows it.
  *
  * <p>Adding or removing that prefix takes a copy. Large values take it in one buffer outside the heap, which exists once
  * there has been such a value. A thread that finds the buffer busy does not wait, and uses the heap.
@@ -28,18 +29,25 @@ final class Values {
 
     private volatile boolean mayGrow = true;
 
-    void put(WriteBatch batch, byte[] key, long sequence, byte[] value) throws RocksDBException {
-        int size = Long.BYTES + value.length;
+    void put(WriteBatch batch, byte[] key, Version version, byte[] value) throws RocksDBException {
+        int size = (version.hasDeadline() ? 2 : 1) * Long.BYTES + value.length;
         if (key.length <= MAX_KEY_BYTES && borrow(size)) {
             try {
-                batch.put(keyPart(key), valuePart().putLong(sequence).put(value).flip());
+                batch.put(
+                        keyPart(key), prefixed(valuePart(), version).put(value).flip());
             } finally {
                 lock.unlock();
             }
         } else {
             batch.put(
-                    key, ByteBuffer.allocate(size).putLong(sequence).put(value).array());
+                    key, prefixed(ByteBuffer.allocate(size), version).put(value).array());
         }
+    }
+
+    private static ByteBuffer prefixed(ByteBuffer stored, Version version) {
+        return version.hasDeadline()
+                ? stored.putLong(version.sequence() | Long.MIN_VALUE).putLong(version.deadline())
+                : stored.putLong(version.sequence());
     }
 
     Version get(RocksDB rocks, ReadOptions reading, byte[] key) throws RocksDBException {
@@ -80,9 +88,10 @@ final class Values {
 
     private static Version decode(ByteBuffer stored) {
         long sequence = stored.getLong();
+        long deadline = sequence < 0 ? stored.getLong() : Expiry.NO_DEADLINE;
         byte[] value = new byte[stored.remaining()];
         stored.get(value);
-        return new Version(sequence, value, null);
+        return new Version(sequence & Long.MAX_VALUE, value, deadline, null);
     }
 
     private boolean hasBuffer() {

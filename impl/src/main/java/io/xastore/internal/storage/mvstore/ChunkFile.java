@@ -33,9 +33,9 @@ record ChunkFile(long number, long address, int length, long salt) {
 
     /** Copies the file through its checksums, a part at a time. */
     void copy(Disk disk, Disk target) throws IOException {
-        check(disk);
+        int version = check(disk);
         try (DiskFile file = disk.open(name(), Disk.Access.READ)) {
-            write(target, (offset, count) -> read(disk, file, offset, count));
+            write(target, version, (offset, count) -> read(disk, file, offset, count));
         }
     }
 
@@ -44,12 +44,14 @@ record ChunkFile(long number, long address, int length, long salt) {
     }
 
     /** Writes and flushes the file, but not its directory. */
-    void write(Disk disk, Source source) throws IOException {
+    void write(Disk disk, int version, Source source) throws IOException {
         try (DiskFile file = disk.create(name())) {
             int blocks = length / BLOCK;
             ByteBuffer buffer = ByteBuffer.allocate(HEADER_SIZE + Math.min(blocks, BLOCKS_AT_ONCE) * STORED_BLOCK);
             FileFormat.TABLES.write(
-                    out -> out.raw(ByteBuffer.allocate(Long.BYTES).putLong(salt).array()), buffer::put);
+                    version,
+                    out -> out.raw(ByteBuffer.allocate(Long.BYTES).putLong(salt).array()),
+                    buffer::put);
             long position = 0;
             for (int first = 0; first < blocks; first += BLOCKS_AT_ONCE) {
                 ByteBuffer part = source.read(first * BLOCK, Math.min(blocks - first, BLOCKS_AT_ONCE) * BLOCK);
@@ -66,16 +68,20 @@ record ChunkFile(long number, long address, int length, long salt) {
         }
     }
 
-    /** Checks that this is the right file, and whole. Its blocks are checked as they are read. */
-    void check(Disk disk) throws IOException {
-        if (!FileFormat.TABLES.read(
-                disk, name(), fields -> fields.remaining() == Long.BYTES && fields.getLong() == salt)) {
+    /** Checks that this is the right file, and whole, and returns its format version. Its blocks are checked as they are read. */
+    int check(Disk disk) throws IOException {
+        int version = FileFormat.TABLES.read(
+                disk,
+                name(),
+                (found, fields) -> fields.remaining() == Long.BYTES && fields.getLong() == salt ? found : -1);
+        if (version < 0) {
             throw disk.damaged(name(), 0, "it is not the file that the checkpoint names");
         }
         long size = disk.sizeOf(name());
         if (size < offsetOf(length / BLOCK)) {
             throw disk.damaged(name(), size, "it is cut short");
         }
+        return version;
     }
 
     /** Returns checked bytes of the chunk. */

@@ -59,6 +59,7 @@ final class ChunkStore extends RandomAccessStore {
     private @Nullable PostponedException refusal;
     private String header;
     private long lastNumber;
+    private int formatVersion = 1;
     private int expectedBytes;
     private long bytesWritten;
     private volatile @Nullable RuntimeException readFailure;
@@ -132,7 +133,7 @@ final class ChunkStore extends RandomAccessStore {
 
     private void write(ChunkFile file, ByteBuffer bytes) throws PostponedException {
         try {
-            file.write(disk, bytes::slice);
+            file.write(disk, formatVersion, bytes::slice);
         } catch (IOException e) {
             refusal = disk.discard(file.name(), e);
             throw refusal;
@@ -195,6 +196,11 @@ final class ChunkStore extends RandomAccessStore {
     @Override
     public WriteBuffer getWriteBuffer() {
         return expectedBytes > POOLED_BUFFER_BYTES ? new WriteBuffer(expectedBytes) : super.getWriteBuffer();
+    }
+
+    /** Says that the chunks from now on may hold deadlines. */
+    void noteDeadline() {
+        formatVersion = 2;
     }
 
     /** Says about how large the next chunk will be. */

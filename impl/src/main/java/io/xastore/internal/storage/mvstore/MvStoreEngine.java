@@ -82,7 +82,7 @@ final class MvStoreEngine implements StorageEngine {
                         id.toString(),
                         new MVMap.Builder<byte[], Version>()
                                 .keyType(new RowTypes.Keys())
-                                .valueType(new RowTypes.Versions())));
+                                .valueType(new RowTypes.Versions(chunks::noteDeadline))));
     }
 
     @Override
@@ -100,7 +100,7 @@ final class MvStoreEngine implements StorageEngine {
                         commit();
                         chunks.checkWritten();
                     }
-                    map.put(key.bytes(), new Version(version.sequence(), version.value(), null));
+                    map.put(key.bytes(), new Version(version.sequence(), version.value(), version.deadline(), null));
                 }
                 if (store.getUnsavedMemory() > MAX_UNSAVED_BYTES) {
                     commit();

@@ -11,7 +11,7 @@ import org.h2.mvstore.type.BasicDataType;
 /** How keys and versions are written in MVStore's pages, and how much heap they take there. */
 final class RowTypes {
     private static final int ARRAY_OVERHEAD = 24;
-    private static final int VERSION_OVERHEAD = 32;
+    private static final int VERSION_OVERHEAD = 40;
 
     private RowTypes() {}
 
@@ -56,7 +56,14 @@ final class RowTypes {
         }
     }
 
+    /** A deadline stands first, behind a zero, which is no event's sequence. */
     static final class Versions extends Measured<Version> {
+        private final Runnable onDeadline;
+
+        Versions(Runnable onDeadline) {
+            this.onDeadline = onDeadline;
+        }
+
         @Override
         public int getMemory(Version version) {
             return VERSION_OVERHEAD + ARRAY_OVERHEAD + Objects.requireNonNull(version.value()).length;
@@ -65,12 +72,21 @@ final class RowTypes {
         @Override
         public void write(WriteBuffer buffer, Version version) {
             byte[] value = Objects.requireNonNull(version.value());
+            if (version.hasDeadline()) {
+                onDeadline.run();
+                buffer.putVarLong(0).putVarLong(version.deadline());
+            }
             buffer.putVarLong(version.sequence()).putVarInt(value.length).put(value);
         }
 
         @Override
         public Version read(ByteBuffer buffer) {
-            return new Version(DataUtils.readVarLong(buffer), readBytes(buffer), null);
+            long first = DataUtils.readVarLong(buffer);
+            if (first != 0) {
+                return new Version(first, readBytes(buffer), null);
+            }
+            long deadline = DataUtils.readVarLong(buffer);
+            return new Version(DataUtils.readVarLong(buffer), readBytes(buffer), deadline, null);
         }
 
         @Override

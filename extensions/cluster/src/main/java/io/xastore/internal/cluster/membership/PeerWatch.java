@@ -39,7 +39,7 @@ public final class PeerWatch {
     public record View(String state, int version, String history, String problem) {
         static final View UNHEARD = new View("DOWN", 0, "", "It has not answered yet.");
 
-        boolean isUp() {
+        public boolean isUp() {
             return state.equals("UP");
         }
     }
@@ -126,6 +126,7 @@ public final class PeerWatch {
         all.removeIf(address -> address.name().equals(refusal.member()));
         peers.keySet().stream().filter(address -> !all.contains(address)).forEach(exchange::hangUp);
         peers.keySet().retainAll(all);
+        own.clock.keepOnly(all.stream().map(PeerAddress::name).toList());
         for (PeerAddress address : all) {
             Peer peer = peers.computeIfAbsent(address, unused -> new Peer());
             if (peer.call != null && peer.call.isDone()) {
@@ -137,9 +138,19 @@ public final class PeerWatch {
             }
             if (peer.call == null && System.nanoTime() - peer.askedAt >= PAUSE_NANOS) {
                 peer.askedAt = System.nanoTime();
-                peer.call = exchange.ask(address, ANSWER_MILLIS);
+                peer.call = ask(address);
             }
         }
+    }
+
+    private CompletableFuture<StatusExchange.Answer> ask(PeerAddress address) {
+        long askedNanos = own.clock.nanos();
+        return exchange.ask(address, ANSWER_MILLIS).thenApply(answer -> {
+            if (answer.status() != null) {
+                own.clock.heard(address.name(), answer.status().times(), askedNanos);
+            }
+            return answer;
+        });
     }
 
     private void takeIn(PeerAddress address, Peer peer, CompletableFuture<StatusExchange.Answer> call) {

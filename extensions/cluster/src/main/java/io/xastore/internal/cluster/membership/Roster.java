@@ -22,7 +22,7 @@ public record Roster(RaftServer.Division division) {
         return Network.membersOf(division.getRaftConf());
     }
 
-    List<PeerAddress> otherAddresses() {
+    public List<PeerAddress> otherAddresses() {
         return addresses().stream()
                 .filter(member -> !member.name().equals(division.getId().toString()))
                 .toList();

@@ -13,11 +13,13 @@ import org.jspecify.annotations.Nullable;
 public final class OwnStatus implements StatusExchange.Self {
     private final ServerIdentity identity;
     private final SharedState state;
+    public final ClusterClock clock;
     private final @Nullable History stored;
     private volatile RaftServer.@Nullable Division division;
 
     /** @param stored the history of the store as it opened, which stands in until the state has replayed as much */
-    public OwnStatus(ServerIdentity identity, SharedState state, @Nullable History stored) {
+    public OwnStatus(ServerIdentity identity, SharedState state, @Nullable History stored, ClusterClock clock) {
+        this.clock = clock;
         this.identity = identity;
         this.state = state;
         this.stored = stored;
@@ -62,7 +64,8 @@ public final class OwnStatus implements StatusExchange.Self {
                 history == null ? state.point() : history.point(),
                 applied == null ? 0 : applied.getIndex() + 1,
                 term,
-                server != null && applied != null && applied.getTerm() == term ? leadOf(server, term) : null);
+                server != null && applied != null && applied.getTerm() == term ? leadOf(server, term) : null,
+                clock.times());
     }
 
     /** Only once an entry of the term has been applied: a deposed leader takes the next term a moment before it gives up its role. */

@@ -31,13 +31,20 @@ public record PeerStatus(
         History.Point point,
         long entries,
         long term,
-        @Nullable Lead lead) {
+        @Nullable Lead lead,
+        Times times) {
+    /** A member's wall clock, and the earliest time by which one of its transactions judges deadlines. Both are zero if it does not say. */
+    public record Times(long clockMillis, long earliestMoment) {
+        public static final Times NONE = new Times(0, 0);
+    }
+
     /** A leader's last committed entry, which is of its own term, and its voters. */
     public record Lead(long committed, List<String> voters) {}
 
     /** Returns the status of a store that takes no part in a cluster's log. */
     public static PeerStatus inactive(String name, @Nullable UUID clusterId, History.Point point) {
-        return new PeerStatus(name, FileFormat.VERSION, clusterId, 0, false, clusterId != null, point, 0, 0, null);
+        return new PeerStatus(
+                name, FileFormat.VERSION, clusterId, 0, false, clusterId != null, point, 0, 0, null, Times.NONE);
     }
 
     /** Returns it as a question, or as an answer that has nothing to say of the asker. */
@@ -65,7 +72,7 @@ public record PeerStatus(
         if (lead != null) {
             out.number(lead.committed).list(lead.voters, (voter, to) -> to.text(voter));
         }
-        return out.toBytes();
+        return out.number(times.clockMillis).number(times.earliestMoment).toBytes();
     }
 
     /** Reads no further than the name in a question. */
@@ -88,6 +95,7 @@ public record PeerStatus(
                 History.Point.decode(in),
                 in.number(),
                 in.number(),
-                in.flag() ? new Lead(in.number(), in.list(Decoder::text)) : null);
+                in.flag() ? new Lead(in.number(), in.list(Decoder::text)) : null,
+                new Times(in.number(), in.number()));
     }
 }

@@ -99,6 +99,13 @@ public final class Certifier {
                     "Branch " + xid + " was rolled back, because another member has prepared a"
                             + " branch with that xid. Run it again with another.");
         }
+        for (Lock lock : event.isExpiry() ? event.locks() : List.<Lock>of()) {
+            if (lock instanceof Lock.OnRow row
+                    && recent.changedAfter(
+                            basis, new Lock.OnRow(RecentWrites.expiriesOf(row.table()), row.key(), true))) {
+                throw Committer.conflictIn(row.table());
+            }
+        }
         Owner owner = lock(new Owner(xid == null ? "a proposal" : xid), event.locks(), basis);
         if (event instanceof Event.Prepare prepare) {
             promises.put(

@@ -51,8 +51,19 @@ final class RecentWrites {
             add(new Write(sequence, clear.name(), null));
         }
         for (TableWrites table : event instanceof Event.Prepare ? List.<TableWrites>of() : event.writes()) {
-            table.rows().forEach(row -> add(new Write(sequence, table.table().name(), row.key())));
+            table.rows()
+                    .forEach(row -> add(new Write(
+                            sequence,
+                            event.isExpiry()
+                                    ? expiriesOf(table.table().name())
+                                    : table.table().name(),
+                            row.key())));
         }
+    }
+
+    /** Expired rows are noted under a name that no table can have, since their removal is a change to nobody but another removal. */
+    static String expiriesOf(String table) {
+        return "\n" + table;
     }
 
     private void add(Write write) {

@@ -13,7 +13,8 @@ class FreshReadsTest {
             status("a", CLUSTER, 4, new PeerStatus.Lead(17, List.of("a", "b", "c", "d", "e")));
 
     private static PeerStatus status(String name, UUID cluster, long term, PeerStatus.Lead lead) {
-        return new PeerStatus(name, 2, cluster, 0, false, false, History.Point.bare(0), 0, term, lead);
+        return new PeerStatus(
+                name, 2, cluster, 0, false, false, History.Point.bare(0), 0, term, lead, PeerStatus.Times.NONE);
     }
 
     private static long withThird(PeerStatus third) {

@@ -43,10 +43,10 @@ public final class StoredLog {
     }
 
     /**
-     * Returns the history that has led to a store, or null if this log does not show it. A member compares that with its peers'
+     * Returns the state whose history has led to a store, or null if this log does not show it. A member compares that with its peers'
      * before it starts, since afterwards a leader could overwrite it.
      */
-    public @Nullable History historyOf(CommittedState store) throws IOException {
+    public @Nullable SharedState stateOf(CommittedState store) throws IOException {
         if (store.history() == HistoryChecksum.NONE) {
             return null;
         }
@@ -68,7 +68,7 @@ public final class StoredLog {
             // The member finds that again if the entry is committed.
         }
         // The rest of that entry is committed too.
-        return found.get() ? state.history() : null;
+        return found.get() ? state : null;
     }
 
     /** Applies all of it to a store, and returns the state after that. */

@@ -1,7 +1,7 @@
 package io.xastore.cli;
 
-import io.xastore.internal.statement.Scanner;
-import io.xastore.internal.statement.Scanner.Kind;
+import io.xastore.internal.statement.text.Scanner;
+import io.xastore.internal.statement.text.Scanner.Kind;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -7,6 +7,7 @@ import io.xastore.internal.xa.Participant;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiConsumer;
 import java.util.function.BooleanSupplier;
 
 /**
@@ -60,7 +61,7 @@ final class Courier {
 
     /** Returns whether the batch was dealt with to its end. It stops short when the subscription must yield. */
     boolean deliver(Source source, Batch batch) throws Exception {
-        return (batch.commits.size() == 1 && giveUp(source, batch)) || hand(source, batch);
+        return (batch.commits.size() == 1 && giveUp(source, batch)) || hand(source, batch, false);
     }
 
     private boolean giveUp(Source source, Batch batch) {
@@ -71,7 +72,7 @@ final class Courier {
         }
         boolean dead =
                 source.deadLetters().add(interest.name(), commit, spent.attempts(), spent.error(), batch::passIn);
-        // Failures in an outage must not be held against it afterwards.
+
         failures.forget(commit.sequence());
         if (dead) {
             Log.warn(
@@ -84,9 +85,12 @@ final class Courier {
 
     /** Returns whether the next try of a commit will only give it up, and so needs no pause. */
     boolean isSpent(Source source, long sequence, boolean retried) {
-        return source.isUp().getAsBoolean()
-                && failures.takeNewlySpent(sequence, retried)
-                && (retried || source.deadLetters().streak(interest.name()) < DeadLetters.LONGEST_STREAK);
+        return source.isUp().getAsBoolean() && failures.takeNewlySpent(sequence, retried);
+    }
+
+    /** Returns whether so many commits in a row have become dead letters that no more may. */
+    boolean isInOutage(Source source) {
+        return source.deadLetters().streak(interest.name()) >= DeadLetters.LONGEST_STREAK;
     }
 
     /** As {@link #deliver}, for a commit that the position says nothing about. */
@@ -94,7 +98,7 @@ final class Courier {
         Batch batch =
                 batchOf(source, source.positions().byMarks(interest.name()), 0, List.of(commit), commit.sequence());
         // An earlier attempt that was in doubt may have committed since.
-        return isOnRecord(batch.progress, commit.sequence()) || giveUp(source, batch) || handOnce(source, batch);
+        return isOnRecord(batch.progress, commit.sequence()) || giveUp(source, batch) || handOnce(source, batch, false);
     }
 
     /** Delivers a dead letter again, or leaves it dead if it has used up its attempts once more. */
@@ -108,20 +112,21 @@ final class Courier {
                             source.deadLetters().ofRetries(interest.name()),
                             0,
                             List.of(letter),
-                            letter.sequence()));
+                            letter.sequence()),
+                    true);
         } else {
             source.deadLetters().giveUp(interest.name(), letter.sequence(), spent.attempts(), spent.error());
             failures.forget(letter.sequence());
         }
     }
 
-    private boolean handOnce(Source source, Batch single) throws Exception {
+    private boolean handOnce(Source source, Batch single, boolean retried) throws Exception {
         if (unrecorded.contains(single.end)) {
             record(source, single.progress, single.end);
             return true;
         }
         try {
-            return hand(source, single);
+            return hand(source, single, retried);
         } catch (Exception | Error e) {
             if (single.handedOver() == single.end) {
                 unrecorded.add(single.end);
@@ -143,16 +148,21 @@ final class Courier {
         }
     }
 
-    private boolean hand(Source source, Batch batch) throws Exception {
+    /** @param retried whether it is a dead letter already */
+    private boolean hand(Source source, Batch batch, boolean retried) throws Exception {
+        // Failures in an outage must not be held against a commit afterwards.
+        BiConsumer<Commit, Throwable> blame = retried || !isInOutage(source)
+                ? (commit, failure) -> blameIfUp(source, commit, failure)
+                : (commit, failure) -> {};
         underWay.add(batch);
         try {
             receiver.receive(batch);
         } catch (Exception | Error e) {
             if (!receiver.isTransacted()) {
-                batch.refused().ifPresent(commit -> blame(source, commit, e));
+                batch.refused().ifPresent(commit -> blame.accept(commit, e));
                 noteSuccess(source, batch);
             } else if (batch.wasOffered() && batch.commits.size() == 1) {
-                blame(source, batch.commits.get(0), e);
+                blame.accept(batch.commits.get(0), e);
             }
             throw e;
         } finally {
@@ -164,7 +174,7 @@ final class Courier {
         if (!isLeaving() && !isOnRecord(batch.progress, batch.reached())) {
             RolledBackException failure = new RolledBackException();
             if (batch.commits.size() == 1) {
-                blame(source, batch.commits.get(0), failure);
+                blame.accept(batch.commits.get(0), failure);
             }
             throw failure;
         }
@@ -184,7 +194,7 @@ final class Courier {
         }
     }
 
-    private void blame(Source source, Commit commit, Throwable failure) {
+    private void blameIfUp(Source source, Commit commit, Throwable failure) {
         if (!(failure instanceof Batch.RepositionedException) && source.isUp().getAsBoolean() && !isLeaving()) {
             failures.blame(commit, failure);
         }

@@ -189,7 +189,7 @@ public final class Delivery implements Runnable, Subscription, Subscriber {
     public Subscriber.State state(String name, long stored) {
         long position = Math.max(stored, follower.caughtUpTo);
         Trouble now = currentTrouble();
-        boolean outage = source.deadLetters().streak(name) >= DeadLetters.LONGEST_STREAK;
+        boolean outage = courier.isInOutage(source);
         return new Subscriber.State(
                 name,
                 standingBy ? "STANDBY" : now.attempts() == 0 && !outage ? "RUNNING" : "FAILING",

@@ -3,6 +3,7 @@ package io.xastore.internal.statement;
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.statement.text.Scanner;
 import java.math.BigDecimal;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -7,6 +7,7 @@ import io.xastore.Pair;
 import io.xastore.StoreException;
 import io.xastore.internal.bytes.Literals;
 import io.xastore.internal.error.ErrorCode;
+import io.xastore.internal.statement.text.JsonSyntax;
 import io.xastore.internal.storage.Column;
 import io.xastore.internal.storage.ColumnTypes;
 import java.math.BigDecimal;

@@ -1,4 +1,4 @@
-package io.xastore.internal.statement;
+package io.xastore.internal.statement.text;
 
 import io.xastore.internal.error.ErrorCode;
 import java.util.function.BooleanSupplier;
@@ -6,7 +6,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Checks that text is JSON, so that a statement cannot store what the application's codec would fail to read. */
-final class JsonSyntax {
+public final class JsonSyntax {
     private static final int MAX_DEPTH = 256;
     private static final Pattern SCALAR =
             Pattern.compile("true|false|null|-?(?:0|[1-9][0-9]*+)(?:\\.[0-9]++)?(?:[eE][+-]?[0-9]++)?");
@@ -19,7 +19,7 @@ final class JsonSyntax {
         this.text = text;
     }
 
-    static String check(String text, String place) {
+    public static String check(String text, String place) {
         JsonSyntax syntax = new JsonSyntax(text);
         if (!syntax.value(0) || syntax.skipSpace() < text.length()) {
             throw ErrorCode.INVALID_JSON.exception("The value for " + place + " is not JSON of at most " + MAX_DEPTH

@@ -1,4 +1,4 @@
-package io.xastore.internal.statement;
+package io.xastore.internal.statement.text;
 
 /** Tells code from quotes, comments and space by MariaDB's rules, a character at a time. It keeps no text. */
 public final class Scanner {

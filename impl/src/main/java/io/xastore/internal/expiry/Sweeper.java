@@ -25,7 +25,7 @@ public final class Sweeper {
     private final ExpiredRows rows;
     private final Committer committer;
     private final StoreClock clock;
-    private final ClockWatch watch;
+    private ClockWatch watch;
 
     /** The tables take turns, so that one with a backlog does not keep the others waiting. */
     private final Deque<Work> round = new ArrayDeque<>();
@@ -37,7 +37,7 @@ public final class Sweeper {
         this.rows = rows;
         this.committer = committer;
         this.clock = clock;
-        this.watch = new ClockWatch(clock.millis(), elapsedMillis(), lastEventMillis);
+        this.watch = new ClockWatch(clock.millis(), elapsedMillis(), tables().isEmpty() ? 0 : lastEventMillis);
     }
 
     private long elapsedMillis() {
@@ -73,6 +73,10 @@ public final class Sweeper {
             doubt = String.valueOf(e.getMessage());
         }
         List<TableDefinition> tables = tables();
+        if (tables.isEmpty()) {
+            // A leap can harm no deadline that is set after it.
+            watch = new ClockWatch(agreed, elapsedMillis(), 0);
+        }
         report(tables.isEmpty() ? "" : doubt);
         if (doubt.isEmpty() && horizon > 0) {
             for (TableDefinition table : tables) {

@@ -267,6 +267,16 @@ class ExpiryTest {
     }
 
     @Test
+    void aStoreWithoutDeadlinesHasNoReasonToDoubtItsClock() {
+        numbers(store.connect()).put(1, 1);
+        store.close();
+        store.clock.step(Duration.ofDays(8));
+        forAMinute(store.connect()).put(2, 1);
+        store.clock.advance(MINUTE);
+        awaitStored(1);
+    }
+
+    @Test
     void badDurationsAreRefusedByName() {
         Table<Integer, Integer> table = numbers(store.connect());
         for (Duration bad : List.of(

@@ -5,6 +5,7 @@ import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.settings.Setting;
 import io.xastore.internal.transaction.Transaction;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -236,13 +237,14 @@ public final class PendingRequests {
 
     /** Takes in a batch of any member that has counted, and has been applied here. */
     public void applied(long index, Batch batch, Map<Long, Verdict> verdicts) {
+        List<Runnable> answers = new ArrayList<>();
         try (var ignored = mutex.hold()) {
             if (made(batch)) {
                 unsettled = false;
                 verdicts.forEach((number, verdict) -> {
                     Pending pending = waiting.remove(number);
                     if (pending != null) {
-                        pending.verdict.complete(verdict);
+                        answers.add(() -> pending.verdict.complete(verdict));
                     }
                 });
             }
@@ -254,6 +256,9 @@ public final class PendingRequests {
                                 ? gathering.begin(verdicts.size(), waiting.size())
                                 : TimeUnit.MILLISECONDS.toNanos(RETRY_MILLIS));
             }
+        } finally {
+            // Outside the mutex, which each caller wants at once for its next request.
+            answers.forEach(Runnable::run);
         }
     }
 

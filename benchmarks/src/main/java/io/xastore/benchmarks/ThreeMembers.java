@@ -107,7 +107,9 @@ final class ThreeMembers {
         for (String name : NAMES) {
             start(name);
         }
-        askAll(NAMES, "work 4 " + warmUpSeconds);
+        // Few threads make many entries, and many threads many transactions. The code for each needs compiling.
+        askAll(NAMES, "work 4 " + (warmUpSeconds + 1) / 2);
+        askAll(NAMES, "work 64 " + (warmUpSeconds + 1) / 2);
         for (Load load : loads) {
             List<String> working = load.everywhere ? NAMES : List.of(leader());
             report(load.title(), askAll(working, "work " + load.threads + " " + seconds));

@@ -52,16 +52,26 @@ public abstract class StorageEngineContract {
         return new Key(bytes);
     }
 
+    /** Of every magnitude, and for half of the rows none. An engine keeps a row whether or not its deadline has passed. */
+    private long randomDeadline() {
+        return random.nextBoolean() ? Expiry.NO_DEADLINE : 1 + random.nextLong(1L << random.nextInt(1, 48));
+    }
+
     private static String describe(Version version) {
-        return version.value() == null ? null : version.sequence() + ":" + version.value().length;
+        return version.value() == null
+                ? null
+                : version.sequence() + ":" + version.value().length + ":" + version.deadline();
     }
 
     private void writeSome(StorageEngine engine) throws IOException {
         for (long table : model.keySet()) {
             BufferedRows rows = new BufferedRows();
             Stream.generate(this::randomKey).limit(150).distinct().forEach(key -> {
-                Version version =
-                        new Version(++sequence, random.nextInt(4) == 0 ? null : new byte[random.nextInt(300)], null);
+                Version version = new Version(
+                        ++sequence,
+                        random.nextInt(4) == 0 ? null : new byte[random.nextInt(300)],
+                        randomDeadline(),
+                        null);
                 rows.add(key, version);
                 model.get(table).compute(key, (unused, old) -> describe(version));
             });

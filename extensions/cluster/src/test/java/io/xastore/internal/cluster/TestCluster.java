@@ -14,8 +14,11 @@ import io.xastore.internal.cluster.protocol.LogEntry;
 import io.xastore.internal.cluster.ratis.LogRecovery;
 import io.xastore.internal.cluster.ratis.Trees;
 import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.embedded.EmbeddedStore;
+import io.xastore.internal.jvm.StoreClock;
 import io.xastore.internal.settings.PeerAddress;
 import io.xastore.internal.settings.Settings;
+import io.xastore.internal.store.Engine;
 import io.xastore.internal.store.Store;
 import io.xastore.testing.Threads;
 import java.io.IOException;
@@ -44,6 +47,8 @@ public final class TestCluster implements AutoCloseable {
     private final Map<String, Integer> ports = new HashMap<>();
     private final Map<String, String> settings = new HashMap<>(Map.of("clusterTimeoutMillis", "30s"));
     private final Map<String, XaStore> running = new LinkedHashMap<>();
+    private final Map<String, StoreClock> clocks = new HashMap<>();
+    private final Map<String, Store> clocked = new HashMap<>();
 
     TestCluster(Path root, String... members) {
         this.root = root;
@@ -97,9 +102,28 @@ public final class TestCluster implements AutoCloseable {
 
     TestCluster start(String... members) {
         for (String member : members) {
-            running.put(member, XaStore.open(directoryOf(member), settingsOf(member)));
+            running.put(member, open(member));
         }
         return this;
+    }
+
+    private XaStore open(String member) {
+        if (!clocks.containsKey(member)) {
+            return XaStore.open(directoryOf(member), settingsOf(member));
+        }
+        clocked.put(member, Store.open(directoryOf(member), Settings.parse(settingsOf(member)), clocks.get(member)));
+        return new EmbeddedStore(clocked.get(member));
+    }
+
+    /** Gives a member a clock of its own, from its next start. */
+    TestCluster withClock(String member, StoreClock clock) {
+        clocks.put(member, clock);
+        return this;
+    }
+
+    /** Returns the engine of a member that has a clock of its own. */
+    Engine engine(String member) {
+        return clocked.get(member).engine();
     }
 
     RaftGroupId groupOf(String member) throws IOException {

@@ -20,6 +20,15 @@ public final class Main {
                            release=DIRECTORY, a built checkout whose jars the members run instead
               size       loads, updates, scans and reopens a store far larger than its heap
                            rows=10000000  heap=256m  engine=mvstore
+              expiry     writes random keys that expire: the rate, the disk and the heap in each period
+                           periods=10  seconds=60  lifetime=60  threads=16  batch=1, the keys in a transaction
+                           heap=256m  engine=mvstore  logRetentionSize=512MB
+              queue      workers drain a queue, beside PostgreSQL with SKIP LOCKED
+                           jobs=200000  workers=8  claim=1  rounds=3  warmup=15  engine=mvstore
+                           peers=xastore,postgresql  postgres=DIRECTORY of its programs, if not Debian's
+              concurrency
+                         a slow listener, with one delivery at a time and with several
+                           commits=1000  millis=20  concurrency=8  rounds=3
 
             All take directory=benchmarks/target/work, which must be on the disk to be measured.
             """;
@@ -37,6 +46,9 @@ public final class Main {
                     runHeadline(FeedLag.class, options, options.number("threads", 16), options.number("seconds", 15));
                 case "cluster" -> ThreeMembers.run(options);
                 case "size" -> Size.run(options);
+                case "expiry" -> ExpiringKeys.run(options);
+                case "queue" -> new QueueComparison(options).run();
+                case "concurrency" -> SlowListener.run(options);
                 default -> throw new Options.UsageException("Name a benchmark.");
             }
         } catch (Options.UsageException e) {

@@ -27,11 +27,8 @@ final class Results {
 
     /** Returns NaN for what was not measured. */
     double median(Contender contender, Work work, ToDoubleFunction<Measurement> figure) {
-        double[] sorted = rounds.getOrDefault(Map.entry(contender, work), List.of()).stream()
-                .mapToDouble(figure)
-                .sorted()
-                .toArray();
-        return sorted.length == 0 ? Double.NaN : (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
+        return Median.of(rounds.getOrDefault(Map.entry(contender, work), List.of()).stream()
+                .mapToDouble(figure));
     }
 
     String tables() {

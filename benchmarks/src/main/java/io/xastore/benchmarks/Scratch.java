@@ -13,8 +13,17 @@ record Scratch(Path path) implements AutoCloseable {
         return new Scratch(Files.createTempDirectory(parent, "run"));
     }
 
+    /** Returns the size of the table files of the store in this directory, on both engines. */
+    long sizeOfTables() {
+        return sizeOf("tables") + new Scratch(path.resolve("rocksdb")).sizeOf("");
+    }
+
+    long sizeOfLog() {
+        return sizeOf("binlog");
+    }
+
     /** Returns the size of the files whose names start so, which may come and go meanwhile. */
-    long sizeOf(String prefix) {
+    private long sizeOf(String prefix) {
         File[] files = path.toFile().listFiles((directory, name) -> name.startsWith(prefix));
         return files == null ? 0 : Stream.of(files).mapToLong(File::length).sum();
     }

@@ -35,11 +35,8 @@ final class Size {
             AtomicLong log = new AtomicLong();
             Thread watcher = new Thread(() -> {
                 while (working.isAlive()) {
-                    tables.accumulateAndGet(
-                            scratch.sizeOf("tables")
-                                    + new Scratch(scratch.path().resolve("rocksdb")).sizeOf(""),
-                            Math::max);
-                    log.accumulateAndGet(scratch.sizeOf("binlog"), Math::max);
+                    tables.accumulateAndGet(scratch.sizeOfTables(), Math::max);
+                    log.accumulateAndGet(scratch.sizeOfLog(), Math::max);
                     LockSupport.parkNanos(50_000_000);
                 }
             });

@@ -37,7 +37,7 @@ public enum Contender {
     public boolean isInstalled() throws IOException {
         return switch (this) {
             case MARIADB -> Databases.mariaDbServer().isPresent();
-            case POSTGRESQL -> Databases.postgreSqlServer().isPresent();
+            case POSTGRESQL -> PostgreSqlServer.installedBinaries().isPresent();
             default -> true;
         };
     }

@@ -1,18 +1,14 @@
 package io.xastore.benchmarks.peers;
 
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.apache.derby.jdbc.EmbeddedXADataSource;
 import org.mariadb.jdbc.MariaDbDataSource;
-import org.postgresql.xa.PGXADataSource;
 
 /** Sets up the SQL peers: all rows in cache, a roomy log, and every commit flushed. */
 final class Databases {
@@ -61,33 +57,11 @@ final class Databases {
                 .withTable("VARBINARY(100)");
     }
 
-    static Optional<Path> postgreSqlServer() throws IOException {
-        Path versions = Path.of("/usr/lib/postgresql");
-        try (Stream<Path> found = Files.isDirectory(versions) ? Files.list(versions) : Stream.empty()) {
-            return found.map(version -> version.resolve("bin/postgres"))
-                    .filter(Files::isExecutable)
-                    .max(Comparator.naturalOrder());
-        }
-    }
-
     /** At its default READ COMMITTED, which flatters it: its SERIALIZABLE would abort most work on the hot key. */
     static Peer postgreSql(Path directory) throws Exception {
-        Path postgres = postgreSqlServer().orElseThrow();
-        PrivateServer server = new PrivateServer(directory);
-        List<String> common = List.of("-D", directory.resolve("data").toString());
-        server.run(postgres.resolveSibling("initdb"), common, "--auth=trust", "--username=bench", "--no-sync");
-        PGXADataSource source = new PGXADataSource();
-        source.setUrl("jdbc:postgresql://127.0.0.1:" + server.port + "/postgres?user=bench");
-        server.start(
-                source,
-                postgres,
-                common,
-                "--listen_addresses=127.0.0.1",
-                "--port=" + server.port,
-                "--unix_socket_directories=",
-                "--max_prepared_transactions=100",
-                "--shared_buffers=1GB",
-                "--max_wal_size=4GB");
-        return new JdbcPeer(source, Connection.TRANSACTION_READ_COMMITTED, "FOR UPDATE", server).withTable("BYTEA");
+        PostgreSqlServer server =
+                new PostgreSqlServer(PostgreSqlServer.installedBinaries().orElseThrow(), directory);
+        return new JdbcPeer(server.source, Connection.TRANSACTION_READ_COMMITTED, "FOR UPDATE", server)
+                .withTable("BYTEA");
     }
 }

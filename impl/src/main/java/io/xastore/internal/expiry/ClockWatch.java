@@ -2,6 +2,7 @@ package io.xastore.internal.expiry;
 
 import java.time.Instant;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Notices when the wall clock leaps ahead. Rows that a wrong clock hides come back when it is put right, but removed rows would not, so
@@ -21,43 +22,66 @@ final class ClockWatch {
 
     private long seen;
     private long pausedUntil;
+    private @Nullable Doubt doubt;
     private String reason = "";
 
-    /** All times are milliseconds, and {@code elapsed} is that of the monotonic clock. */
-    ClockWatch(long wall, long elapsed, long lastEvent) {
+    /**
+     * All times are milliseconds, and {@code elapsed} is that of the monotonic clock.
+     *
+     * @param earlier the doubt in which the store was closed, if it was
+     */
+    ClockWatch(long wall, long elapsed, long lastEvent, @Nullable Doubt earlier) {
         believed = wall - elapsed;
         seen = believed;
-        if (lastEvent > 0 && wall - lastEvent > LONG_SILENCE_MILLIS) {
-            believed -= wall - lastEvent - LONG_SILENCE_MILLIS + LEAP_MILLIS;
+        boolean putBack = earlier != null && wall < earlier.from() - LEAP_MILLIS;
+        long known = earlier != null && putBack ? earlier.trusted() : lastEvent;
+        if (earlier != null && !putBack && wall < earlier.until()) {
+            believed -= earlier.from() - earlier.trusted();
             pause(
+                    earlier,
                     wall,
                     elapsed,
-                    PAUSE_AFTER_SILENCE_MILLIS,
-                    "The store's last event is of " + Instant.ofEpochMilli(lastEvent) + ", but the clock says "
+                    "The clock was in doubt when the store was closed, and says " + Instant.ofEpochMilli(wall) + ".");
+        } else if (known > 0 && wall - known > LONG_SILENCE_MILLIS) {
+            long trusted = known + LONG_SILENCE_MILLIS - LEAP_MILLIS;
+            believed -= wall - trusted;
+            pause(
+                    new Doubt(trusted, wall, wall + PAUSE_AFTER_SILENCE_MILLIS),
+                    wall,
+                    elapsed,
+                    "The store's last event is of " + Instant.ofEpochMilli(known) + ", but the clock says "
                             + Instant.ofEpochMilli(wall) + ".");
         }
     }
 
     /** Returns why the clock is not to be trusted, or nothing. */
-    String doubt(long wall, long elapsed) {
+    String look(long wall, long elapsed) {
         long offset = wall - elapsed;
-        if (offset - seen > LEAP_MILLIS && offset - believed > LEAP_MILLIS) {
+        long lead = offset - believed;
+        if (offset - seen > LEAP_MILLIS && lead > LEAP_MILLIS) {
             pause(
+                    new Doubt(wall - lead, wall, wall + Math.min(lead, LONGEST_PAUSE_MILLIS)),
                     wall,
                     elapsed,
-                    Math.min(offset - believed, LONGEST_PAUSE_MILLIS),
-                    "The clock has leapt ahead by " + (offset - believed) / 1000 + " s.");
-        } else if (reason.isEmpty() || offset - believed <= LEAP_MILLIS || elapsed >= pausedUntil) {
+                    "The clock has leapt ahead by " + lead / 1000 + " s.");
+        } else if (doubt == null || lead <= LEAP_MILLIS || elapsed >= pausedUntil) {
             believed = offset;
+            doubt = null;
             reason = "";
         }
         seen = offset;
         return reason;
     }
 
-    private void pause(long wall, long elapsed, long millis, String cause) {
-        pausedUntil = elapsed + millis;
+    private void pause(Doubt began, long wall, long elapsed, String cause) {
+        doubt = began;
+        pausedUntil = elapsed + began.until() - wall;
         reason = cause + " If it is wrong, put it right. Otherwise removal goes on at "
-                + Instant.ofEpochMilli(wall + millis) + ".";
+                + Instant.ofEpochMilli(began.until()) + ".";
+    }
+
+    @Nullable
+    Doubt doubt() {
+        return doubt;
     }
 }

@@ -1,11 +1,13 @@
 package io.xastore.internal.feed;
 
 import io.xastore.ChangeListener;
+import io.xastore.StoreException;
 import io.xastore.internal.jvm.Mutex;
 import io.xastore.internal.transaction.Transaction;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
 /** Consecutive commits, and the means to move their subscription's position past them. */
 public final class Batch {
@@ -25,6 +27,7 @@ public final class Batch {
     private volatile int taken;
     private volatile long handedOver;
     private boolean abandoned;
+    private volatile @Nullable Transaction delivery;
 
     Batch(
             Positions positions,
@@ -69,7 +72,15 @@ public final class Batch {
 
     /** Moves the position as part of a transaction. */
     public void moveIn(Transaction transaction) {
+        delivery = transaction;
         moveIn(transaction, reached());
+    }
+
+    /** Returns why the store would not commit the delivery's transaction, which a transaction manager does not pass on. */
+    @Nullable
+    StoreException refusal() {
+        Transaction transaction = delivery;
+        return transaction == null ? null : transaction.refusal();
     }
 
     /** Moves it past all the commits, whether or not they were taken. */
@@ -96,6 +107,11 @@ public final class Batch {
                 position = positions.alone(own -> moveIn(own, handedOver));
             }
         }
+    }
+
+    /** Returns the position as it was last stored. */
+    long position() {
+        return position;
     }
 
     /** Returns how far the position should be, by the moves that were tried. */

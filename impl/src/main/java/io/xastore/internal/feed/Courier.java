@@ -101,7 +101,7 @@ final class Courier {
         return isOnRecord(batch.progress, commit.sequence()) || giveUp(source, batch) || handOnce(source, batch, false);
     }
 
-    /** Delivers a dead letter again, or leaves it dead if it has used up its attempts once more. */
+    /** Delivers a dead letter again, or leaves it dead if that has failed. */
     void retry(Source source, Commit letter) throws Exception {
         Failures.Trouble spent = failures.spent(letter.sequence(), true).orElse(null);
         if (spent == null) {
@@ -152,7 +152,7 @@ final class Courier {
     private boolean hand(Source source, Batch batch, boolean retried) throws Exception {
         // Failures in an outage must not be held against a commit afterwards.
         BiConsumer<Commit, Throwable> blame = retried || !isInOutage(source)
-                ? (commit, failure) -> blameIfUp(source, commit, failure)
+                ? (commit, failure) -> blameIfUp(source, batch, commit, failure)
                 : (commit, failure) -> {};
         underWay.add(batch);
         try {
@@ -194,8 +194,11 @@ final class Courier {
         }
     }
 
-    private void blameIfUp(Source source, Commit commit, Throwable failure) {
-        if (!(failure instanceof Batch.RepositionedException) && source.isUp().getAsBoolean() && !isLeaving()) {
+    private void blameIfUp(Source source, Batch batch, Commit commit, Throwable failure) {
+        if (!(failure instanceof Batch.RepositionedException)
+                && !Failures.willPass(batch.refusal())
+                && source.isUp().getAsBoolean()
+                && !isLeaving()) {
             failures.blame(commit, failure);
         }
     }

@@ -150,13 +150,20 @@ public record DeadLetters(Positions positions, CommittedState state) {
     void tidy(String name) {
         if (!table().first(all(name, Kind.UNFINISHED), 1).isEmpty()) {
             change(name, own -> {
-                table().rows(all(name, Kind.UNFINISHED)).forEach(row -> {
-                    table().remove(own, between(name, Kind.PART, sequenceOf(row), sequenceOf(row)));
-                    table().put(own, row.key(), null);
-                });
+                table().rows(all(name, Kind.UNFINISHED))
+                        .filter(row -> isStillThere(own, row))
+                        .forEach(row -> {
+                            table().remove(own, between(name, Kind.PART, sequenceOf(row), sequenceOf(row)));
+                            table().put(own, row.key(), null);
+                        });
                 return true;
             });
         }
+    }
+
+    /** Locks a row that was only looked at. In a cluster another member may have removed it, or may yet. */
+    private boolean isStillThere(Transaction transaction, Row row) {
+        return table().lock(transaction, row.key()) != null;
     }
 
     long streak(String name) {
@@ -277,6 +284,9 @@ public record DeadLetters(Positions positions, CommittedState state) {
         return change(name, own -> {
             List<Row> letters = table().first(range, ENDED_AT_ONCE);
             for (Row letter : letters) {
+                if (!isStillThere(own, letter)) {
+                    continue;
+                }
                 if (retry) {
                     table().put(own, keyOf(name, Kind.RETRY, sequenceOf(letter)), NOTHING);
                 } else {

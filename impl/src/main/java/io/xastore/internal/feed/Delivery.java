@@ -42,6 +42,7 @@ public final class Delivery implements Runnable, Subscription, Subscriber {
     private volatile boolean repositioned;
     private volatile boolean standingBy;
     private volatile boolean hurried;
+    private volatile boolean retrying;
     private volatile Trouble trouble = Trouble.NONE;
 
     Delivery(
@@ -92,9 +93,7 @@ public final class Delivery implements Runnable, Subscription, Subscriber {
         try {
             long stored = source.positions().peek(interest.name()).orElse(Long.MAX_VALUE);
             if (!detached.get()) {
-                if (stored < follower.handedOver) {
-                    follower.move(source, stored, follower.handedOver);
-                }
+                follower.settle(source, stored);
                 courier.recordAll(source);
             }
         } catch (RuntimeException e) {
@@ -103,7 +102,7 @@ public final class Delivery implements Runnable, Subscription, Subscriber {
     }
 
     private void attempt() {
-        boolean retrying = false;
+        retrying = false;
         try {
             follower.delivering = null;
             repositioned = false;
@@ -125,8 +124,8 @@ public final class Delivery implements Runnable, Subscription, Subscriber {
                 Log.warn(
                         "Subscription " + Literals.text(interest.name()) + " was dropped, and delivers no more.", null);
                 stopping = true;
-            } else if (position.getAsLong() < follower.handedOver) {
-                follower.move(source, position.getAsLong(), follower.handedOver);
+            } else if (follower.settle(source, position.getAsLong())) {
+                trouble = Trouble.NONE;
             } else if (source.deadLetters().hasRetries(interest.name())) {
                 retrying = true;
                 retry();
@@ -139,7 +138,7 @@ public final class Delivery implements Runnable, Subscription, Subscriber {
             trouble = Trouble.NONE;
         } catch (Exception | Error e) {
             if (!stopping) {
-                pauseAfter(e, retrying);
+                pauseAfter(e);
             }
         }
     }
@@ -153,7 +152,7 @@ public final class Delivery implements Runnable, Subscription, Subscriber {
         }
     }
 
-    private void pauseAfter(Throwable failure, boolean retrying) {
+    private void pauseAfter(Throwable failure) {
         trouble = courier.failures.after(trouble, follower.delivering, failure);
         if (!courier.isSpent(source, trouble.sequence(), retrying)) {
             pause(trouble.pauseMillis());
@@ -195,7 +194,9 @@ public final class Delivery implements Runnable, Subscription, Subscriber {
                 standingBy ? "STANDBY" : now.attempts() == 0 && !outage ? "RUNNING" : "FAILING",
                 source.state().gtid(position).toString(),
                 source.state().sequence() - position,
-                now.sequence() > position ? source.state().gtid(now.sequence()).toString() : "",
+                now.sequence() > position || (retrying && now.sequence() > 0)
+                        ? source.state().gtid(now.sequence()).toString()
+                        : "",
                 now.attempts(),
                 outage
                         ? ("After " + DeadLetters.LONGEST_STREAK

@@ -82,7 +82,7 @@ final class Failures {
         }
     }
 
-    private static boolean willPass(Throwable failure) {
+    static boolean willPass(@Nullable Throwable failure) {
         if (failure instanceof StoreException known) {
             return known.retryable() || PASSING.stream().anyMatch(code -> code.matches(known));
         }
@@ -105,9 +105,9 @@ final class Failures {
                 text.substring(0, Math.min(text.length(), LONGEST_ERROR / 2)).getBytes(UTF_8), UTF_8);
     }
 
-    /** Returns a commit's failures if they have used up its attempts. A retried letter has one attempt if there is no limit. */
+    /** Returns a commit's failures if they have used up its attempts. A retried letter has one, since live commits wait for it. */
     Optional<Trouble> spent(long sequence, boolean retried) {
-        int most = interest.maxAttempts() == 0 && retried ? 1 : interest.maxAttempts();
+        int most = retried ? 1 : interest.maxAttempts();
         return Optional.ofNullable(counted.get(sequence)).filter(trouble -> most > 0 && trouble.attempts >= most);
     }
 

@@ -33,8 +33,13 @@ final class Follower {
     volatile @Nullable Workers workers;
     volatile long caughtUpTo;
 
-    /** The last commit that a listener has had for good, which the stored position may be yet to reach. */
-    volatile long handedOver;
+    /** A worker has finished since the window was last looked at. */
+    private volatile boolean finished;
+
+    /** Commits that a listener has had for good, but that the stored position may be yet to pass. */
+    private record Move(long from, long to) {}
+
+    private Move owed = new Move(0, 0);
 
     /** The commit that is to blame if the follower throws now. */
     @Nullable
@@ -115,20 +120,24 @@ final class Follower {
             onProgress.run();
             return whole;
         } finally {
-            handedOver = Math.max(handedOver, batch.handedOver());
+            owed = new Move(batch.position(), batch.handedOver());
         }
     }
 
     private void sideBySide(Source source, CommitReader reader, long position, Set<Long> marks) throws IOException {
         source.positions().deliveries().create("A concurrency above 1");
-        Workers running = new Workers(courier, source, position, threads, () -> LockSupport.unpark(thread));
+        Workers running = new Workers(courier, source, position, threads, () -> {
+            finished = true;
+            LockSupport.unpark(thread);
+        });
+        owed = new Move(position, position);
         try (running) {
             workers = running;
             dispatch(source, reader, running, position, marks);
         } finally {
             workers = null;
             // All up to there is on record, so the position may follow before anything else is done.
-            handedOver = Math.max(handedOver, running.inWindow(window -> window.passed() > 0 ? window.reached() : 0));
+            owed = new Move(owed.from, running.inWindow(window -> window.passed() > 0 ? window.reached() : 0));
         }
     }
 
@@ -137,7 +146,7 @@ final class Follower {
         long position = start;
         long passedAtMove = 0;
         long movedNanos = System.nanoTime();
-        while (running.isOpen() && goesOn(source, position)) {
+        for (finished = false; running.isOpen() && goesOn(source, position); finished = false) {
             int room = running.inWindow(window -> window.room(source.share()));
             List<Commit> commits = room > 0 ? reader.next(room) : List.of();
             long passed = running.inWindow(window -> {
@@ -153,15 +162,26 @@ final class Follower {
                     || (passed > passedAtMove && System.nanoTime() - movedNanos >= LOOK_AGAIN_NANOS)) {
                 move(source, position, reached);
                 position = reached;
+                owed = new Move(position, position);
                 passedAtMove = passed;
                 movedNanos = System.nanoTime();
             } else {
-                sleepUnless(source, () -> room > 0 && reader.hasMore(), patience);
+                sleepUnless(source, () -> finished || (room > 0 && reader.hasMore()), patience);
             }
         }
     }
 
-    void move(Source source, long from, long to) {
+    /** Makes the move that is owed, and returns whether there was one. None is if the subscription has been put somewhere else meanwhile. */
+    boolean settle(Source source, long stored) {
+        boolean due = stored >= owed.from && stored < owed.to;
+        if (due) {
+            move(source, stored, owed.to);
+        }
+        owed = new Move(0, 0);
+        return due;
+    }
+
+    private void move(Source source, long from, long to) {
         courier.batchOf(source, source.positions().inOrder(name, List.of()), from, List.of(), to)
                 .move();
     }

@@ -125,9 +125,11 @@ public record Positions(
                 if (!hasReached(transaction, from)) {
                     return false;
                 }
-                Set<Long> marks = marks(name, to);
-                return (marks.isEmpty()
-                                || commits.stream().map(Commit::sequence).noneMatch(marks::contains))
+                // Locked, since in a cluster the position's lock does not keep another member from marking one.
+                return commits.stream()
+                                .noneMatch(commit -> commit.sequence() > from
+                                        && commit.sequence() <= to
+                                        && isMarked(transaction, name, commit.sequence()))
                         && move(transaction, name, from, to);
             }
 
@@ -154,9 +156,13 @@ public record Positions(
             @Override
             public boolean hasReached(Transaction transaction, long to) {
                 return positionOf(rowsIn(transaction).get(TABLE, keyOf(name))).orElse(to) >= to
-                        || deliveries.lock(transaction, DeliveryTable.keyOf(name, DeliveryTable.Kind.MARK, to)) != null;
+                        || isMarked(transaction, name, to);
             }
         };
+    }
+
+    private boolean isMarked(Transaction transaction, String name, long sequence) {
+        return deliveries.lock(transaction, DeliveryTable.keyOf(name, DeliveryTable.Kind.MARK, sequence)) != null;
     }
 
     void createTable() {

@@ -111,6 +111,11 @@ final class Workers implements AutoCloseable {
 
     private Window.@Nullable Task next() {
         try (var ignored = mutex.hold()) {
+            // Taking its own spares a thread that has just finished the wait for the subscription's.
+            Window.Task own = closed || !due.isEmpty() || busy >= most ? null : window.take(System.nanoTime());
+            if (own != null) {
+                due.add(own);
+            }
             while (!closed && due.isEmpty()) {
                 handedOut.awaitUninterruptibly();
             }

@@ -82,6 +82,10 @@ public record Expiry(Kind kind, long millis, long replaced) {
         return kind == Kind.AFTER && millis == 0;
     }
 
+    public boolean leavesRowToRemove() {
+        return kind != Kind.NEVER && !isFeedOnly();
+    }
+
     boolean replacesDeadline() {
         return replaced != NO_ROW && replaced != NO_DEADLINE;
     }

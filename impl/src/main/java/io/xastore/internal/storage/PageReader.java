@@ -35,7 +35,8 @@ record PageReader(
                     KeyRange rest = rows.isEmpty()
                             ? range
                             : range.beyond(rows.get(rows.size() - 1).key(), descending);
-                    gaps.apply(table).found(key == null ? rest : rest.before(key, descending), sequence, lastRemoval);
+                    gaps.apply(table)
+                            .found(key == null ? rest : rest.before(key, descending), sequence, asOf, lastRemoval);
                 }
                 if (key == null) {
                     return new Page(rows, true, sequence);

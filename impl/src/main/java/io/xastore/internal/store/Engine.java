@@ -83,7 +83,7 @@ public final class Engine {
     private boolean logClosed;
     private boolean salvaged;
 
-    private Engine(Environment environment, Supervisor supervisor, Recovery recovered) {
+    private Engine(Environment environment, Supervisor supervisor, Recovery recovered) throws IOException {
         this.supervisor = supervisor;
         settings = environment.settings();
         clock = environment.clock();
@@ -115,7 +115,7 @@ public final class Engine {
         branches = new Branches(transactions, committer, state, health, environment.clock());
 
         sweeper = new Sweeper(
-                new ExpiredRows(tables, transactions, settings.ringSize()), committer, clock, state.timeMillis());
+                new ExpiredRows(tables, transactions, settings.ringSize()), committer, environment, state.timeMillis());
         positions = new Positions(
                 tables, transactions, catalogue, new DeliveryTable(tables, catalogue, committer, settings), settings);
         DeadLetters deadLetters = new DeadLetters(positions, state);

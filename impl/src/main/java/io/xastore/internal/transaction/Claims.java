@@ -58,9 +58,12 @@ final class Claims implements Scan {
         if (!transaction.tryLock(lock)) {
             return null;
         }
-        transaction.noteClaim(lock);
         Row row = latest(key);
-        return row.isPresent(transaction.now) ? row : null;
+        if (!row.isPresent(transaction.now)) {
+            return null;
+        }
+        transaction.noteClaim(lock);
+        return row;
     }
 
     private Row latest(Key key) {

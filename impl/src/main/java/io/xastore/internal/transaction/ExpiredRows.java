@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param ringSize of the mapped log, or zero
  */
 public record ExpiredRows(Tables tables, Transactions transactions, long ringSize) {
-    private static final int MOST_ROWS = 1000;
+    static final int MOST_ROWS = 1000;
 
     /** More than a removal takes in the log besides its key. */
     private static final int ROW_OVERHEAD = 24;
@@ -44,12 +44,17 @@ public record ExpiredRows(Tables tables, Transactions transactions, long ringSiz
                 transaction.write(table, removals);
                 transaction.commit();
             }
+            pace().removed(entries.size());
             return page.last() && entries.size() == page.rows().size()
                     ? null
                     : due.beyond(entries.get(entries.size() - 1).key(), false);
         } finally {
             transaction.rollback();
         }
+    }
+
+    public RemovalPace pace() {
+        return transactions.pace();
     }
 
     private List<Row> fitting(List<Row> entries) {

@@ -31,6 +31,7 @@ final class Limits {
     private final long maxLocks;
     private final long maxMemory;
     private final AtomicLong memory = new AtomicLong();
+    final RemovalPace pace = new RemovalPace();
 
     Limits(Settings settings, Housekeeping housekeeping) {
         this.housekeeping = housekeeping;

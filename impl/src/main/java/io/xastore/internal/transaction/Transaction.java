@@ -83,6 +83,7 @@ public final class Transaction {
     private final WriteSet writes = new WriteSet();
     private volatile Phase phase = Phase.OPEN;
     private volatile @Nullable StoreException abortReason;
+    private volatile @Nullable StoreException logRefusal;
     private final AtomicInteger lockCount = new AtomicInteger();
     private @Nullable Snapshot snapshot;
     private long memory;
@@ -354,6 +355,12 @@ public final class Transaction {
         return abortReason;
     }
 
+    /** Returns why the store would not commit it. That its owner has rolled it back is no such reason. */
+    public @Nullable StoreException refusal() {
+        StoreException reason = abortReason;
+        return reason == null || ErrorCode.ROLLED_BACK.matches(reason) ? logRefusal : reason;
+    }
+
     public boolean isOpen() {
         return phase == Phase.OPEN;
     }
@@ -422,8 +429,13 @@ public final class Transaction {
 
     /** Logs the event of a sealed transaction, and returns its sequence. If it has none, a cluster still checks its reads. */
     public long log(@Nullable Event event) {
-        return shared.committer.commit(
-                new Proposal(event, event instanceof Event.Prepare ? List::of : this::otherLocks, sealedAt, this));
+        try {
+            return shared.committer.commit(
+                    new Proposal(event, event instanceof Event.Prepare ? List::of : this::otherLocks, sealedAt, this));
+        } catch (StoreException e) {
+            logRefusal = e;
+            throw e;
+        }
     }
 
     /** Commits in one phase. The transaction is over afterwards, even if this throws. */

@@ -86,7 +86,11 @@ public record TransactionRows(Transaction transaction, Access access) implements
         TableDefinition definition = table.resolve(tables());
         // Checked before locking too, so that a refusal is quick and leaves no lock behind.
         transaction.checkRoom(definition, rows);
-        awaitMemory(table);
+        int expiring = 0;
+        for (Row row : rows) {
+            expiring += row.expiry().leavesRowToRemove() ? 1 : 0;
+        }
+        awaitRoom(table, expiring);
         for (Row row : rows) {
             definition = lockToWrite(table, row.key());
         }
@@ -100,7 +104,7 @@ public record TransactionRows(Transaction transaction, Access access) implements
     @Override
     @SuppressWarnings("ReferenceEquality") // Identity tells an unchanged value from an equal new one.
     public byte @Nullable [] update(TableRef table, Key key, Expiry ifNew, Update update) {
-        awaitMemory(table);
+        awaitRoom(table, ifNew.leavesRowToRemove() ? 1 : 0);
         TableDefinition definition = lockToWrite(table, key);
         while (true) {
             Row own = transaction.ownWrite(definition, key);
@@ -130,9 +134,10 @@ public record TransactionRows(Transaction transaction, Access access) implements
                 expiry.replacing(committed.value() == null ? Expiry.NO_ROW : committed.deadline()));
     }
 
-    private void awaitMemory(TableRef table) {
+    private void awaitRoom(TableRef table, int expiringRows) {
         if (!TableDefinition.isReserved(table.name())) {
             transaction.limits().awaitMemory();
+            transaction.limits().pace.admit(expiringRows, transaction::isOpen);
         }
     }
 

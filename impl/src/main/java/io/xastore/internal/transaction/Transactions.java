@@ -60,6 +60,10 @@ public final class Transactions {
         return new CommittedRows(shared.tables(), null, holder, shared::agreedTime);
     }
 
+    RemovalPace pace() {
+        return shared.limits().pace;
+    }
+
     /** Throws if the engine of these transactions has stopped. */
     public void checkRunning() {
         shared.health().checkRunning();

@@ -256,6 +256,36 @@ class ExpiryTest {
     }
 
     @Test
+    void aRestartDoesNotEndAPauseButPuttingTheClockRightDoes() {
+        forAMinute(store.connect()).put(1, 1);
+        store.clock.step(Duration.ofDays(365));
+        Threads.until("the pause", () -> !status("Expiry_paused").isEmpty());
+        store.connect().table("u", Codec.INT, Codec.INT).put(1, 1);
+        store.crash();
+        Threads.until("the pause to go on", () -> status("Expiry_paused").contains("was in doubt"));
+        assertThat(stored()).containsExactly(1);
+
+        store.close();
+        store.clock.step(Duration.ofDays(-365));
+        assertThat(store.committed()).containsKey(1);
+        store.clock.advance(MINUTE);
+        awaitStored();
+    }
+
+    @Test
+    void aPauseEndsOnTimeThroughARestart() {
+        forAMinute(store.connect()).put(1, 1);
+        store.clock.step(Duration.ofHours(2));
+        Threads.until("the pause", () -> !status("Expiry_paused").isEmpty());
+        store.close();
+        store.clock.advance(Duration.ofHours(1));
+        Threads.until("the pause to go on", () -> !status("Expiry_paused").isEmpty());
+        assertThat(stored()).containsExactly(1);
+        store.clock.advance(Duration.ofHours(1));
+        awaitStored();
+    }
+
+    @Test
     void aStoreThatOpensLongAfterItsLastEventWaitsAnHour() {
         forAMinute(store.connect()).put(1, 1);
         store.close();

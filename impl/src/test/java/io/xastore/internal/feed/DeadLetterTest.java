@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import io.xastore.Change;
 import io.xastore.Codec;
 import io.xastore.Session;
+import io.xastore.StoreException;
 import io.xastore.Subscription;
 import io.xastore.Table;
 import io.xastore.XaStore;
@@ -19,6 +20,7 @@ import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.storage.Row;
 import io.xastore.internal.storage.TableDefinition;
 import io.xastore.internal.storage.Tables;
+import io.xastore.internal.transaction.Transaction;
 import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
 import java.io.IOException;
@@ -27,6 +29,7 @@ import java.nio.file.Path;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.Random;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -107,7 +110,7 @@ class DeadLetterTest {
         assertThat(run("SHOW STATUS")).contains(List.of("Dead_letters", "1"));
 
         run("ALTER SUBSCRIPTION s RETRY ?", letter.get(1));
-        assertThat(awaitLetters(1).get(0).get(6)).isEqualTo(6L);
+        assertThat(awaitLetters(1).get(0).get(6)).isEqualTo(4L);
         failure = key -> null;
         run("ALTER SUBSCRIPTION s RETRY ALL");
         awaitLetters(0);
@@ -185,6 +188,37 @@ class DeadLetterTest {
         put(1);
         Threads.until("the delivery", () -> delivered.size() == 1);
         assertThat(run("SHOW DEAD LETTERS")).isEmpty();
+    }
+
+    /** A transaction manager tells the adapter nothing of why it has rolled back. */
+    @Test
+    void aCommitThatTheStoreRefusesForNowUsesUpNoAttemptButARollbackDoes() {
+        Queue<StoreException> refusals = new ConcurrentLinkedQueue<>(List.of(
+                ErrorCode.CLUSTER_CONFLICT.exception("conflict"), ErrorCode.CLUSTER_CONFLICT.exception("conflict")));
+        Receiver bean = new Receiver() {
+            @Override
+            public void receive(Batch batch) throws Exception {
+                Transaction transaction = store.engine().transactions.beginWithoutTimeout(null);
+                batch.passTo(commit -> tried.add(commit.changes().get(0).key(Codec.INT)));
+                batch.moveIn(transaction);
+                Optional.ofNullable(refusals.poll()).ifPresent(transaction::abort);
+                transaction.rollback();
+            }
+
+            @Override
+            public boolean isTransacted() {
+                return true;
+            }
+
+            @Override
+            public void abort() {}
+        };
+        Delivery delivery =
+                store.store().feed().open(Interest.of("s", Map.of("maxAttempts", "1"), 1), bean, Runnable::run);
+        Threads.start(delivery::run);
+        put(1);
+        assertThat(awaitLetters(1).get(0).get(7)).asString().contains("rolled back");
+        assertThat(tried).containsExactly(1, 1, 1);
     }
 
     @Test

@@ -2,6 +2,8 @@ package io.xastore.internal.storage.gaps;
 
 import io.xastore.internal.bytes.Key;
 import io.xastore.internal.bytes.KeyRange;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -15,9 +17,16 @@ public final class EmptyRanges {
     public static final int LONG_RUN = 32;
 
     private static final int MOST = 1024;
+    private static final int MOST_PAST = 256;
 
     /** @param since the event from which it is known to be empty */
     private record Gap(KeyRange range, long since) {}
+
+    /** A range that was empty as of the events from one to just before another. No later write can change that. */
+    private record Past(KeyRange range, long since, long until) {}
+
+    /** For snapshots that are older than a gap, with the one that was last of use first. */
+    private final Deque<Past> past = new ArrayDeque<>();
 
     /** By lower bound. No two overlap. */
     private final NavigableMap<Key, Gap> gaps = new TreeMap<>();
@@ -27,16 +36,36 @@ public final class EmptyRanges {
         Key end = range.to();
         Map.Entry<Key, Gap> nearest =
                 !descending ? gaps.floorEntry(range.from()) : end == null ? gaps.lastEntry() : gaps.lowerEntry(end);
-        if (nearest == null || nearest.getValue().since > asOf) {
+        if (nearest != null && nearest.getValue().since <= asOf) {
+            return cut(range, nearest.getValue().range, descending);
+        }
+        KeyRange rest = range;
+        for (Past old : past) {
+            if (old.since <= asOf && asOf < old.until && !rest.isEmpty()) {
+                rest = cut(rest, old.range, descending);
+            }
+        }
+        return rest;
+    }
+
+    private static KeyRange cut(KeyRange range, KeyRange gap, boolean descending) {
+        Key end = range.to();
+        if (descending) {
+            return reaches(gap, end) && range.endsAbove(gap.from()) ? new KeyRange(range.from(), gap.from()) : range;
+        } else if (!gap.contains(range.from())) {
             return range;
         }
-        KeyRange gap = nearest.getValue().range;
-        if (descending) {
-            return reaches(gap, end) ? new KeyRange(range.from(), gap.from()) : range;
-        } else if (gap.to() == null) {
-            return new KeyRange(range.from(), range.from());
+        return gap.to() == null ? new KeyRange(range.from(), range.from()) : new KeyRange(gap.to(), end);
+    }
+
+    /** Notes a range that was empty as of the events from one to just before another. */
+    void addPast(KeyRange range, long since, long until) {
+        Past old = new Past(range, since, until);
+        past.remove(old);
+        past.addFirst(old);
+        if (past.size() > MOST_PAST) {
+            past.removeLast();
         }
-        return gap.endsAbove(range.from()) ? new KeyRange(gap.to(), end) : range;
     }
 
     public void add(KeyRange range, long since) {
@@ -48,15 +77,23 @@ public final class EmptyRanges {
         if (below != null && reaches(below.getValue().range, range.to())) {
             return;
         } else if (below != null && reaches(below.getValue().range, range.from())) {
-            merged = join(below.getValue(), merged);
+            merged = join(superseded(below.getValue(), since), merged);
         }
         Key from = merged.range.from();
         for (Key above = gaps.higherKey(from);
                 above != null && reaches(merged.range, above);
                 above = gaps.higherKey(from)) {
-            merged = join(merged, Objects.requireNonNull(gaps.remove(above)));
+            merged = join(merged, superseded(Objects.requireNonNull(gaps.remove(above)), since));
         }
         keep(merged);
+    }
+
+    /** Keeps what a gap says of older snapshots, before it becomes part of one that is known only since a later event. */
+    private Gap superseded(Gap gap, long since) {
+        if (gap.since < since) {
+            addPast(gap.range, gap.since, since);
+        }
+        return gap;
     }
 
     private static Gap join(Gap lower, Gap upper) {
@@ -95,5 +132,6 @@ public final class EmptyRanges {
 
     public void clear() {
         gaps.clear();
+        past.clear();
     }
 }

@@ -57,10 +57,14 @@ public final class TableGaps {
      * Notes a range in which a scan found no rows.
      *
      * @param seen the scan has seen every event up to this one, and perhaps some later ones
+     * @param asOf the event whose rows it has read, if it has read a snapshot
      * @param lastRemoval the latest of the removals that it has passed
      */
-    public void found(KeyRange range, long seen, long lastRemoval) {
+    public void found(KeyRange range, long seen, long asOf, long lastRemoval) {
         try (var ignored = mutex.hold()) {
+            if (asOf < lastWrite()) {
+                ranges.addPast(range, asOf, asOf + 1);
+            }
             if (seen >= horizon) {
                 // A range that it has jumped over, or a removal that a checkpoint has forgotten, is no later than the
                 // last write.

@@ -33,23 +33,24 @@ final class ClockWatch {
     ClockWatch(long wall, long elapsed, long lastEvent, @Nullable Doubt earlier) {
         believed = wall - elapsed;
         seen = believed;
-        boolean putBack = earlier != null && wall < earlier.from() - LEAP_MILLIS;
-        long known = earlier != null && putBack ? earlier.trusted() : lastEvent;
-        if (earlier != null && !putBack && wall < earlier.until()) {
-            believed -= earlier.from() - earlier.trusted();
+        if (earlier != null && wall < earlier.until() && wall - earlier.trusted() > LEAP_MILLIS) {
+            // It may have been put back, but nothing tells whether far enough.
+            long from = Math.min(earlier.from(), wall);
+            long until = Math.min(earlier.until(), wall + Math.min(wall - earlier.trusted(), LONGEST_PAUSE_MILLIS));
+            believed -= from - earlier.trusted();
             pause(
-                    earlier,
+                    new Doubt(earlier.trusted(), from, until),
                     wall,
                     elapsed,
                     "The clock was in doubt when the store was closed, and says " + Instant.ofEpochMilli(wall) + ".");
-        } else if (known > 0 && wall - known > LONG_SILENCE_MILLIS) {
-            long trusted = known + LONG_SILENCE_MILLIS - LEAP_MILLIS;
+        } else if (lastEvent > 0 && wall - lastEvent > LONG_SILENCE_MILLIS) {
+            long trusted = lastEvent + LONG_SILENCE_MILLIS - LEAP_MILLIS;
             believed -= wall - trusted;
             pause(
                     new Doubt(trusted, wall, wall + PAUSE_AFTER_SILENCE_MILLIS),
                     wall,
                     elapsed,
-                    "The store's last event is of " + Instant.ofEpochMilli(known) + ", but the clock says "
+                    "The store's last event is of " + Instant.ofEpochMilli(lastEvent) + ", but the clock says "
                             + Instant.ofEpochMilli(wall) + ".");
         }
     }

@@ -18,11 +18,11 @@ import org.jspecify.annotations.Nullable;
  * @param from what the clock said when the doubt began
  * @param until what it will say when the doubt ends
  */
-record Doubt(long trusted, long from, long until) {
+public record Doubt(long trusted, long from, long until) {
     private static final Pattern NAME = Pattern.compile("clock\\.(\\d{1,18})\\.(\\d{1,18})\\.(\\d{1,18})");
 
     /** Returns the one that is noted in a directory. A crash may have left two. */
-    static Optional<Doubt> read(Disk disk) throws IOException {
+    public static Optional<Doubt> read(Disk disk) throws IOException {
         return disk.list().stream()
                 .map(NAME::matcher)
                 .filter(Matcher::matches)

@@ -44,15 +44,22 @@ public final class Sweeper {
     private volatile String pause = "";
 
     /** @param lastEventMillis the time of the store's last event, or zero */
-    public Sweeper(ExpiredRows rows, Committer committer, Environment environment, long lastEventMillis)
-            throws IOException {
+    public Sweeper(
+            ExpiredRows rows,
+            Committer committer,
+            Environment environment,
+            long lastEventMillis,
+            @Nullable Doubt noted) {
         this.rows = rows;
         this.committer = committer;
         this.clock = environment.clock();
         this.disk = environment.disk();
         boolean hasDeadlines = !tables().isEmpty();
-        this.noted = hasDeadlines ? Doubt.read(disk).orElse(null) : null;
-        this.watch = new ClockWatch(clock.millis(), elapsedMillis(), hasDeadlines ? lastEventMillis : 0, noted);
+        this.noted = noted;
+        this.watch = new ClockWatch(
+                clock.millis(), elapsedMillis(), hasDeadlines ? lastEventMillis : 0, hasDeadlines ? noted : null);
+        // Before an event is logged with the doubted time.
+        note(watch.doubt());
     }
 
     private long elapsedMillis() {

@@ -152,7 +152,7 @@ final class Courier {
     private boolean hand(Source source, Batch batch, boolean retried) throws Exception {
         // Failures in an outage must not be held against a commit afterwards.
         BiConsumer<Commit, Throwable> blame = retried || !isInOutage(source)
-                ? (commit, failure) -> blameIfUp(source, batch, commit, failure)
+                ? (commit, failure) -> blameIfUp(source, batch, commit, retried, failure)
                 : (commit, failure) -> {};
         underWay.add(batch);
         try {
@@ -194,12 +194,12 @@ final class Courier {
         }
     }
 
-    private void blameIfUp(Source source, Batch batch, Commit commit, Throwable failure) {
+    private void blameIfUp(Source source, Batch batch, Commit commit, boolean retried, Throwable failure) {
         if (!(failure instanceof Batch.RepositionedException)
                 && !Failures.willPass(batch.refusal())
                 && source.isUp().getAsBoolean()
                 && !isLeaving()) {
-            failures.blame(commit, failure);
+            failures.blame(commit, retried, failure);
         }
     }
 

@@ -45,7 +45,7 @@ final class Failures {
         }
     }
 
-    /** The failures that count towards a dead letter. */
+    /** The failures that count towards a dead letter, by {@link #keyOf}. */
     private final Map<Long, Trouble> counted = new ConcurrentHashMap<>();
 
     private final Set<Long> hurried = ConcurrentHashMap.newKeySet();
@@ -69,14 +69,14 @@ final class Failures {
     }
 
     /** Counts a failure against a commit, unless its cause will pass. */
-    void blame(Commit commit, Throwable failure) {
+    void blame(Commit commit, boolean retried, Throwable failure) {
         List<Throwable> causes = Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
                 .limit(MOST_CAUSES)
                 .toList();
         if (causes.stream().noneMatch(Failures::willPass)) {
             String error = describe(failure, causes.get(causes.size() - 1));
             counted.merge(
-                    commit.sequence(),
+                    keyOf(commit.sequence(), retried),
                     new Trouble(commit.sequence(), 1, error),
                     (old, unused) -> new Trouble(old.sequence, old.attempts + 1, error));
         }
@@ -108,17 +108,25 @@ final class Failures {
     /** Returns a commit's failures if they have used up its attempts. A retried letter has one, since live commits wait for it. */
     Optional<Trouble> spent(long sequence, boolean retried) {
         int most = retried ? 1 : interest.maxAttempts();
-        return Optional.ofNullable(counted.get(sequence)).filter(trouble -> most > 0 && trouble.attempts >= most);
+        return Optional.ofNullable(counted.get(keyOf(sequence, retried)))
+                .filter(trouble -> most > 0 && trouble.attempts >= most);
     }
 
     /** Returns true once, after a commit has used up its attempts. If giving it up then fails, that gets its pauses. */
     boolean takeNewlySpent(long sequence, boolean retried) {
-        return spent(sequence, retried).isPresent() && hurried.add(sequence);
+        return spent(sequence, retried).isPresent() && hurried.add(keyOf(sequence, retried));
+    }
+
+    /** A letter's retry is counted apart, since what this subscriber remembers of the commit may be long past. */
+    private static long keyOf(long sequence, boolean retried) {
+        return retried ? -sequence : sequence;
     }
 
     void forget(long sequence) {
-        counted.remove(sequence);
-        hurried.remove(sequence);
+        for (long key : List.of(keyOf(sequence, false), keyOf(sequence, true))) {
+            counted.remove(key);
+            hurried.remove(key);
+        }
     }
 
     /** Forgets commits that an operator has skipped or discarded. */

@@ -125,7 +125,7 @@ final class Follower {
     }
 
     private void sideBySide(Source source, CommitReader reader, long position, Set<Long> marks) throws IOException {
-        source.positions().deliveries().create("A concurrency above 1");
+        source.positions().beginMarking(name, position);
         Workers running = new Workers(courier, source, position, threads, () -> {
             finished = true;
             LockSupport.unpark(thread);

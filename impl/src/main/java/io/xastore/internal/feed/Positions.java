@@ -165,6 +165,15 @@ public record Positions(
         return deliveries.lock(transaction, DeliveryTable.keyOf(name, DeliveryTable.Kind.MARK, sequence)) != null;
     }
 
+    /**
+     * Makes ready for marks. Writing the position again fails a delivery in order that another member still has under way, and that
+     * has locked no marks because there was no table for them.
+     */
+    void beginMarking(String name, long position) {
+        deliveries.create("A concurrency above 1");
+        alone(own -> move(own, name, position, position));
+    }
+
     void createTable() {
         catalogue.createIfAbsent(DRAFT);
     }

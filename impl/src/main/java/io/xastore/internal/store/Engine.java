@@ -6,6 +6,7 @@ import io.xastore.internal.binlog.Segments;
 import io.xastore.internal.commit.LogCommitter;
 import io.xastore.internal.disk.FileLostException;
 import io.xastore.internal.error.Health;
+import io.xastore.internal.expiry.Doubt;
 import io.xastore.internal.expiry.Sweeper;
 import io.xastore.internal.feed.DeadLetters;
 import io.xastore.internal.feed.DeliveryTable;
@@ -83,7 +84,7 @@ public final class Engine {
     private boolean logClosed;
     private boolean salvaged;
 
-    private Engine(Environment environment, Supervisor supervisor, Recovery recovered) throws IOException {
+    private Engine(Environment environment, Supervisor supervisor, Recovery recovered, @Nullable Doubt doubt) {
         this.supervisor = supervisor;
         settings = environment.settings();
         clock = environment.clock();
@@ -115,7 +116,11 @@ public final class Engine {
         branches = new Branches(transactions, committer, state, health, environment.clock());
 
         sweeper = new Sweeper(
-                new ExpiredRows(tables, transactions, settings.ringSize()), committer, environment, state.timeMillis());
+                new ExpiredRows(tables, transactions, settings.ringSize()),
+                committer,
+                environment,
+                state.timeMillis(),
+                doubt);
         positions = new Positions(
                 tables, transactions, catalogue, new DeliveryTable(tables, catalogue, committer, settings), settings);
         DeadLetters deadLetters = new DeadLetters(positions, state);
@@ -160,13 +165,15 @@ public final class Engine {
 
     /** Recovers the store on a disk, or creates one. The branches in doubt hold their locks when this returns. */
     public static Engine open(Environment environment, Supervisor supervisor) throws IOException {
+        Doubt doubt = Doubt.read(environment.disk()).orElse(null);
         return new Engine(
                 environment,
                 supervisor,
                 Recovery.run(
                         environment,
                         supervisor.acknowledged(),
-                        tables -> !Positions.in(tables).isEmpty()));
+                        tables -> !Positions.in(tables).isEmpty()),
+                doubt);
     }
 
     /** Wires what connections work on to whichever engine is running. */

@@ -266,7 +266,10 @@ class ExpiryTest {
         assertThat(stored()).containsExactly(1);
 
         store.close();
-        store.clock.step(Duration.ofDays(-365));
+        store.clock.step(Duration.ofDays(-364));
+        Threads.until("the pause to go on", () -> status("Expiry_paused").contains("was in doubt"));
+        store.close();
+        store.clock.step(Duration.ofDays(-1));
         assertThat(store.committed()).containsKey(1);
         store.clock.advance(MINUTE);
         awaitStored();

@@ -62,7 +62,7 @@ final class Failures {
             Log.warn(
                     "Subscription " + Literals.text(interest.name()) + " cannot "
                             + (commit == null ? "go on" : "deliver " + commit) + " (attempt " + now.attempts
-                            + "), and keeps trying. See SHOW SUBSCRIPTIONS.",
+                            + "). See SHOW SUBSCRIPTIONS and SHOW DEAD LETTERS.",
                     failure);
         }
         return now;

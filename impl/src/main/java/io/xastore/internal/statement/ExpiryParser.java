@@ -1,5 +1,6 @@
 package io.xastore.internal.statement;
 
+import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.storage.ColumnTypes;
 import io.xastore.internal.storage.Expiry;
 import java.math.BigDecimal;
@@ -7,6 +8,7 @@ import java.math.BigInteger;
 import java.math.RoundingMode;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.Period;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Map;
@@ -37,7 +39,13 @@ final class ExpiryParser {
         tokens.accept("INTERVAL");
         Object amount = tokens.value();
         if (amount instanceof Duration lifetime) {
+            if (UNITS.stream().anyMatch(unit -> tokens.at(unit.getKey()))) {
+                throw tokens.error(tokens.offset(), "a Duration takes no unit");
+            }
             return Expiry.after(lifetime);
+        } else if (amount instanceof Period) {
+            throw ErrorCode.OUT_OF_RANGE.exception(
+                    "A lifetime cannot be a Period. Give a Duration, or a number and a unit.");
         }
         BigDecimal number = Values.numberOf(amount, "EXPIRES AFTER");
         for (Map.Entry<String, ChronoUnit> unit : UNITS) {

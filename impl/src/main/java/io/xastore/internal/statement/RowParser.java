@@ -136,6 +136,9 @@ record RowParser(Tokens tokens) {
 
     private Statement.Assignment assignment(String column) {
         tokens.expect("=");
+        if (column.equalsIgnoreCase("EXPIRES") && (tokens.at("NEVER") || tokens.at("AFTER") || tokens.at("AT"))) {
+            throw tokens.error(tokens.offset(), "a deadline is set without '=', as in SET EXPIRES NEVER");
+        }
         if (!tokens.atName()) {
             return new Statement.Assignment(column, null, tokens.value());
         }
@@ -155,14 +158,26 @@ record RowParser(Tokens tokens) {
                 conditions.add(condition());
             } while (conditions.size() < MAX_CONDITIONS && tokens.accept("AND"));
         }
+        if (tokens.at("EXPIRES")) {
+            throw tokens.error(tokens.offset(), "EXPIRES goes before WHERE, as in SET v = 1 EXPIRES NEVER WHERE k = 1");
+        }
         if (!tokens.accept("ORDER", "BY")) {
             return new Selection(conditions, null, false, limit());
         }
-        return new Selection(conditions, column(), !tokens.accept("ASC") && tokens.accept("DESC"), limit());
+        return new Selection(conditions, storedColumn(), !tokens.accept("ASC") && tokens.accept("DESC"), limit());
+    }
+
+    private String storedColumn() {
+        int start = tokens.offset();
+        String column = column();
+        if (column.equalsIgnoreCase("EXPIRES") && tokens.at("(")) {
+            throw tokens.error(start, "EXPIRES() can only be selected");
+        }
+        return column;
     }
 
     private Condition condition() {
-        String column = column();
+        String column = storedColumn();
         for (Map.Entry<String, Operator> operator : OPERATORS) {
             if (tokens.accept(operator.getKey())) {
                 return new Condition(column, operator.getValue(), Collections.singletonList(tokens.value()));

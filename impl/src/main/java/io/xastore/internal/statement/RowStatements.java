@@ -88,7 +88,8 @@ final class RowStatements {
                 .findFirst()
                 .orElseThrow(() -> ErrorCode.UNKNOWN_COLUMN.exception("Unknown column " + Literals.text(name)
                         + ". Table " + Literals.text(definition.name()) + " has "
-                        + definition.columns().stream().map(Column::name).toList() + "."));
+                        + definition.columns().stream().map(Column::name).toList() + "."
+                        + (name.equalsIgnoreCase("EXPIRES") ? " For the deadline, select EXPIRES()." : "")));
     }
 
     private boolean isKey(Column column) {

@@ -31,13 +31,13 @@ final class TableParser {
         } else if (tokens.accept("ALTER", "SUBSCRIPTION")) {
             String name = tokens.nameOrText("a subscription");
             if (tokens.accept("SKIP")) {
-                return new Statement.SkipInSubscription(name, tokens.nameOrText("a GTID"));
+                return new Statement.SkipInSubscription(name, gtid());
             }
             boolean retry = tokens.accept("RETRY");
             if (!retry) {
                 tokens.expect("DISCARD");
             }
-            return new Statement.EndDeadLetters(name, retry, tokens.accept("ALL") ? null : tokens.nameOrText("a GTID"));
+            return new Statement.EndDeadLetters(name, retry, tokens.accept("ALL") ? null : gtid());
         } else if (tokens.accept("DROP")) {
             if (tokens.accept("SUBSCRIPTION")) {
                 return new Statement.DropSubscription(tokens.nameOrText("a subscription"));
@@ -53,6 +53,15 @@ final class TableParser {
             return new Statement.TruncateTable(tokens.name("a table"));
         }
         return null;
+    }
+
+    private String gtid() {
+        int start = tokens.offset();
+        String gtid = tokens.nameOrText("a GTID");
+        if (tokens.at("-")) {
+            throw tokens.error(start, "a GTID goes in quotes");
+        }
+        return gtid;
     }
 
     private boolean isTemporaryTable() {

@@ -21,7 +21,9 @@ final class LockFailures {
             return ErrorCode.LOCK_WAIT_TIMEOUT.exception("Lock wait timeout exceeded: " + target + " is locked by "
                     + timedOut.blocker() + ". Only this call failed. Try again once that has ended, or "
                     + (access.hasOwnWait()
-                            ? "wait longer than " + access.lockWaitTimeoutMillis() + " ms."
+                            ? access.lockWaitTimeoutMillis() == 0
+                                    ? "let the call wait."
+                                    : "wait longer than " + access.lockWaitTimeoutMillis() + " ms."
                             : "raise " + Setting.LOCK_WAIT_TIMEOUT_MILLIS.key() + " (" + access.lockWaitTimeoutMillis()
                                     + ")."));
         } else if (outcome == Locks.Refused.OWN_CALLER) {

@@ -5,6 +5,7 @@ import static io.xastore.testing.TestStore.numbers;
 import static io.xastore.testing.TestStore.rows;
 import static java.util.Map.entry;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.xastore.Change;
 import io.xastore.Codec;
@@ -22,7 +23,9 @@ import io.xastore.testing.TestStore;
 import io.xastore.testing.Threads;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.Period;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.IntStream;
 import javax.transaction.xa.Xid;
@@ -307,6 +310,31 @@ class ExpiryTest {
         forAMinute(store.connect()).put(2, 1);
         store.clock.advance(MINUTE);
         awaitStored(1);
+    }
+
+    @Test
+    void statementsThatAreNearlyRightSayWhatToWrite() {
+        Session session = store.connect();
+        numbers(session);
+        Map.of(
+                        "UPDATE t SET EXPIRES = NEVER",
+                        "without '='",
+                        "UPDATE t SET v = 1 WHERE k = 1 EXPIRES NEVER",
+                        "goes before WHERE",
+                        "SELECT k FROM t WHERE EXPIRES() < 5",
+                        "only be selected",
+                        "SELECT k FROM t ORDER BY EXPIRES()",
+                        "only be selected",
+                        "SELECT k, EXPIRES FROM t",
+                        "select EXPIRES()",
+                        "ALTER SUBSCRIPTION s RETRY 05dd8d38-1111-2222-3333-444444444444:15",
+                        "in quotes")
+                .forEach((statement, advice) ->
+                        assertThatThrownBy(() -> session.execute(statement)).hasMessageContaining(advice));
+        assertThatThrownBy(() -> session.execute("UPDATE t SET EXPIRES AFTER ? SECOND", MINUTE))
+                .hasMessageContaining("takes no unit");
+        assertThatThrownBy(() -> session.execute("UPDATE t SET EXPIRES AFTER ?", Period.ofDays(1)))
+                .hasMessageContaining("Give a Duration");
     }
 
     @Test

@@ -153,7 +153,7 @@ class DeadLetterTest {
     }
 
     @ParameterizedTest
-    @ValueSource(ints = {1, 4})
+    @ValueSource(ints = {1, 4, 32})
     void anOutageMakesTenLettersAndNoMoreUntilADeliverySucceeds(int concurrency) {
         failure = key -> new IOException("down");
         Subscription subscription = subscribe(1, concurrency);

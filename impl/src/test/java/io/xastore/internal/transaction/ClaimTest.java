@@ -113,7 +113,7 @@ class ClaimTest {
         Session session = store.connect();
         Table<Integer, Integer> table =
                 numbers(session).waitingAtMost(Duration.ZERO).expiringAfter(Duration.ofMinutes(1));
-        assertFails(1205, () -> table.put(0, 2), "longer than 0 ms");
+        assertFails(1205, () -> table.put(0, 2), "let the call wait");
         session.begin();
         assertFails(1205, () -> table.get(0));
         assertFails(1205, () -> table.scan(Range.all()).toList());

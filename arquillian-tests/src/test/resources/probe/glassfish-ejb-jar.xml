@@ -26,5 +26,11 @@
         <resource-adapter-mid>xastore</resource-adapter-mid>
       </mdb-resource-adapter>
     </ejb>
+    <ejb>
+      <ejb-name>SideBySide</ejb-name>
+      <mdb-resource-adapter>
+        <resource-adapter-mid>xastore</resource-adapter-mid>
+      </mdb-resource-adapter>
+    </ejb>
   </enterprise-beans>
 </glassfish-ejb-jar>

@@ -34,6 +34,9 @@
   <activationSpec id="probe/BetweenCommits">
     <properties.xastore subscription="BETWEEN_COMMITS"/>
   </activationSpec>
+  <activationSpec id="probe/SideBySide">
+    <properties.xastore subscription="side-by-side"/>
+  </activationSpec>
 
   <!-- WRITE_DELAY=0 makes H2 write a commit before it acknowledges it. -->
   <dataSource jndiName="jdbc/orders" type="javax.sql.XADataSource">

@@ -51,14 +51,18 @@ public class Copies {
     }
 
     public void copy(CommittedTransaction transaction) throws SQLException {
+        for (Change change : transaction.changes()) {
+            insert(change.table(), change.key(Codec.INT));
+        }
+    }
+
+    public void insert(String origin, int number) throws SQLException {
         try (Connection connection = source.getConnection();
                 PreparedStatement insert =
                         connection.prepareStatement("INSERT INTO copies (origin, number) VALUES (?, ?)")) {
-            for (Change change : transaction.changes()) {
-                insert.setString(1, change.table());
-                insert.setInt(2, change.key(Codec.INT));
-                insert.executeUpdate();
-            }
+            insert.setString(1, origin);
+            insert.setInt(2, number);
+            insert.executeUpdate();
         }
     }
 

@@ -18,6 +18,7 @@ import java.net.http.HttpResponse;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
 /**
@@ -78,6 +79,14 @@ public final class Debugger implements AutoCloseable {
             nextStop(answer);
             requests.deleteEventRequest(step);
         }
+    }
+
+    /** As {@link #hold}, for the delivery to a bean that follows from some action. */
+    public void holdDelivery(Moment moment, Runnable cause) throws InterruptedException {
+        hold(moment, () -> {
+            cause.run();
+            return new CompletableFuture<HttpResponse<String>>().orTimeout(Jvm.PATIENCE.toSeconds(), TimeUnit.SECONDS);
+        });
     }
 
     /** Lets the held threads go on, if the server still lives. */

@@ -17,6 +17,14 @@ public record ShopClient(Http http) {
         http.call("PUT", "stock/" + item + "?quantity=" + quantity);
     }
 
+    public void recall(String item) {
+        http.call("PUT", "recalls/" + item);
+    }
+
+    public void liftRecall(String item) {
+        http.call("DELETE", "recalls/" + item);
+    }
+
     public CompletableFuture<HttpResponse<String>> order(String requestId, String item, int quantity) {
         String order = Json.createObjectBuilder()
                 .add("item", item)

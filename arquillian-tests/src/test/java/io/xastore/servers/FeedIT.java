@@ -1,6 +1,7 @@
 package io.xastore.servers;
 
 import static io.xastore.harness.Jvm.PATIENCE;
+import static io.xastore.servers.FeedClient.LANES;
 import static io.xastore.servers.FeedClient.MOMENTS;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -8,7 +9,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.xastore.feedprobe.Copies;
-import io.xastore.feedprobe.Misconfigured;
+import io.xastore.feedprobe.misconfigured.BadConcurrency;
+import io.xastore.feedprobe.misconfigured.BadMaxAttempts;
+import io.xastore.feedprobe.misconfigured.BadStart;
 import io.xastore.harness.Debugger;
 import io.xastore.harness.ManagedServer;
 import io.xastore.harness.XaStoreCommand;
@@ -24,6 +27,8 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 @ArquillianTest
 class FeedIT {
@@ -41,13 +46,22 @@ class FeedIT {
         return ProbeClient.emptyArchive("feed")
                 .addAsWebInfResource("probe/glassfish-ejb-jar.xml", "glassfish-ejb-jar.xml")
                 .addClass(Probe.class)
-                .addPackage(Copies.class.getPackage())
-                .deleteClass(Misconfigured.class);
+                .addPackage(Copies.class.getPackage());
     }
 
-    @Deployment(name = "misconfigured", testable = false, managed = false)
-    static WebArchive misconfigured() {
-        return ProbeClient.emptyArchive("misconfigured").addClass(Misconfigured.class);
+    @Deployment(name = "start", testable = false, managed = false)
+    static WebArchive badStart() {
+        return ProbeClient.emptyArchive("bad-start").addClass(BadStart.class);
+    }
+
+    @Deployment(name = "maxAttempts", testable = false, managed = false)
+    static WebArchive badMaxAttempts() {
+        return ProbeClient.emptyArchive("bad-maxAttempts").addClass(BadMaxAttempts.class);
+    }
+
+    @Deployment(name = "concurrency", testable = false, managed = false)
+    static WebArchive badConcurrency() {
+        return ProbeClient.emptyArchive("bad-concurrency").addClass(BadConcurrency.class);
     }
 
     @BeforeEach
@@ -59,15 +73,19 @@ class FeedIT {
     @Test
     void everyChangeArrivesOnceAndInOrderAlthoughTheServerIsKilledInMidDelivery() throws Exception {
         MOMENTS.forEach(moment -> feed.write(moment, 1, 10));
+        LANES.forEach(lane -> feed.writeLane(lane, 1, 5));
         command.awaitIdleFeed();
         try (Debugger debugger = server.attachDebugger()) {
             feed.holdDeliveries(debugger, 11, 30);
+            feed.holdLanes(debugger, 6, 10);
             server.kill();
         }
         server.start();
         feed.awaitReady();
         MOMENTS.forEach(moment -> feed.write(moment, 31, 40));
+        LANES.forEach(lane -> feed.writeLane(lane, 11, 15));
         MOMENTS.forEach(moment -> feed.awaitCopies(moment, 40));
+        LANES.forEach(lane -> feed.awaitLane(lane, 15));
         await().atMost(PATIENCE)
                 .ignoreExceptions()
                 .untilAsserted(() -> assertThat(server.wildFlyDecisions()).isEmpty());
@@ -92,12 +110,13 @@ class FeedIT {
                 .anyMatch(line -> line.matches("\\d+") && Integer.parseInt(line) >= MOMENTS.size());
     }
 
-    @Test
-    void aBadPropertyFailsTheDeploymentWithTheReason() {
-        assertThatThrownBy(() -> deployer.deploy("misconfigured")).isInstanceOf(Exception.class);
+    @ParameterizedTest
+    @CsvSource({"start, yesterday", "maxAttempts, -1", "concurrency, many"})
+    void aBadPropertyFailsTheDeploymentWithTheReason(String property, String value) {
+        assertThatThrownBy(() -> deployer.deploy(property)).isInstanceOf(Exception.class);
         await().atMost(PATIENCE)
                 .untilAsserted(() -> assertThat(server.installation().logFile())
                         .content(ISO_8859_1)
-                        .contains("start cannot be 'yesterday'"));
+                        .contains(property + " cannot be '" + value + "'"));
     }
 }

@@ -1,13 +1,13 @@
 package io.xastore.servers;
 
 import static io.xastore.harness.Jvm.PATIENCE;
+import static io.xastore.servers.FeedClient.LANES;
 import static io.xastore.servers.FeedClient.MOMENTS;
 import static io.xastore.servers.ProbeClient.STORE_AND_DATABASE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.xastore.feedprobe.Copies;
-import io.xastore.feedprobe.Misconfigured;
 import io.xastore.feedprobe.Troubled;
 import io.xastore.harness.Debugger;
 import io.xastore.harness.Http;
@@ -20,9 +20,7 @@ import org.junit.jupiter.api.Test;
 @Tag("liberty")
 class LibertyIT {
     private static WebArchive application() {
-        return ProbeClient.archive()
-                .addPackage(Copies.class.getPackage())
-                .deleteClasses(Misconfigured.class, Troubled.class);
+        return ProbeClient.archive().addPackage(Copies.class.getPackage()).deleteClass(Troubled.class);
     }
 
     /**
@@ -39,6 +37,7 @@ class LibertyIT {
             probe.run("ejb", "acknowledged", true);
             MOMENTS.forEach(moment -> feed.write(moment, 1, 3));
             MOMENTS.forEach(moment -> feed.awaitCopies(moment, 3));
+            LANES.forEach(lane -> feed.writeLane(lane, 1, 2));
 
             liberty.command().awaitIdleFeed();
             try (Debugger debugger = Debugger.attach(liberty.ports())) {
@@ -56,11 +55,13 @@ class LibertyIT {
             liberty.command().awaitIdleFeed();
             try (Debugger debugger = Debugger.attach(liberty.ports())) {
                 feed.holdDeliveries(debugger, 4, 10);
+                feed.holdLanes(debugger, 3, 5);
                 liberty.kill();
             }
             restartAndAwaitRecovery(liberty, probe);
             MOMENTS.forEach(moment -> feed.write(moment, 11, 15));
             MOMENTS.forEach(moment -> feed.awaitCopies(moment, 15));
+            LANES.forEach(lane -> feed.awaitLane(lane, 5));
             liberty.command().awaitIdleFeed();
             assertThat(liberty.command().query("XA RECOVER")).isEmpty();
         }

@@ -9,10 +9,11 @@ import jakarta.ejb.Stateless;
 import jakarta.inject.Inject;
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.PersistenceContext;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 
-/** Places each order exactly once, however often its request is repeated. */
+/** Places each order exactly once, however often its request is repeated within a day. */
 @Stateless
 public class Orders {
     @Resource(name = "eis/xastore")
@@ -27,7 +28,8 @@ public class Orders {
     /** Saves the order, its receipt, a note to shipping and the stock level: all or none, whenever the server dies. */
     public Receipt place(String requestId, OrderRequest request) {
         try (StoreConnection store = stores.getConnection()) {
-            Table<String, Receipt> receipts = store.table("receipts", Codec.STRING, Codec.json(Receipt.class));
+            Table<String, Receipt> receipts = store.table("receipts", Codec.STRING, Codec.json(Receipt.class))
+                    .expiringAfter(Duration.ofDays(1));
 
             // This locks the key even when it is absent, so a duplicate request waits here for the first one's outcome.
             Optional<Receipt> earlier = receipts.getForUpdate(requestId);
@@ -39,7 +41,11 @@ public class Orders {
             database.persist(order);
             database.flush();
             receipts.put(requestId, order.receipt());
+
+            // This reaches Shipping and leaves no row. While the store has no subscription, as just before Shipping
+            // first starts, it is refused: the whole order rolls back, and the customer can send it again.
             store.table(Shipping.OUTBOX, Codec.STRING, Codec.json(Receipt.class))
+                    .expiringAfter(Duration.ZERO)
                     .put(order.receipt().orderId(), order.receipt());
 
             // Last, because every order for this item waits for the lock that it takes.

@@ -1,4 +1,4 @@
-package io.xastore.feedprobe;
+package io.xastore.feedprobe.misconfigured;
 
 import io.xastore.ChangeListener;
 import io.xastore.CommittedTransaction;
@@ -12,7 +12,7 @@ import jakarta.ejb.MessageDriven;
             @ActivationConfigProperty(propertyName = "subscription", propertyValue = "misconfigured"),
             @ActivationConfigProperty(propertyName = "start", propertyValue = "yesterday")
         })
-public class Misconfigured implements ChangeListener {
+public class BadStart implements ChangeListener {
     /** Payara shows an application only the adapters that it refers to. */
     @jakarta.annotation.Resource(name = "eis/xastore")
     StoreConnectionFactory stores;

@@ -1,0 +1,22 @@
+package io.xastore.feedprobe.misconfigured;
+
+import io.xastore.ChangeListener;
+import io.xastore.CommittedTransaction;
+import io.xastore.StoreConnectionFactory;
+import jakarta.ejb.ActivationConfigProperty;
+import jakarta.ejb.MessageDriven;
+
+/** Must fail to deploy. */
+@MessageDriven(
+        activationConfig = {
+            @ActivationConfigProperty(propertyName = "subscription", propertyValue = "misconfigured"),
+            @ActivationConfigProperty(propertyName = "concurrency", propertyValue = "many")
+        })
+public class BadConcurrency implements ChangeListener {
+    /** Payara shows an application only the adapters that it refers to. */
+    @jakarta.annotation.Resource(name = "eis/xastore")
+    StoreConnectionFactory stores;
+
+    @Override
+    public void onCommit(CommittedTransaction transaction) {}
+}

@@ -39,10 +39,11 @@ final class DumpCommand extends Subcommand {
                     + ". A backup keeps them.");
         }
         int subscriptions = target.execute("SHOW SUBSCRIPTIONS").rows().size();
-if (subscriptions > 0) {
-main.err.println("A dump leaves out the subscriptions, of which there are " + subscriptions + ", and what they have yet to receive. A backup keeps them.");
-}
-long letters = target.figure("Dead_letters");
+        if (subscriptions > 0) {
+            main.err.println("A dump leaves out the subscriptions, of which there are " + subscriptions
+                    + ", and what they have yet to receive. A backup keeps them.");
+        }
+        long letters = target.figure("Dead_letters");
         if (letters > 0) {
             main.err.println(
                     "A dump leaves out the dead letters, of which there are " + letters + ". A backup keeps them.");

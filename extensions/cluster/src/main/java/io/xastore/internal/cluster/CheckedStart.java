@@ -34,8 +34,8 @@ record CheckedStart(
         if (!belongsTo(engine.state, state, memberFile)) {
             throw parts.folder().disk().damaged(SavedState.FILE, 0, "the store beside it is another, or an older one");
         }
-        OwnStatus own = new OwnStatus(
-                memberFile.identity(), state, log.stateOf(engine.state), new ClusterClock(engine.clock));
+        OwnStatus own =
+                new OwnStatus(memberFile.identity(), state, log.stateOf(engine.state), new ClusterClock(engine.clock));
         PeerLines lines = parts.network().newLines();
         CheckedStart checked = null;
         try {

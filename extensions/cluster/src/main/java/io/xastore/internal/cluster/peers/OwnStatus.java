@@ -14,7 +14,8 @@ public final class OwnStatus implements StatusExchange.Self {
     private final ServerIdentity identity;
     private final SharedState state;
     public final ClusterClock clock;
-    private final @Nullable History stored; private final long storedBornMillis;
+    private final @Nullable History stored;
+    private final long storedBornMillis;
     private volatile RaftServer.@Nullable Division division;
 
     /** @param stored the state of the store as it opened, which stands in until the state has replayed as much */
@@ -22,7 +23,8 @@ public final class OwnStatus implements StatusExchange.Self {
         this.clock = clock;
         this.identity = identity;
         this.state = state;
-        this.stored = stored == null ? null : stored.history(); this.storedBornMillis = stored == null ? 0 : stored.bornMillis();
+        this.stored = stored == null ? null : stored.history();
+        this.storedBornMillis = stored == null ? 0 : stored.bornMillis();
     }
 
     public void serverStarted(RaftServer.Division started) {
@@ -58,7 +60,8 @@ public final class OwnStatus implements StatusExchange.Self {
                 identity.self().name(),
                 FileFormat.VERSION,
                 identity.group().getGroupId().getUuid(),
-                Math.max(state.bornMillis(), storedBornMillis), origin != null && origin.anew(),
+                Math.max(state.bornMillis(), storedBornMillis),
+                origin != null && origin.anew(),
                 false,
                 history == null ? state.point() : history.point(),
                 applied == null ? 0 : applied.getIndex() + 1,

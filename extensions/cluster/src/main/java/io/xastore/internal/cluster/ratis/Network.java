@@ -90,6 +90,7 @@ public final class Network {
     public RaftServer listen(ServerIdentity identity, Path storage, StoppingMachine machine, PeerPolicy policy)
             throws IOException {
         InetSocketAddress address = checkedAddressOf(identity.self());
+        Preloading.run();
         RaftProperties own = new RaftProperties(properties);
         GrpcConfigKeys.Server.setHost(own, address.getAddress().getHostAddress());
         GrpcConfigKeys.Server.setPort(own, address.getPort());

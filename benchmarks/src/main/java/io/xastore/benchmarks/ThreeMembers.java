@@ -60,7 +60,7 @@ final class ThreeMembers {
 
     static void run(Options options) throws IOException, InterruptedException {
         List<Load> loads = options.some("threads", LOADS, Load::name);
-        int warmUpSeconds = options.number("warmup", 90);
+        int warmUpSeconds = options.number("warmup", 120);
         int seconds = options.number("seconds", 10);
         int kills = options.count("kills", 7);
         int restarts = options.count("restarts", 1);
@@ -107,11 +107,12 @@ final class ThreeMembers {
         for (String name : NAMES) {
             start(name);
         }
-        // Few threads make many entries, and many threads many transactions. The code for each needs compiling.
-        askAll(NAMES, "work 4 " + (warmUpSeconds + 1) / 2);
-        askAll(NAMES, "work 64 " + (warmUpSeconds + 1) / 2);
+        // Every member fills its table first.
+        askAll(NAMES, "work 4 1");
         for (Load load : loads) {
             List<String> working = load.everywhere ? NAMES : List.of(leader());
+            // Each load runs other code, and three JVMs on few cores take minutes to compile it.
+            askAll(working, "work " + load.threads + " " + warmUpSeconds);
             report(load.title(), askAll(working, "work " + load.threads + " " + seconds));
         }
     }

@@ -240,7 +240,8 @@ final class Member implements Cluster {
         health.checkRunning();
         membership.checkIsMember();
         // Whoever looks whether a write of unknown outcome has taken effect must get an answer that stays true.
-        if (state.version() == 1 || requests.isUnsettled() || !reads.catchUp(timeoutMillis)) {
+        // And on a busy member a barrier in the next batch is cheaper than asking the others.
+        if (state.version() == 1 || requests.isUnsettled() || requests.isBusy() || !reads.catchUp(timeoutMillis)) {
             ask(new Request.Barrier(), null, since);
         }
     }

@@ -30,6 +30,9 @@ public final class PendingRequests {
 
     static final long RETRY_MILLIS = 10;
 
+    /** For this long after a batch with many writes, another is taken to be on its way. */
+    private static final long BUSY_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+
     /** About what a batch spends on a request besides its bytes. */
     private static final int OVERHEAD = 16;
 
@@ -67,6 +70,8 @@ public final class PendingRequests {
 
     /** At first, since a batch of the run before may still be on its way. */
     private volatile boolean unsettled = true;
+
+    private volatile long busyUntil = System.nanoTime();
 
     /**
      * Begins a run of a member.
@@ -186,6 +191,7 @@ public final class PendingRequests {
     public Batch take() {
         try (var ignored = mutex.hold()) {
             Map<Long, byte[]> requests = new LinkedHashMap<>();
+            int writes = 0;
             long size = 0;
             for (Map.Entry<Long, Pending> next : waiting.entrySet()) {
                 size += next.getValue().bytes.length + OVERHEAD;
@@ -193,10 +199,14 @@ public final class PendingRequests {
                     break;
                 }
                 next.getValue().sent = true;
+                writes += next.getValue().hasEffect ? 1 : 0;
                 requests.put(next.getKey(), next.getValue().bytes);
             }
             dueNanos = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(requests.isEmpty() ? 0 : RESEND_MILLIS);
             gathering.sent(requests.size());
+            if (writes >= Gathering.LEAST_CALLERS) {
+                busyUntil = System.nanoTime() + BUSY_NANOS;
+            }
             return new Batch(member, run, after, requests);
         }
     }
@@ -219,6 +229,11 @@ public final class PendingRequests {
     /** Returns whether a write that was given up could still take effect. The next batch that counts rules that out. */
     public boolean isUnsettled() {
         return unsettled;
+    }
+
+    /** Returns whether batches of many writes are following each other, so that one more request costs no entry. */
+    public boolean isBusy() {
+        return System.nanoTime() - busyUntil < 0;
     }
 
     /** Returns whether a batch is of this run. */

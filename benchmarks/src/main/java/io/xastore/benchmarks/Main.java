@@ -15,7 +15,7 @@ public final class Main {
                            threads=16  seconds=15
               cluster    three members on this machine: their throughput, and a writer's longest pause when the
                          leader is killed and in a rolling restart
-                           threads=1,3x1,3x16,3x64  warmup=90  seconds=10  kills=7  restarts=1
+                           threads=1,3x1,3x16,3x64  warmup=120  seconds=10  kills=7  restarts=1
                            members=xastore, or ratis for the throughput of bare Ratis with the same settings
                            release=DIRECTORY, a built checkout whose jars the members run instead
               size       loads, updates, scans and reopens a store far larger than its heap

@@ -15,9 +15,9 @@ public final class Main {
                            threads=16  seconds=15
               cluster    three members on this machine: their throughput, and a writer's longest pause when the
                          leader is killed and in a rolling restart
-                           threads=1,3x1,3x16,3x64  warmup=120  seconds=10  kills=7  restarts=1
-                           members=xastore, or ratis for the throughput of bare Ratis with the same settings
-                           release=DIRECTORY, a built checkout whose jars the members run instead
+                           threads=1,3x1,3x16,3x64  warmup=120  rounds=5  seconds=10  restarts=1  kills=7
+                           peers=xastore,ratis, where ratis is bare Ratis with the same settings
+                           release=DIRECTORY, a built checkout of another release to take turns with
               size       loads, updates, scans and reopens a store far larger than its heap
                            rows=10000000  heap=256m  engine=mvstore
               expiry     writes random keys that expire: the rate, the disk and the heap in each period
@@ -44,7 +44,7 @@ public final class Main {
                     runHeadline(Sustain.class, options, options.number("threads", 64), options.number("seconds", 60));
                 case "feed" ->
                     runHeadline(FeedLag.class, options, options.number("threads", 16), options.number("seconds", 15));
-                case "cluster" -> ThreeMembers.run(options);
+                case "cluster" -> ClusterComparison.run(options);
                 case "size" -> Size.run(options);
                 case "expiry" -> ExpiringKeys.run(options);
                 case "queue" -> new QueueComparison(options).run();

@@ -3,6 +3,10 @@ package io.xastore.internal.cluster.ratis;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
+import org.apache.ratis.proto.RaftProtos.RaftGroupIdProto;
+import org.apache.ratis.proto.RaftProtos.RaftRpcReplyProto;
+import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 import org.apache.ratis.util.ProtoUtils;
 
 /** Loads the code that only a candidate or a leader runs. Otherwise writers would wait for that when a member first takes the lead. */
@@ -58,6 +62,13 @@ final class Preloading {
         }
         // A member that no longer leads says so with an exception.
         ProtoUtils.toThrowable(ProtoUtils.toThrowableProto(new IOException("")), IOException.class);
+        // Ratis puts a follower's last answer into words when its leader goes, whether or not that is logged.
+        ProtoUtils.shortDebugString(AppendEntriesReplyProto.newBuilder()
+                .setServerReply(RaftRpcReplyProto.newBuilder()
+                        .setRaftGroupId(RaftGroupIdProto.newBuilder().setId(ByteString.copyFromUtf8("id")))
+                        .setSuccess(true))
+                .setTerm(1)
+                .build());
         return missing;
     }
 

@@ -20,13 +20,13 @@ import java.util.List;
 import javax.transaction.xa.XAResource;
 
 /** Narayana on its own, with no sockets, and with recovery that runs when it is asked to. */
-final class Narayana {
+public final class Narayana {
     private static TransactionManager shared;
 
     private Narayana() {}
 
     /** Returns the manager of the tests that run in the build's own JVM, one after another. */
-    static TransactionManager shared() throws Exception {
+    public static TransactionManager shared() throws Exception {
         if (shared == null) {
             shared = start(
                     Path.of("target", "narayana-" + ProcessHandle.current().pid()));

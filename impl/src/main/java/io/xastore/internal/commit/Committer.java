@@ -20,6 +20,11 @@ public interface Committer {
     /** Returns once everything that was acknowledged before the call can be seen here, wherever that was. */
     default void catchUp() {}
 
+    /** Returns whether {@link #catchUp} lets this store stay behind, as in a stopped member that has been opened to be copied. */
+    default boolean staysBehind() {
+        return false;
+    }
+
     /** Throws if this store takes no writes, as a replica does not. */
     default void checkWritable() {}
 

@@ -29,6 +29,11 @@ final class ChosenCommitter implements Committer {
     }
 
     @Override
+    public boolean staysBehind() {
+        return chosen.staysBehind();
+    }
+
+    @Override
     public void checkWritable() {
         chosen.checkWritable();
     }

@@ -129,9 +129,13 @@ final class HeldBranches {
                 + " and do the same with XA COMMIT or XA ROLLBACK in the xastore shell.";
     }
 
-    /** Brings the files up to date with the branches, and names each held branch once. For one thread. */
+    /**
+     * Brings the files up to date with the branches, and names each held branch once. For one thread.
+     *
+     * <p>A member may have yet to take a branch in from its cluster's log, so no note goes before it has caught up.
+     */
     void review(Engine engine) {
-        if (System.nanoTime() - reviewedAt < REVIEW_NANOS) {
+        if (System.nanoTime() - reviewedAt < REVIEW_NANOS || engine.committer.staysBehind()) {
             return;
         }
         try {
@@ -169,9 +173,7 @@ final class HeldBranches {
     }
 
     private void review(Engine engine, Set<String> files, boolean missed) throws IOException {
-        if (missed) {
-            engine.committer.catchUp();
-        }
+        engine.committer.catchUp();
         Set<String> wanted = new HashSet<>();
         for (InDoubt branch : engine.state.inDoubt()) {
             String file = fileOf(HELD, branch.xid());

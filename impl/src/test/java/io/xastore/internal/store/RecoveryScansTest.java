@@ -12,7 +12,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.xastore.Session;
+import io.xastore.internal.commit.Committer;
+import io.xastore.internal.commit.Proposal;
 import io.xastore.internal.disk.LocalDisk;
+import io.xastore.internal.error.ErrorCode;
 import io.xastore.internal.event.BranchId;
 import io.xastore.testing.Branches;
 import io.xastore.testing.CapturedLog;
@@ -24,6 +27,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import javax.transaction.xa.XAException;
 import javax.transaction.xa.XAResource;
 import javax.transaction.xa.Xid;
@@ -31,6 +35,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A manager that recovers gets an answer, waits for one, or has its branches held. */
@@ -116,6 +121,52 @@ class RecoveryScansTest {
         Threads.until(
                 "the hold to end", () -> store.disk().list().stream().noneMatch(name -> name.startsWith("held.")));
         assertXaFails(XAException.XA_HEURCOM, () -> recovering().rollback(PAYARAS));
+    }
+
+    /** After a power cut, a member's store can lack a branch that its cluster's log has. */
+    @ParameterizedTest
+    @CsvSource({
+        "held.all.1, false",
+        "held.branch.1, false",
+        "held.commit.1, false",
+        "held.all.1, true",
+        "held.branch.1, true",
+        "held.commit.1, true"
+    })
+    void aNoteStaysWhileAMemberMayBeBehind(String note, boolean stopped) throws Exception {
+        SimulatedDisk disk = new SimulatedDisk();
+        Engine engine = Engine.open(TestStore.environment(disk, Map.of(), store.clock), TestStore.UNSUPERVISED);
+        disk.create(note).close();
+        engine.committer.chosen = new Committer() {
+            @Override
+            public long commit(Proposal proposal) {
+                throw new AssertionError();
+            }
+
+            @Override
+            public List<BranchId> preparedHere() {
+                return List.of();
+            }
+
+            @Override
+            public void catchUp() {
+                if (!stopped) {
+                    throw ErrorCode.NO_MAJORITY.exception("on purpose");
+                }
+            }
+
+            @Override
+            public boolean staysBehind() {
+                return stopped;
+            }
+        };
+        new HeldBranches(disk).review(engine);
+        assertThat(disk.list()).contains(note);
+
+        engine.committer.chosen = engine.localLog;
+        new HeldBranches(disk).review(engine);
+        assertThat(disk.list()).doesNotContain(note);
+        engine.close();
     }
 
     @Test

@@ -63,6 +63,11 @@ abstract class InactiveMember implements Cluster {
         public void catchUp() {}
 
         @Override
+        public boolean staysBehind() {
+            return true;
+        }
+
+        @Override
         public void close() {}
     }
 }

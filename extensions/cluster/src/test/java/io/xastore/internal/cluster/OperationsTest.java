@@ -14,12 +14,15 @@ import io.xastore.internal.disk.LocalDisk;
 import io.xastore.testing.CapturedLog;
 import io.xastore.testing.Threads;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
+import javax.management.ObjectName;
+import javax.management.openmbean.CompositeData;
 import javax.transaction.xa.Xid;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -33,7 +36,7 @@ class OperationsTest {
     Path root;
 
     @Test
-    void aDeadMemberShowsOnEveryOtherAndInTheLog() {
+    void aDeadMemberShowsOnEveryOtherAndInTheLog() throws Exception {
         try (CapturedLog log = new CapturedLog();
                 TestCluster cluster = new TestCluster(root, "a", "b", "c")) {
             cluster.start("a", "b", "c").upgraded().awaitState("b", "c", "UP");
@@ -41,6 +44,13 @@ class OperationsTest {
             cluster.awaitState("a", "c", "DOWN");
             cluster.awaitState("b", "c", "DOWN");
             assertThat(cluster.shown("a", "c", "Problem")).isNotEmpty();
+            ObjectName bean = new ObjectName("io.xastore:type=Store,directory="
+                    + ObjectName.quote(cluster.directoryOf("a").toRealPath().toString()));
+            assertThat((CompositeData[])
+                            ManagementFactory.getPlatformMBeanServer().getAttribute(bean, "ClusterMembers"))
+                    .filteredOn(member -> member.get("member").equals("c"))
+                    .extracting(member -> member.get("state"))
+                    .containsExactly("DOWN");
             Threads.until(
                     "the log to say so",
                     () -> log.containing(cluster.addressOf("c") + " is DOWN").size() >= 2);
@@ -122,6 +132,38 @@ class OperationsTest {
             }
         }
         return times;
+    }
+
+    /** A member with so many writers gathers them, and lets its reads share their batches. */
+    @Test
+    void aBusyMemberReadsWhatAnotherHasJustCommitted() throws Exception {
+        try (TestCluster cluster = new TestCluster(root, "a", "b", "c")) {
+            cluster.start("a", "b", "c").upgraded().put("a", 0, 0);
+            String leader = cluster.ready().withRole("LEADER").get(0);
+            String busy = leader.equals("a") ? "b" : "a";
+            AtomicBoolean enough = new AtomicBoolean();
+            List<Threads.Running> writers = IntStream.rangeClosed(1, 24)
+                    .mapToObj(key -> Threads.start(() -> {
+                        Table<Integer, Integer> table = table(cluster.connect(busy), "t");
+                        for (int count = 1; !enough.get(); count++) {
+                            assertThat(table.merge(key, 1, Integer::sum)).isEqualTo(count);
+                        }
+                    }))
+                    .toList();
+            try {
+                Table<Integer, Integer> reader = table(cluster.connect(busy), "t");
+                for (int value = 1; value <= 60; value++) {
+                    cluster.put(leader, 0, value);
+                    assertThat(reader.get(0)).contains(value);
+                }
+            } finally {
+                enough.set(true);
+            }
+            for (Threads.Running writer : writers) {
+                writer.join();
+            }
+            cluster.assertAgree("t");
+        }
     }
 
     @Test

@@ -27,8 +27,8 @@ public record Refusal(ClusterFolder folder, Health health, String member) {
     /** Stops the member, whose history has parted from its cluster's. */
     public void diverged(String evidence) {
         refuse("Member " + member + " refuses work, because its history is not its cluster's: " + evidence
-                + ". An older copy of some member's files was put back, or a member was used alone. To rejoin, stop it, keep an"
-                + " xastore backup of it, use DROP CLUSTER MEMBER " + Literals.text(member)
+                + ". An older copy of some member's files was put back, or a member was used alone. To rejoin, stop it, keep a"
+                + " copy of its whole directory, use DROP CLUSTER MEMBER " + Literals.text(member)
                 + " on another member, and start it with an empty directory. If its data is the right one, stop all members and use"
                 + " xastore found on it.");
     }
@@ -36,7 +36,7 @@ public record Refusal(ClusterFolder folder, Health health, String member) {
     /** Stops the member, whose cluster an operator has replaced. */
     void superseded(PeerAddress founder) {
         refuse("Member " + member + " refuses work, because its cluster has been replaced: member " + founder
-                + " is in one that xastore found made later. To join that, stop it, keep an xastore backup of it, and start it with an"
+                + " is in one that xastore found made later. To join that, stop it, keep a copy of its whole directory, and start it with an"
                 + " empty directory. If the new cluster is the mistake, stop that for good, delete "
                 + folder.disk().pathOf(FILE) + ", and restart this member.");
     }

@@ -5,7 +5,7 @@ import picocli.CommandLine.Command;
 @Command(
         name = "found",
         description =
-                "Makes a stopped member, or a backup, the founder of a new cluster that replaces a lost one. The old members cannot join it with their data.")
+                "Changes a stopped member, or a restored backup, into the founder of a new cluster that replaces a lost one. The old members cannot join it with their data.")
 final class FoundCommand extends Subcommand {
     @Override
     public Integer call() throws Exception {
@@ -16,6 +16,7 @@ final class FoundCommand extends Subcommand {
                     + target.execute("XA RECOVER").rows().size() + ".");
             main.out.println(
                     "It founds a new cluster when it starts with its clusterMember and clusterPeers. Then start the other members with empty directories.");
+main.out.println("Check first that the old cluster is really lost: its members will refuse work once they reach this one.");
         }
         return 0;
     }

@@ -22,7 +22,7 @@ final class DivergedMember extends InactiveMember {
             throws IOException {
         this.parts = parts;
         this.refusal = refusal;
-        this.point = new History.Point(store.sequence(), store.history(), store.sequence(), store.history());
+        this.point = new History.Point(store.sequence(), store.history(), store.sequence(), store.history(), 0);
         byte[] status = PeerStatus.inactive(memberFile.self().name(), memberFile.clusterId(), point)
                 .encode();
         this.server = parts.network().listenWithoutLog(memberFile.self(), question -> status);

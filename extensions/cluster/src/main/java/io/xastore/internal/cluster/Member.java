@@ -187,9 +187,10 @@ final class Member implements Cluster {
     private void upkeep() throws IOException {
         membership.update();
         // Ratis finds out that a joining member has caught up only from its answer to a new entry. An upgrade needs one
-        // too.
+        // too, and a member that has just started learns from one whether it has events that its cluster has not.
         if (nudge.isDone()
                 && (roster.isAdding()
+                        || (requests.isUnsettled() && membership.isAdmitted() && state.version() > 1)
                         || (state.version() == 1 && agreement.upgradeIfAllCan(roster, checked.watch())))) {
             nudge = requests.post(new Request.Barrier());
         }

@@ -93,6 +93,24 @@ class DivergenceTest {
         }
     }
 
+    /** The second leader can have the first one's term, so that Raft takes their entries for the same. */
+    @ParameterizedTest
+    @ValueSource(ints = {1, 50})
+    void aMemberThatIsOnlyAheadRefusesAlthoughNobodyWrites(int writes) throws Exception {
+        try (TestCluster cluster = withOlderCopies("a")) {
+            cluster.start("a", "b");
+            IntStream.rangeClosed(1, writes).forEach(key -> cluster.put("b", key, key));
+            cluster.stop("a", "b");
+            cluster.copy("a.old", "a");
+            assertThat(cluster.start("a", "c").ready().rows("c", "SELECT * FROM t"))
+                    .hasSize(1);
+
+            assertRefuses(cluster.start("b"), "b");
+            cluster.awaitState("c", "b", "DIVERGED");
+            assertThat(cluster.rows("a", "SELECT * FROM t")).hasSize(1);
+        }
+    }
+
     @Test
     void aMemberThatStartsFirstWithAnotherHistoryTakesNobodyWithIt() throws Exception {
         try (TestCluster cluster = withOlderCopies("a", "b")) {

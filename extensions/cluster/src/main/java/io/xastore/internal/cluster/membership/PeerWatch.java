@@ -216,7 +216,7 @@ public final class PeerWatch {
                     && !Objects.equals(status.clusterId(), self.clusterId())
                     // Not for a member that was dropped. A founder that is still alone may have a rival.
                     && (members.contains(address) || members.size() <= 1)) {
-                refusal.superseded(address);
+                refusal.superseded(address, self.point().sequence() == 0);
             }
         });
     }

@@ -34,7 +34,14 @@ public record Refusal(ClusterFolder folder, Health health, String member) {
     }
 
     /** Stops the member, whose cluster an operator has replaced. */
-    void superseded(PeerAddress founder) {
+    void superseded(PeerAddress founder, boolean empty) {
+        if (empty) {
+            refuse(
+                    "Member " + member + " refuses work, because it has no data, and member " + founder
+                            + " is in another cluster. That happens if it"
+                            + " starts with an empty directory while the others are down. Stop it, and start it with an empty directory again.");
+            return;
+        }
         refuse("Member " + member + " refuses work, because its cluster has been replaced: member " + founder
                 + " is in one that xastore found made later. To join that, stop it, keep a copy of its whole directory, and start it with an"
                 + " empty directory. If the new cluster is the mistake, stop that for good, delete "

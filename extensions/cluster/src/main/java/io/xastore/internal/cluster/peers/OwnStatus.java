@@ -4,6 +4,7 @@ import io.xastore.internal.cluster.protocol.History;
 import io.xastore.internal.cluster.protocol.SharedState;
 import io.xastore.internal.cluster.ratis.ServerIdentity;
 import io.xastore.internal.disk.FileFormat;
+import java.util.stream.Stream;
 import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.TermIndex;
@@ -42,8 +43,7 @@ public final class OwnStatus implements StatusExchange.Self {
 
     @Override
     public boolean contradicts(History.Point point) {
-        History history = history();
-        return history != null && history.contradicts(point);
+        return Stream.of(history(), state.history()).anyMatch(history -> history != null && history.contradicts(point));
     }
 
     @Override

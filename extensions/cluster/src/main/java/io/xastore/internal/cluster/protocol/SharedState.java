@@ -85,6 +85,10 @@ public final class SharedState {
                         .forEach((number, request) -> verdicts.put(
                                 number, recorded(term, judge(index, batch.member(), Request.decode(request)))));
             }
+            History known = history;
+            if (known != null) {
+                known.finish(index);
+            }
             return verdicts;
         }
     }

@@ -71,6 +71,25 @@ class HistoryTest {
     }
 
     @Test
+    void aMemberWithFewerEventsAfterAsManyEntriesIsNotLagging() {
+        History ahead = new History(0, 7);
+        ahead.finish(4);
+        History idle = copyOf(ahead);
+        ahead.add(1, EVENT, 1);
+        History whole = copyOf(ahead);
+        whole.add(1, EVENT, 1);
+        whole.finish(5);
+        assertThat(differ(ahead, idle)).isFalse();
+        assertThat(differ(ahead, whole)).as("in the middle of an entry").isFalse();
+        assertThat(differ(whole, idle)).isFalse();
+
+        idle.finish(5);
+        assertThat(differ(copyOf(whole), idle)).isTrue();
+        whole.finish(6);
+        assertThat(differ(whole, idle)).isTrue();
+    }
+
+    @Test
     void aMemberThatIsMoreTermsBehindThanAreRememberedIsNotAccused() {
         History history = new History(0, 7);
         History behind = copyOf(history);

@@ -16,7 +16,8 @@ final class FoundCommand extends Subcommand {
                     + target.execute("XA RECOVER").rows().size() + ".");
             main.out.println(
                     "It founds a new cluster when it starts with its clusterMember and clusterPeers. Then start the other members with empty directories.");
-main.out.println("Check first that the old cluster is really lost: its members will refuse work once they reach this one.");
+            main.out.println(
+                    "Check first that the old cluster is really lost: its members will refuse work once they reach this one.");
         }
         return 0;
     }
